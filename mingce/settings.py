@@ -1,0 +1,51 @@
+"""Settings, all from the environment. `mingce serve` and `mingce demo` fill it in for their processes."""
+
+from pathlib import Path
+
+import environ
+
+env = environ.Env()
+
+PACKAGE_DIR = Path(__file__).resolve().parent
+# A wheel carries templates, static files and translations inside the package; a checkout has them beside it.
+ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
+
+DEMO = env.bool("MINGCE_DEMO", default=False)
+DEBUG = env.bool("MINGCE_DEBUG", default=False)
+SECRET_KEY = env.str("SECRET_KEY", default="")
+ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+
+DATABASES = {"default": env.db_url("DATABASE_URL", default="postgresql:///mingce")}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.postgres",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "pgtrigger",
+    "core",
+    "funds",
+    "registry",
+    "web",
+    "mingce",
+]
+AUTH_USER_MODEL = "core.User"
+
+LANGUAGE_CODE = "zh-hans"
+LANGUAGES = [("zh-hans", "简体中文"), ("en", "English")]
+TIME_ZONE = "Asia/Shanghai"
+
+CELERY_BROKER_URL = env.str("BROKER_URL", default="redis://localhost:6379/0")
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_BEAT_SCHEDULE = {
+    "keep-clearing": {"task": "registry.keep_clearing", "schedule": 5, "options": {"expires": 5}},
+}
+
+# How many accounts one part of a run clears. It bounds a worker's memory, and does not change any result.
+ACCOUNTS_PER_PART = env.int("MINGCE_ACCOUNTS_PER_PART", default=10_000)
+
+from mingce.web_settings import *  # noqa: E402, F403
