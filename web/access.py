@@ -1,0 +1,67 @@
+"""Who may open a page. Every view carries `public` or `allow(...)`; one with neither is denied to everyone."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Literal, TypeVar, cast
+
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.utils.cache import add_never_cache_headers
+from django.utils.deprecation import MiddlewareMixin
+from django_htmx.http import HttpResponseClientRefresh
+
+from core.models import User
+from core.roles import Role
+
+View = TypeVar("View", bound=Callable[..., HttpResponseBase])
+Audience = frozenset[Role] | Literal["everyone"]
+
+
+def public(view: View) -> View:
+    """Open a view to everyone, signed in or not."""
+    return _marked(view, "everyone")
+
+
+def allow(*roles: Role) -> Callable[[View], View]:
+    """Open a view to users with any of these roles. Being a superuser gives nothing."""
+    return lambda view: _marked(view, frozenset(roles))
+
+
+def admits(view: Callable[..., HttpResponseBase], request: HttpRequest) -> bool:
+    audience: Audience = getattr(view, "audience", frozenset())
+    return audience == "everyone" or (request.user.is_authenticated and request.user.has_role(*audience))
+
+
+def user_of(request: HttpRequest) -> User:
+    """The signed-in user, in a view marked with `allow`."""
+    if not isinstance(request.user, User):
+        raise PermissionDenied
+    return request.user
+
+
+def _marked(view: View, audience: Audience) -> View:
+    # A wrapper, so that marking a library's view for one route doesn't open it on another.
+    @wraps(view)
+    def marked(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        response = view(request, *args, **kwargs)
+        if audience != "everyone":
+            add_never_cache_headers(response)
+        return response
+
+    marked.audience = audience  # type: ignore[attr-defined]
+    return cast(View, marked)
+
+
+class AccessMiddleware(MiddlewareMixin):
+    def process_view(
+        self, request: HttpRequest, view: Callable[..., HttpResponseBase], args: Any, kwargs: Any
+    ) -> HttpResponse | None:
+        if admits(view, request):
+            return None
+        if request.user.is_authenticated or not hasattr(view, "audience"):
+            raise PermissionDenied
+        # htmx would put the sign-in page inside a fragment; reloading sends the whole page there.
+        if "HX-Request" in request.headers:
+            return HttpResponseClientRefresh()
+        return redirect_to_login(request.get_full_path())
