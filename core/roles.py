@@ -1,0 +1,12 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+
+class Role(models.TextChoices):
+    INVESTOR = "investor", _("Investor")
+    OPERATOR = "operator", _("Operator")
+    REVIEWER = "reviewer", _("Reviewer")
+    PUBLISHER = "publisher", _("Publisher")
+    CUSTODIAN = "custodian", _("Custodian")
+    AUDITOR = "auditor", _("Auditor")
+    ADMIN = "admin", _("Admin")

@@ -1,0 +1,59 @@
+"""Read a TOML file as people save it, and find the line of a key for an error message."""
+
+import codecs
+import json
+import re
+import tomllib
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from core.problems import BadInput, Problem
+
+MAX_BYTES = 1_000_000
+
+
+def read_toml(content: bytes, file: str) -> tuple[str, dict[str, Any]]:
+    """The file's text and its keys. Dates and fractional numbers come as text, so that no float is ever made."""
+    if len(content) > MAX_BYTES:
+        raise BadInput([Problem(_("a TOML file may have at most 1 MB"), file)])
+    text = re.sub(r"\r\n?", "\n", _decode(content, file))
+    try:
+        document = tomllib.loads(text, parse_float=str)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        cause = _("this is not valid TOML: %(error)s") % {"error": error}
+        raise BadInput([Problem(cause, file, int(place[1]) if place else None)]) from None
+    return text, json.loads(json.dumps(document, default=str))
+
+
+def _decode(content: bytes, file: str) -> str:
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    for encoding in ("utf-16",) if is_utf16 else ("utf-8-sig", "gb18030"):
+        try:
+            return content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise BadInput([Problem(_("this is not text in UTF-8, UTF-16 or GB18030"), file)])
+
+
+def line_of_key(text: str, key: str) -> int | None:
+    """Where a key such as `class[2].purchase_fee[1].rate` stands, or the nearest thing around it that is there."""
+    position = None
+    for step in key.split("."):
+        name, _bracket, index = step.rstrip("]").partition("[")
+        nth = int(index) - 1 if index.isdigit() else 0
+        start = position or 0
+        headers = list(re.compile(rf"^[ \t]*\[\[(\w+\.)*{re.escape(name)}\]\]", re.M).finditer(text, start))
+        if nth < len(headers):
+            position = headers[nth].end()
+            continue
+        # A key belongs to its own table, so the search ends at the next one.
+        end = next_table.start() if (next_table := re.compile(r"^[ \t]*\[\[", re.M).search(text, start)) else len(text)
+        found = re.compile(rf"(^|[{{,])[ \t]*{re.escape(name)}[ \t]*=", re.M).search(text, start, end)
+        if not found:
+            break
+        position = found.end()
+        if index and nth < len(items := list(re.compile(r"\{").finditer(text, position, end))):
+            position = items[nth].start()
+    return None if position is None else text.count("\n", 0, position) + 1

@@ -1,0 +1,102 @@
+"""Storing and looking up terms, the calendar and daily figures."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+from importlib.resources import files
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from core import clock
+from core.problems import BadInput, Problem
+from funds.calendar import Calendar
+from funds.models import CalendarYear, DailyIncome, Fund, Nav, ShareClass, Terms
+from funds.terms import FundTerms
+from funds.terms_file import parse_terms, read_terms
+
+
+def load_terms(content: bytes, file: str = "", applies_from: date = date.min) -> Fund:
+    """Add a fund, or its terms from a later trade date, from a TOML file."""
+    return store_terms(read_terms(content, file), file, applies_from)
+
+
+@transaction.atomic
+def store_terms(document: Mapping[str, Any], file: str = "", applies_from: date = date.min) -> Fund:
+    terms = parse_terms(document)
+    if problems := list(_conflicts(terms, file)):
+        raise BadInput(problems)
+    names = {key: getattr(terms, key) for key in ("name", "short_name", "kind", "manager", "custodian")}
+    fund, is_new = Fund.objects.update_or_create(code=terms.code, defaults=names)
+    for share_class in terms.classes:
+        ShareClass.objects.update_or_create(code=share_class.code, defaults={"fund": fund, "name": share_class.name})
+    Terms.objects.update_or_create(
+        fund=fund, applies_from=date.min if is_new else applies_from, defaults={"document": document}
+    )
+    return fund
+
+
+def _conflicts(terms: FundTerms, file: str) -> Iterable[Problem]:
+    codes = [share_class.code for share_class in terms.classes]
+    for taken in ShareClass.objects.filter(code__in=codes).exclude(fund=terms.code):
+        cause = _("class %(code)s belongs to fund %(fund)s") % {"code": taken.code, "fund": taken.fund_id}
+        yield Problem(cause, file, field=f"class[{codes.index(taken.code) + 1}].code")
+    for dropped in ShareClass.objects.filter(fund=terms.code).exclude(code__in=codes):
+        yield Problem(_("new terms must keep class %(code)s") % {"code": dropped.code}, file, field="class")
+    stored = Fund.objects.filter(code=terms.code).first()
+    if stored and (stored.kind == Fund.Kind.MONEY_MARKET) != terms.is_money_market:
+        yield Problem(_("a fund can't become, or stop being, a money-market fund"), file, field="kind")
+
+
+def terms_on(day: date) -> dict[str, FundTerms]:
+    """Every fund's terms for a trade date, by fund code."""
+    current = Terms.objects.filter(applies_from__lte=day).order_by("fund_id", "-applies_from").distinct("fund_id")
+    return {row.fund_id: parse_terms(row.document) for row in current}
+
+
+def load_calendar() -> Calendar:
+    years = dict(CalendarYear.objects.values_list("year", "closures"))
+    return Calendar(frozenset(years), frozenset(day for closures in years.values() for day in closures))
+
+
+def bundled_calendar() -> Calendar:
+    """The closures that the exchanges had published at this release."""
+    closures = frozenset(map(date.fromisoformat, (files("funds") / "data/exchange-closures.txt").read_text().split()))
+    return Calendar(frozenset(day.year for day in closures), closures)
+
+
+def seed_calendar() -> None:
+    """Add the bundled years that the register lacks. Years that it has stay as they are."""
+    bundled = bundled_calendar()
+    CalendarYear.objects.bulk_create(
+        (CalendarYear(year, sorted(day for day in bundled.closures if day.year == year)) for year in bundled.years),
+        ignore_conflicts=True,
+    )
+
+
+def record_navs(navs: Iterable[tuple[str, date, Decimal]], *, verified: bool) -> None:
+    """Store (class, day, NAV) rows, in place of any for the same class and day."""
+    verified_at = clock.wall_time() if verified else None
+    Nav.objects.bulk_create(
+        (Nav(share_class_id=code, day=day, nav=nav, verified_at=verified_at) for code, day, nav in navs),
+        batch_size=5000,
+        update_conflicts=True,
+        unique_fields=["share_class", "day"],
+        update_fields=["nav", "verified_at"],
+    )
+
+
+def record_incomes(incomes: Iterable[tuple[str, date, Decimal]], *, verified: bool) -> None:
+    """Store (class, day, income per 10,000 shares) rows, in place of any for the same class and day."""
+    verified_at = clock.wall_time() if verified else None
+    DailyIncome.objects.bulk_create(
+        (
+            DailyIncome(share_class_id=code, day=day, per_10k=rate, verified_at=verified_at)
+            for code, day, rate in incomes
+        ),
+        batch_size=5000,
+        update_conflicts=True,
+        unique_fields=["share_class", "day"],
+        update_fields=["per_10k", "amount", "verified_at"],
+    )

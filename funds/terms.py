@@ -1,0 +1,74 @@
+"""A fund's dealing terms, as plain values. Rates are fractions: 0.30% is 0.003."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+PAR = Decimal("1.00")
+FUND_KINDS = ("bond", "mixed", "equity", "money-market")
+INVESTOR_TYPES = ("individual", "institution", "product")
+DIVIDEND_METHODS = ("cash", "reinvest")
+
+
+@dataclass(frozen=True, slots=True)
+class EntryFee:
+    """A tier of a subscription or purchase fee. A fixed fee takes the place of the rate."""
+
+    from_amount: Decimal
+    rate: Decimal
+    fixed: Decimal | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ExitFee:
+    """A tier of a redemption fee, of which the fund keeps the part `to_fund`."""
+
+    from_days: int
+    rate: Decimal
+    to_fund: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class ClassTerms:
+    code: str
+    name: str
+    min_first_purchase: Decimal
+    min_purchase: Decimal
+    min_redemption: Decimal
+    min_balance: Decimal
+    service_fee: Decimal
+    subscription_fee: tuple[EntryFee, ...]
+    purchase_fee: tuple[EntryFee, ...]
+    redemption_fee: tuple[ExitFee, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class FundTerms:
+    code: str
+    name: str
+    short_name: str
+    kind: str
+    manager: str
+    custodian: str
+    offering: tuple[date, date] | None
+    effective: date
+    purchases_from: date
+    redemptions_from: date
+    min_holding_days: int
+    investors: tuple[str, ...]
+    max_holder: Decimal | None
+    large_redemption: Decimal
+    dividend_methods: tuple[str, ...]
+    reinvested_keep_holding: bool
+    share_rounding: str
+    carry: str | None
+    management_fee: Decimal
+    custody_fee: Decimal
+    classes: tuple[ClassTerms, ...]
+
+    @property
+    def is_money_market(self) -> bool:
+        return self.kind == "money-market"
+
+    def share_class(self, code: str) -> ClassTerms:
+        return {terms.code: terms for terms in self.classes}[code]

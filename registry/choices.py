@@ -1,0 +1,70 @@
+"""The register's stored words, with their names for people. The rules use the same words as plain text."""
+
+from django.db.models import TextChoices
+from django.utils.translation import gettext_lazy as _
+
+
+class InvestorType(TextChoices):
+    INDIVIDUAL = "individual", _("Individual")
+    INSTITUTION = "institution", _("Institution")
+    PRODUCT = "product", _("Asset-management product")
+
+
+class Business(TextChoices):
+    SUBSCRIBE = "subscribe", _("Subscription")
+    PURCHASE = "purchase", _("Purchase")
+    REDEEM = "redeem", _("Redemption")
+    CONVERT = "convert", _("Conversion")
+    DIVIDEND_METHOD = "dividend_method", _("Dividend choice")
+    CANCEL = "cancel", _("Cancellation")
+    # Made by a run, never applied for.
+    FORCED_REDEEM = "forced_redeem", _("Small balance redeemed")
+
+
+class IfLarge(TextChoices):
+    DEFER = "defer", _("Defer the rest")
+    CANCEL = "cancel", _("Cancel the rest")
+
+
+class DividendMethod(TextChoices):
+    CASH = "cash", _("Cash dividend")
+    REINVEST = "reinvest", _("Reinvest")
+
+
+class Status(TextChoices):
+    CONFIRMED = "confirmed", _("Confirmed")
+    PARTIAL = "partial", _("Confirmed in part")
+    REJECTED = "rejected", _("Rejected")
+    CANCELLED = "cancelled", _("Cancelled")
+    # A valid subscription. It is confirmed again, with its shares, when the fund takes effect.
+    ACCEPTED = "accepted", _("Accepted, until the fund takes effect")
+
+
+class Reason(TextChoices):
+    UNKNOWN_ACCOUNT = "unknown_account", _("There is no such account")
+    UNKNOWN_CLASS = "unknown_class", _("There is no such share class")
+    METHOD_NOT_OFFERED = "method_not_offered", _("The fund does not offer this dividend method")
+    NOT_CONVERTIBLE = "not_convertible", _("A conversion must go to another fund of the same manager")
+    NOT_OPEN = "not_open", _("The fund is not open for this business")
+    SUSPENDED = "suspended", _("This business is suspended on the trade date")
+    INELIGIBLE_INVESTOR = "ineligible_investor", _("The fund is not sold to this type of investor")
+    INSUFFICIENT_SHARES = "insufficient_shares", _("Not enough shares are held")
+    NOT_MATURED = "not_matured", _("Not enough shares have matured")
+    BELOW_MINIMUM = "below_minimum", _("It is under the minimum")
+    UNCOVERED_LOSS = "uncovered_loss", _("The shares left would not cover the negative income")
+    OVER_LIMIT = "over_limit", _("It passes the fund's daily limit for one account")
+    HOLDER_LIMIT = "holder_limit", _("The account would reach the single-holder limit")
+    LARGE_REDEMPTION = "large_redemption", _("It was cut on a large-redemption day")
+    CANNOT_CANCEL = "cannot_cancel", _("There is no such application that can still be cancelled")
+
+
+class EntryKind(TextChoices):
+    OPENING = "opening", _("Opening balance")
+    SUBSCRIBE = "subscribe", _("Subscription")
+    PURCHASE = "purchase", _("Purchase")
+    CONVERT_IN = "convert_in", _("Conversion in")
+    REINVEST = "reinvest", _("Dividend reinvested")
+    CARRY = "carry", _("Income carried into shares")
+    REDEEM = "redeem", _("Redemption")
+    CONVERT_OUT = "convert_out", _("Conversion out")
+    FORCED_REDEEM = "forced_redeem", _("Small balance redeemed")

@@ -1,0 +1,61 @@
+"""What a run is given: applications, and the manager's decisions."""
+
+import pgtrigger
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Now
+
+from core.db import code_field, figure_field
+from funds.models import Fund
+from registry.choices import Business, DividendMethod, IfLarge
+from registry.models.holders import Distributor
+
+
+class Application(models.Model):
+    """An order as it came in. The account and classes are plain text, as it is the run that rejects unknown ones."""
+
+    # Intake checks the distributor once for a whole batch; a foreign key would check it for each of a million rows.
+    distributor = models.ForeignKey(Distributor, models.PROTECT, db_index=False, db_constraint=False)
+    serial = code_field(help_text="The distributor's own id for it")
+    submitted_at = models.DateTimeField()
+    trade_date = models.DateField()
+    account = code_field()
+    type = models.CharField(choices=Business.choices)
+    share_class = code_field()
+    amount = figure_field(null=True)
+    shares = figure_field(null=True)
+    to_class = code_field(blank=True)
+    discount = models.DecimalField(max_digits=5, decimal_places=4, default=1)
+    if_large = models.CharField(choices=IfLarge.choices, blank=True)
+    method = models.CharField(choices=DividendMethod.choices, blank=True)
+    interest = figure_field(null=True, help_text="What a subscription's money earned in the offering")
+    ref = code_field(blank=True, help_text="The serial that a cancellation names")
+    received_at = models.DateTimeField(db_default=Now())
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["trade_date", "account"], name="application_by_day"),
+            models.Index(fields=["account"], name="application_by_account"),
+        ]
+        constraints = [
+            models.UniqueConstraint(fields=["distributor", "serial"], name="one_application_an_id"),
+            models.CheckConstraint(condition=Q(amount__gt=0), name="amount_above_zero"),
+            models.CheckConstraint(condition=Q(shares__gt=0), name="shares_above_zero"),
+        ]
+        triggers = [
+            pgtrigger.Protect(name="keep", operation=pgtrigger.Update | pgtrigger.Delete),
+        ]
+
+
+class Decision(models.Model):
+    """The manager's answer to a large redemption."""
+
+    fund = models.ForeignKey(Fund, models.PROTECT, db_index=False)
+    trade_date = models.DateField()
+    accept = models.DecimalField(
+        max_digits=12, decimal_places=8, null=True, help_text="The fraction of the base to accept; none for all"
+    )
+    defer_holder_excess = models.BooleanField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["trade_date", "fund"], name="one_decision_a_day")]

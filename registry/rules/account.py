@@ -1,0 +1,226 @@
+"""The order of a run, for one account. All that is fund-wide comes in through the day and the rulings."""
+
+from bisect import insort
+from datetime import date
+from decimal import Decimal
+from operator import attrgetter
+from typing import NamedTuple
+
+from core.money import ZERO, apportion
+from registry.rules.checks import check, match_cancellations
+from registry.rules.day import Day
+from registry.rules.dividends import pay_dividend
+from registry.rules.income import earn
+from registry.rules.orders import Earning, Order, Outcome, Price, Results, Rulings, processing_order
+from registry.rules.pricing import charge_lots, price_outflow, price_purchase, price_subscription
+from registry.rules.register import Holder, Holding, Lot, Move, first_in_first_out
+
+STARTED_ON = attrgetter("started_on")
+
+
+class NewLot(NamedTuple):
+    holding: Holding
+    kind: str
+    shares: Decimal
+    started_on: date
+    holding_ends_on: date
+    application: int | None = None
+
+
+class Clearer:
+    """Clears accounts one after another, and gathers what comes of them in `results`."""
+
+    def __init__(self, day: Day, rulings: Rulings | None = None) -> None:
+        self.day = day
+        self.rulings = rulings or Rulings()
+        self.results = Results()
+        self._for_every_position = {code: each for code, each in day.classes.items() if each.concerns_every_position}
+        self._carrying = {code for code, each in day.classes.items() if each.carries_income}
+
+    def clear(self, holder: Holder, orders: list[Order]) -> None:
+        new_lots: list[NewLot] = []
+        for holding in holder.holdings.values():
+            if holding.share_class in self._for_every_position:
+                self._earn_and_pay(holder, holding, new_lots)
+
+        last_outflows: dict[tuple[str, str], Order] = {}
+        if len(orders) > 1:
+            orders = sorted(orders, key=processing_order)
+        for order in self._valid(holder, self._not_cancelled(orders)) if orders else ():
+            if order.id in self.rulings.over_holder_limit:
+                self._reject(order, "holder_limit")
+            elif order.type in ("redeem", "convert"):
+                if self._confirm_outflow(holder, order, new_lots):
+                    last_outflows[order.distributor, order.share_class] = order
+            elif order.type == "purchase":
+                self._confirm_purchase(holder, order, new_lots)
+            elif order.type == "subscribe":
+                self._confirm_subscription(holder, order, new_lots)
+            else:
+                self.results.outcomes.append(Outcome(order, order.type, "confirmed"))
+
+        # A new lot is not redeemable yet, so registering it first is what spares its position as a small balance.
+        for new_lot in new_lots:
+            self._register(new_lot)
+        for position, order in last_outflows.items():
+            self._redeem_small_balance(holder.holdings[position], order)
+        if self._carrying:
+            for holding in holder.holdings.values():
+                if holding.accrued and holding.share_class in self._carrying:
+                    self._carry(holding)
+
+    def _earn_and_pay(self, holder: Holder, holding: Holding, new_lots: list[NewLot]) -> None:
+        dealing = self._for_every_position[holding.share_class]
+        if dealing.fund.carry and (holding.shares or holding.accrued):
+            self.results.earnings.append(Earning(holding, holding.accrued, earn(holding, dealing.income)))
+        if dealing.dividend_per_10 is None:
+            return
+        payout = pay_dividend(holding, dealing, dealing.dividend_per_10, holder.dividend_methods.get(dealing.code))
+        if payout is None:
+            return
+        self.results.payouts.append(payout)
+        if payout.reinvested and dealing.fund.reinvested_keep_holding:
+            parts = apportion(payout.reinvested, [lot.shares for lot in holding.lots])
+            for parent, shares in zip(holding.lots, parts, strict=True):
+                new_lots.append(NewLot(holding, "reinvest", shares, parent.started_on, parent.holding_ends_on))
+        elif payout.reinvested:
+            new_lots.append(self._new_lot(holding, "reinvest", payout.reinvested))
+
+    def _not_cancelled(self, orders: list[Order]) -> list[Order]:
+        if orders[0].type != "cancel":
+            return orders
+        withdrawn = match_cancellations(orders)
+        cancelled = set(withdrawn.values())
+        standing = []
+        for order in orders:
+            if order.id in withdrawn:
+                self.results.outcomes.append(Outcome(order, order.type, "confirmed"))
+            elif order.type == "cancel":
+                self._reject(order, "cannot_cancel")
+            elif order.id in cancelled:
+                self.results.outcomes.append(Outcome(order, order.type, "cancelled"))
+            else:
+                standing.append(order)
+        return standing
+
+    def _valid(self, holder: Holder, orders: list[Order]) -> list[Order]:
+        valid = []
+        inflows_today: dict[str, Decimal] = {}
+        for order in orders:
+            if not order.checked_on:
+                if reason := check(order, holder, self.day, inflows_today):
+                    self._reject(order, reason)
+                else:
+                    valid.append(order)
+            elif order.type == "subscribe":
+                holder.holding(order.distributor, order.share_class).has_inflow = True
+                valid.append(order)
+            elif taken_up := self._take_up_deferred(holder, order):
+                valid.append(taken_up)
+        return valid
+
+    def _take_up_deferred(self, holder: Holder, order: Order) -> Order | None:
+        if "no_redemption" in self.day.classes[order.share_class].suspensions:
+            self.results.deferrals.append((order, order.quantity))
+            return None
+        holding = holder.holding(order.distributor, order.share_class)
+        shares = min(order.quantity, holding.redeemable(self.day.trade_date) - holding.asked)
+        if shares <= 0:
+            self._reject(order, "insufficient_shares")
+            return None
+        holding.asked += shares
+        return order._replace(quantity=shares)
+
+    def _reject(self, order: Order, reason: str) -> None:
+        self.results.outcomes.append(Outcome(order, order.type, "rejected", reason))
+
+    def _confirm_outflow(self, holder: Holder, order: Order, new_lots: list[NewLot]) -> Decimal:
+        """Gives the shares confirmed."""
+        shares = self.rulings.accepted_shares.get(order.id, order.quantity)
+        holding = holder.holdings[order.distributor, order.share_class]
+        price = self._take(holding, shares, order, "redeem" if order.type == "redeem" else "convert_out")
+        if price.to_shares:
+            target = holder.holdings[order.distributor, order.to_class]
+            new_lots.append(self._new_lot(target, "convert_in", price.to_shares, order.id))
+        if shares == order.quantity:
+            self.results.outcomes.append(Outcome(order, order.type, "confirmed", "", price))
+            return shares
+        deferred = None
+        if order.type == "redeem" and order.if_large != "cancel":
+            deferred = order.quantity - shares
+            holding.has_deferral = True
+            self.results.deferrals.append((order, deferred))
+        self.results.outcomes.append(Outcome(order, order.type, "partial", "large_redemption", price, deferred))
+        return shares
+
+    def _take(self, holding: Holding, shares: Decimal, order: Order, kind: str) -> Price:
+        day = self.day
+        source = day.classes[holding.share_class]
+        nav = source.nav()
+        taken = first_in_first_out(holding.lots, shares, day.trade_date)
+        for lot, part in taken:
+            lot.shares -= part
+            self.results.moves.append(Move(holding, lot, kind, -part, order.id))
+        holding.taken += shares
+        settled = holding.accrued if shares and holding.taken == holding.shares else ZERO
+        conversion = (source, day.classes[order.to_class], order.discount) if kind == "convert_out" else None
+        charges = charge_lots(taken, source.terms.redemption_fee, nav, day.confirmed_on)
+        price = price_outflow(charges, nav, settled, conversion)
+        if price.income:
+            holding.accrued -= price.income
+        return price
+
+    def _confirm_purchase(self, holder: Holder, order: Order, new_lots: list[NewLot]) -> None:
+        dealing = self.day.classes[order.share_class]
+        tiers = dealing.terms.purchase_fee
+        price = price_purchase(order.quantity, tiers, order.discount, dealing.nav(), dealing.round_shares)
+        holding = holder.holdings[order.distributor, order.share_class]
+        new_lots.append(self._new_lot(holding, "purchase", price.shares, order.id))
+        self.results.outcomes.append(Outcome(order, order.type, "confirmed", "", price))
+
+    def _confirm_subscription(self, holder: Holder, order: Order, new_lots: list[NewLot]) -> None:
+        dealing = self.day.classes[order.share_class]
+        if not dealing.takes_effect:
+            if not order.checked_on:
+                self.results.outcomes.append(Outcome(order, order.type, "accepted"))
+            return
+        tiers, start = dealing.terms.subscription_fee, dealing.fund.effective
+        price = price_subscription(order.quantity, tiers, order.discount, order.interest or ZERO)
+        holding = holder.holdings[order.distributor, order.share_class]
+        new_lots.append(NewLot(holding, "subscribe", price.shares, start, start + dealing.holding_period, order.id))
+        self.results.outcomes.append(Outcome(order, order.type, "confirmed", "", price))
+
+    def _new_lot(self, holding: Holding, kind: str, shares: Decimal, application: int | None = None) -> NewLot:
+        start = self.day.confirmed_on
+        period = self.day.classes[holding.share_class].holding_period
+        return NewLot(holding, kind, shares, start, start + period, application)
+
+    def _register(self, new_lot: NewLot) -> None:
+        holding, kind, shares, started_on, holding_ends_on, application = new_lot
+        if shares:
+            lot = Lot(None, shares, started_on, self.day.confirmed_on, holding_ends_on)
+            insort(holding.lots, lot, key=STARTED_ON)
+            self.results.moves.append(Move(holding, lot, kind, shares, application))
+
+    def _redeem_small_balance(self, holding: Holding, last_outflow: Order) -> None:
+        left = holding.shares - holding.taken
+        if not 0 < left < self.day.classes[holding.share_class].terms.min_balance or holding.has_deferral:
+            return
+        if all(lot.is_redeemable(self.day.trade_date) for lot in holding.lots):
+            price = self._take(holding, left, last_outflow, "forced_redeem")
+            self.results.outcomes.append(Outcome(last_outflow, "forced_redeem", "confirmed", "", price))
+
+    def _carry(self, holding: Holding) -> None:
+        """Income goes to the oldest lot. A loss comes out of the lots, oldest first, as far as they go."""
+        if holding.accrued < 0:
+            changes = [(lot, -part) for lot, part in first_in_first_out(holding.lots, -holding.accrued, None)]
+        elif oldest := next((lot for lot in holding.lots if lot.shares), None):
+            changes = [(oldest, holding.accrued)]
+        else:
+            self._register(self._new_lot(holding, "carry", holding.accrued))
+            holding.accrued = ZERO
+            return
+        for lot, shares in changes:
+            lot.shares += shares
+            holding.accrued -= shares
+            self.results.moves.append(Move(holding, lot, "carry", shares, None))

@@ -1,0 +1,98 @@
+"""Whether an application is valid. The first guard that fails gives the reason."""
+
+from decimal import Decimal
+
+from core.money import ZERO, r2
+from funds.terms import PAR
+from registry.rules.day import Day, Dealing
+from registry.rules.orders import Order
+from registry.rules.register import Holder, Holding
+
+
+def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decimal]) -> str | None:
+    """The reason to reject the order. If there is none, it is noted so that it counts against later ones."""
+    if holder.investor_type is None:
+        return "unknown_account"
+    dealing = day.classes.get(order.share_class)
+    if dealing is None:
+        return "unknown_class"
+    if order.type == "dividend_method":
+        return None if order.method in dealing.fund.dividend_methods else "method_not_offered"
+
+    source = dealing if order.type in ("redeem", "convert") else None
+    target = None if source else dealing
+    if order.type == "convert":
+        target = day.classes.get(order.to_class)
+        if target is None:
+            return "unknown_class"
+        if target.fund is dealing.fund or target.fund.manager != dealing.fund.manager:
+            return "not_convertible"
+    if reason := _check_open(order, source, target):
+        return reason
+    if target and holder.investor_type not in target.fund.investors:
+        return "ineligible_investor"
+
+    if source:
+        leaving = holder.holding(order.distributor, source.code)
+        if reason := _check_outflow(order.quantity, leaving, source, day):
+            return reason
+    if target:
+        entering = holder.holding(order.distributor, target.code)
+        amount = r2(order.quantity * source.nav()) if source else order.quantity
+        amount_today = inflows_today.get(target.fund.code, ZERO) + amount
+        if reason := _check_inflow(amount, amount_today, entering, target):
+            return reason
+        inflows_today[target.fund.code] = amount_today
+        entering.has_inflow = True
+    if source:
+        leaving.asked += order.quantity
+    return None
+
+
+def _check_open(order: Order, source: Dealing | None, target: Dealing | None) -> str | None:
+    if source and not source.open_for_redemptions:
+        return "not_open"
+    if target and not (target.in_offering if order.type == "subscribe" else target.open_for_purchases):
+        return "not_open"
+    if source and "no_redemption" in source.suspensions:
+        return "suspended"
+    if target and "no_purchase" in target.suspensions:
+        return "suspended"
+    if source and target and "no_conversion" in source.suspensions | target.suspensions:
+        return "suspended"
+    return None
+
+
+def _check_outflow(shares: Decimal, holding: Holding, source: Dealing, day: Day) -> str | None:
+    left = holding.shares - holding.asked - shares
+    if left < 0:
+        return "insufficient_shares"
+    if shares > holding.redeemable(day.trade_date) - holding.asked:
+        return "not_matured"
+    if left and shares < source.terms.min_redemption:
+        return "below_minimum"
+    if left and holding.accrued and left * PAR + holding.accrued < 0:
+        return "uncovered_loss"
+    return None
+
+
+def _check_inflow(amount: Decimal, amount_today: Decimal, holding: Holding, target: Dealing) -> str | None:
+    is_first = not holding.shares and not holding.has_inflow
+    if amount < (target.terms.min_first_purchase if is_first else target.terms.min_purchase):
+        return "below_minimum"
+    if target.daily_limit is not None and amount_today > target.daily_limit:
+        return "over_limit"
+    return None
+
+
+def match_cancellations(orders: list[Order]) -> dict[int, int]:
+    """For one account's orders in processing order: each cancellation that succeeds, and the order it withdraws."""
+    open_orders = {
+        (order.distributor, order.serial): order for order in orders if order.type != "cancel" and not order.checked_on
+    }
+    withdrawn = {}
+    for cancel in (order for order in orders if order.type == "cancel"):
+        named = open_orders.get((cancel.distributor, cancel.ref))
+        if named and named.submitted_at <= cancel.submitted_at:
+            withdrawn[cancel.id] = open_orders.pop((cancel.distributor, cancel.ref)).id
+    return withdrawn

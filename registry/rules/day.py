@@ -1,0 +1,108 @@
+"""What a trade date means for each class, worked out once for the whole run."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from core.money import Split, down2, r2
+from funds.calendar import Calendar
+from funds.terms import PAR, ClassTerms, FundTerms
+
+Rounding = Callable[[Decimal], Decimal]
+
+
+class MissingNav(Exception):
+    """Something has to be priced in the class that this names, and the day has no NAV for it."""
+
+
+class Restriction(NamedTuple):
+    fund: str
+    kind: str
+    limit: Decimal | None = None
+
+
+class IncomeSplit(NamedTuple):
+    """How one calendar day's income falls on a class. Positions up to `last_winner` win a tie."""
+
+    split: Split
+    last_winner: tuple[str, str]
+
+
+@dataclass(slots=True)
+class Dealing:
+    """One class on one trade date."""
+
+    code: str
+    fund: FundTerms
+    terms: ClassTerms
+    known_nav: Decimal | None
+    round_shares: Rounding
+    in_offering: bool
+    takes_effect: bool
+    open_for_purchases: bool
+    open_for_redemptions: bool
+    suspensions: frozenset[str]
+    daily_limit: Decimal | None
+    holding_period: timedelta
+    dividend_per_10: Decimal | None
+    carries_income: bool
+    # One for each calendar day that the run covers; None for a day on which nobody earns.
+    income: tuple[IncomeSplit | None, ...] = ()
+
+    def nav(self) -> Decimal:
+        if self.known_nav is None:
+            raise MissingNav(self.code)
+        return self.known_nav
+
+    @property
+    def concerns_every_position(self) -> bool:
+        return self.fund.is_money_market or self.dividend_per_10 is not None
+
+    @property
+    def concerns_every_lot(self) -> bool:
+        return self.carries_income or (self.dividend_per_10 is not None and self.fund.reinvested_keep_holding)
+
+
+@dataclass(slots=True)
+class Day:
+    trade_date: date
+    confirmed_on: date
+    funds: Mapping[str, FundTerms]
+    classes: Mapping[str, Dealing]
+
+
+def plan_day(
+    trade_date: date,
+    calendar: Calendar,
+    funds: Mapping[str, FundTerms],
+    navs: Mapping[str, Decimal],
+    restrictions: Iterable[Restriction] = (),
+    dividends_per_10: Mapping[str, Decimal] | None = None,
+) -> Day:
+    confirmed_on = calendar.after(trade_date)
+    restrictions = list(restrictions)
+    classes = {}
+    for fund in funds.values():
+        restricted = [restriction for restriction in restrictions if restriction.fund == fund.code]
+        limits = [each.limit for each in restricted if each.kind == "daily_limit" and each.limit is not None]
+        for terms in fund.classes:
+            classes[terms.code] = Dealing(
+                code=terms.code,
+                fund=fund,
+                terms=terms,
+                known_nav=PAR if fund.is_money_market else navs.get(terms.code),
+                round_shares=down2 if fund.share_rounding == "down" else r2,
+                in_offering=fund.offering is not None and fund.offering[0] <= trade_date <= fund.offering[1],
+                takes_effect=trade_date < fund.effective <= confirmed_on,
+                open_for_purchases=fund.purchases_from <= trade_date,
+                open_for_redemptions=fund.redemptions_from <= trade_date,
+                suspensions=frozenset(each.kind for each in restricted if each.kind != "daily_limit"),
+                daily_limit=min(limits, default=None),
+                holding_period=timedelta(days=fund.min_holding_days),
+                dividend_per_10=(dividends_per_10 or {}).get(terms.code),
+                carries_income=fund.carry == "daily"
+                or (fund.carry == "monthly" and confirmed_on.month != trade_date.month),
+            )
+    return Day(trade_date, confirmed_on, funds, classes)

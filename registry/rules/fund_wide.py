@@ -1,0 +1,109 @@
+"""The two steps that look at a whole fund: the single-holder limit, and large redemption."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from core.money import ZERO, apportion, up2
+from funds.terms import FundTerms
+from registry.rules.day import Day
+from registry.rules.orders import Outcome
+from registry.rules.register import Holder
+
+
+class Buyer(NamedTuple):
+    """An account with an inflow to a fund, and what it would then hold of that fund."""
+
+    account: str
+    shares: Decimal
+    last_inflow: int
+
+
+@dataclass(slots=True)
+class Flows:
+    """A fund's valid redemptions, conversions and purchases, in shares, as if confirmed whole."""
+
+    shares_out: Decimal = ZERO
+    shares_in: Decimal = ZERO
+    largest_buyer: Buyer | None = None
+
+    @property
+    def net_redemption(self) -> Decimal:
+        return self.shares_out - self.shares_in
+
+    def add(self, shares_out: Decimal, shares_in: Decimal, buyer: Buyer | None) -> None:
+        self.shares_out += shares_out
+        self.shares_in += shares_in
+        largest = self.largest_buyer
+        if buyer and (not largest or (buyer.shares, largest.account) > (largest.shares, buyer.account)):
+            self.largest_buyer = buyer
+
+
+def tally(flows: Mapping[str, Flows], day: Day, holder: Holder, outcomes: Iterable[Outcome]) -> None:
+    """Add one account's outcomes, in processing order, to the flows of each fund."""
+    classes = day.classes
+    change: dict[str, Decimal] = {}
+    last_inflow: dict[str, int] = {}
+    for order, kind, _status, _reason, price, _deferred in outcomes:
+        if price is None or kind in ("subscribe", "forced_redeem"):
+            continue
+        fund, bought = classes[order.share_class].fund.code, price.shares
+        if kind != "purchase":
+            flows[fund].shares_out += price.shares
+            change[fund] = change.get(fund, ZERO) - price.shares
+            if price.to_shares is None:
+                continue
+            fund, bought = classes[order.to_class].fund.code, price.to_shares
+        flows[fund].shares_in += bought
+        change[fund] = change.get(fund, ZERO) + bought
+        last_inflow[fund] = order.id
+    for fund, application in last_inflow.items():
+        shares = change[fund]
+        for holding in holder.holdings.values():
+            if classes[holding.share_class].fund.code == fund:
+                shares += holding.shares
+        largest = flows[fund].largest_buyer
+        if not largest or shares >= largest.shares:
+            flows[fund].add(ZERO, ZERO, Buyer(holder.account, shares, application))
+
+
+def over_holder_limit(
+    funds: Mapping[str, FundTerms], shares_before: Mapping[str, Decimal], flows: Mapping[str, Flows]
+) -> Buyer | None:
+    """Whose last inflow is the next to be rejected. Ask again once it has been, until there is nobody."""
+    for code in sorted(flows):
+        limit, buyer = funds[code].max_holder, flows[code].largest_buyer
+        if limit and buyer and buyer.shares >= limit * (shares_before.get(code, ZERO) - flows[code].net_redemption):
+            return buyer
+    return None
+
+
+def is_large_redemption(net_redemption: Decimal, base: Decimal, threshold: Decimal) -> bool:
+    return net_redemption > threshold * base
+
+
+def accept_outflows(
+    outflows: Sequence[tuple[str, Decimal]],
+    *,
+    base: Decimal,
+    threshold: Decimal,
+    accept: Decimal | None,
+    defer_holder_excess: bool,
+) -> list[Decimal]:
+    """The shares accepted of each (account, shares) outflow, given in processing order. No `accept` means all."""
+    accepted = [shares for _account, shares in outflows]
+    if defer_holder_excess:
+        cap = up2(threshold * base)
+        by_account = defaultdict(list)
+        for index, (account, _shares) in enumerate(outflows):
+            by_account[account].append(index)
+        for indexes in by_account.values():
+            asked = [accepted[index] for index in indexes]
+            if sum(asked) > cap:
+                for index, shares in zip(indexes, apportion(cap, asked), strict=True):
+                    accepted[index] = shares
+    if accept is not None and sum(accepted) > (cap := up2(accept * base)):
+        return apportion(cap, accepted)
+    return accepted
