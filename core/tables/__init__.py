@@ -1,0 +1,26 @@
+"""The one reader of tables: declared columns in, typed rows and every problem out. See docs/books.md."""
+
+from core.tables.dates import Date, Time
+from core.tables.header import Column
+from core.tables.kinds import Choice, Code, Kind, KnownCode, Text, Unreadable
+from core.tables.numbers import Amount, Rate
+from core.tables.reader import Row, Table
+from core.tables.report import MAX_PROBLEMS, Report
+
+__all__ = [
+    "MAX_PROBLEMS",
+    "Amount",
+    "Choice",
+    "Code",
+    "Column",
+    "Date",
+    "Kind",
+    "KnownCode",
+    "Rate",
+    "Report",
+    "Row",
+    "Table",
+    "Text",
+    "Time",
+    "Unreadable",
+]

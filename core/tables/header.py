@@ -1,0 +1,92 @@
+"""Declared columns, and finding the row that names them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from core.tables.grid import Batch, Damage, Grid
+from core.tables.kinds import Kind, fold, shown
+
+MAX_TITLE_ROWS = 100
+# Notes in a header's brackets that don't change what its figures mean, unlike 万元 or %.
+HARMLESS_NOTES = frozenset({"", "元", "份", "人民币", "yuan", "cny", "rmb", "必填", "选填", "required", "optional"})
+NOTED = re.compile(r"(.*?)(?:[(\[](.*)[)\]])?")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A required column must be there and filled in. Any other gives `default` where it is absent or empty."""
+
+    name: str
+    kind: Kind
+    aliases: Sequence[str] = ()
+    required: bool = True
+    default: Any = None
+
+
+@dataclass
+class Header:
+    grid: Grid
+    line: int
+    cells: list[str]
+    # The index of each declared column that is there, by its name.
+    places: dict[str, int]
+    # The header and the cause, for each that can't be used.
+    faults: list[tuple[str, str]]
+
+
+def find_header(grids: Sequence[Grid], columns: Sequence[Column]) -> Header:
+    """The row near the top that names the columns."""
+    names = {fold(name): column.name for column in columns for name in (column.name, *column.aliases)}
+    found = [header for grid in grids if (header := _best_row(grid, names))]
+    if not found:
+        raise Damage(_("The file is empty."))
+    required = {column.name for column in columns if column.required}
+    sheets = [header.grid.sheet for header in found if header.grid.sheet and required <= header.places.keys()]
+    if len(sheets) > 1:
+        raise Damage(_("Several sheets hold such a table: %(sheets)s. Keep one.") % {"sheets": ", ".join(sheets)})
+    header = max(found, key=lambda header: (required <= header.places.keys(), len(header.places)))
+    if not header.places:
+        wanted = ", ".join(column.name for column in columns if column.required)
+        raise Damage(_("No row names the columns. The header needs: %(columns)s.") % {"columns": wanted}, header.line)
+    header.faults += [
+        (column.name, _("This column is missing."))
+        for column in columns
+        if column.required and column.name not in header.places
+    ]
+    return header
+
+
+def _best_row(grid: Grid, names: dict[str, str]) -> Header | None:
+    candidates: list[Header] = []
+    for batch in grid.batches():
+        if isinstance(batch, Batch):
+            filled = [(line, row) for line, row in zip(*batch, strict=True) if "".join(row).strip(" \t\ufeff")]
+            candidates += [_match(grid, line, row, names) for line, row in filled[: MAX_TITLE_ROWS + 1]]
+        else:
+            candidates.append(Header(grid, batch.line or 1, [], {}, []))
+        if len(candidates) > MAX_TITLE_ROWS:
+            break
+    # The first row that would do: a later one, though it named more, would leave the rows between them unread.
+    most = max((len(header.places) for header in candidates), default=0)
+    return next((header for header in candidates if len(header.places) >= most * 2 / 3), None)
+
+
+def _match(grid: Grid, line: int, cells: list[str], names: dict[str, str]) -> Header:
+    header = Header(grid, line, cells, {}, [])
+    for index, cell in enumerate(cells):
+        noted = NOTED.fullmatch(fold(cell[:100]).lstrip("#"))
+        if not noted or noted[1] not in names:
+            continue
+        name, note = names[noted[1]], noted[2] or ""
+        if note not in HARMLESS_NOTES and names.get(note) != name:
+            cause = _("The note %(note)s may change what the values mean. Give plain values, and remove it.")
+            header.faults.append((cell.strip(), cause % {"note": shown(note)}))
+        if name in header.places:
+            cause = _("This column and %(other)s both give %(name)s. Keep one.")
+            header.faults.append((cell.strip(), cause % {"other": shown(cells[header.places[name]]), "name": name}))
+        header.places.setdefault(name, index)
+    return header

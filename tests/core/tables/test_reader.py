@@ -1,0 +1,168 @@
+import io
+import zipfile
+from datetime import date, datetime
+from decimal import Decimal
+
+import pytest
+import xlsxwriter
+from django.utils import translation
+
+from core.problems import BadInput
+from core.tables import MAX_PROBLEMS, Amount, Choice, Column, Date, KnownCode, Report, Table, Text, delimited, workbook
+
+COLUMNS = [
+    Column("class", KnownCode({"006519", "015008"}), ["基金代码"]),
+    Column("name", Text(), ["姓名"]),
+    Column("day", Date(), ["日期"]),
+    Column("method", Choice({"cash": ["现金"], "reinvest": ["再投资"]}), ["分红方式"], required=False, default="cash"),
+    Column("shares", Amount(), ["份额"], required=False),
+]
+HEADER = "class,name,day,method,shares\n"
+CLEAN = HEADER + "006519,张三,2024-02-07,,266.65\n015008,王𠮷䶮,2024-02-08,reinvest,1200.00\n"
+VALUES = [
+    ("006519", "张三", date(2024, 2, 7), "cash", Decimal("266.65")),
+    ("015008", "王𠮷䶮", date(2024, 2, 8), "reinvest", Decimal("1200.00")),
+]
+ROW = "006519,a,2024-02-07,,1\n"
+
+
+@pytest.fixture(autouse=True)
+def in_english():
+    with translation.override("en"):
+        yield
+
+
+def read(content, key=None):
+    report = Report()
+    table = Table(io.BytesIO(content.encode() if isinstance(content, str) else content), "t.csv", report)
+    rows = list(table.distinct_rows(COLUMNS, key) if key else table.rows(COLUMNS))
+    return rows, report.problems
+
+
+def values(content):
+    rows, problems = read(content)
+    assert problems == []
+    return [row[1:] for row in rows]
+
+
+def places(content):
+    return [(problem.line, problem.field) for problem in read(content)[1]]
+
+
+def only_cause(content):
+    (problem,) = read(content)[1]
+    return problem.cause
+
+
+def xlsx(*sheets, top=0, left=0):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"default_date_format": "yyyy/m/d", "nan_inf_to_errors": True}) as book:
+        for rows in sheets:
+            sheet = book.add_worksheet()
+            for number, row in enumerate(rows):
+                sheet.write_row(top + number, left, row)
+    return file.getvalue()
+
+
+SHEET = [
+    ["基金代码", "姓名", "日期", "分红方式", "份额"],
+    [6519, "张三", datetime.fromisoformat("2024-02-07"), None, 266.65],
+    ["015008", "王𠮷䶮", 45330, "再投资", 1200],
+]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "gb18030"])
+@pytest.mark.parametrize("delimiter", ",\t;|")
+@pytest.mark.parametrize("line_break", ["\n", "\r\n", "\r"])
+def test_any_encoding_delimiter_and_line_break(encoding, delimiter, line_break):
+    assert values(CLEAN.replace(",", delimiter).replace("\n", line_break).encode(encoding)) == VALUES
+
+
+def test_a_report_as_an_office_would_save_it():
+    rows, problems = read(
+        "持有人份额表,,\n日期：,2024年2月8日\n\n"
+        "份额（份）, 备注 ,日期,*姓名,METHOD,基金代码\n"
+        "２６６．６５,,2024/2/7,张三,,6519\n"
+        ",,,,,\n"
+        "份额（份）, 备注 ,日期,*姓名,METHOD,基金代码\n"
+        '"1,200.00","two\nlines",2024年2月8日, 王𠮷䶮 ,再投资,="015008"\n'
+        "合计,,,,,2\n"
+        "制表：李四\n"
+    )
+    assert (rows, problems) == ([(5, *VALUES[0]), (8, *VALUES[1])], [])
+
+
+def test_a_totals_row_with_a_sum_is_skipped():
+    assert values(CLEAN + 'Total,,,,"1,466.65"\n') == VALUES
+
+
+def test_a_faulty_row_is_not_taken_for_totals():
+    assert places("name,class,day\nTotal,006519,\n") == [(2, "day")]
+
+
+def test_a_workbook_gives_the_same_values_with_its_row_numbers():
+    rows, problems = read(xlsx([["notes"]], [], SHEET, top=2, left=1))
+    assert (rows, problems) == ([(4, *VALUES[0]), (5, *VALUES[1])], [])
+
+
+def test_float_noise_in_a_cell_is_not_a_decimal():
+    assert values(xlsx([SHEET[0], [6519, "a", 45329, None, 0.1 + 0.2]]))[0][-1] == Decimal("0.30")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (xlsx(SHEET, SHEET), "Several sheets"),
+        (xlsx([SHEET[0], [110105199001011234, "a", 45329]]), "lost digits"),
+        (xlsx([SHEET[0], [6519, "a", 45329, None, float("inf")]]), "Cell E2 holds a formula's error"),
+        (xlsx([["far"]], top=1_000_000, left=16_000), "spans more than"),
+        (xlsx(SHEET)[:900], "not a readable xlsx"),
+        (b"", "is empty"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\xff", "not text"),
+        (CLEAN.encode() + b"006519,\xe5\xbc,2024-02-07,,1\n", "not text"),
+        (b"a" * 3_000_000, "too long"),
+        (ROW, "No row names the columns"),
+        ("class,name\n006519,a\n", "column is missing"),
+        ("class,name,day,份额(万份)\n006519,a,2024-02-07,1\n", "may change what the values mean"),
+        ("class,name,day,日期\n", "both give day"),
+        (HEADER + "006519,a,2024-02-07,,1,200.00\n", "more cells than the header"),
+        (CLEAN + '006519,"a,2024-02-07,,1\n' + ROW, "quotation mark"),
+        (CLEAN + "006519,a,2024-02-07", "ends in the middle"),
+    ],
+    ids=lambda value: str(value)[:20].encode("unicode_escape").decode(),
+)
+def test_what_is_refused_says_why(content, cause):
+    assert cause in only_cause(content)
+
+
+def test_a_small_workbook_that_unpacks_beyond_the_limit_is_refused():
+    file = io.BytesIO(xlsx(SHEET))
+    with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED) as archive, archive.open("xl/padding.xml", "w") as member:
+        for _ in range(workbook.MAX_UNPACKED_BYTES // 2**20):
+            member.write(bytes(2**20))
+    assert "unpacks to more than 512 MB" in only_cause(file.getvalue())
+
+
+def test_too_many_rows_are_refused_before_any_is_read(monkeypatch):
+    monkeypatch.setattr(delimited, "MAX_ROWS", 5)
+    rows, (problem,) = read(HEADER + ROW * 5)
+    assert (rows, problem.cause) == ([], "The file has more than 5 rows.")
+
+
+def test_every_problem_has_its_line_and_the_files_own_header():
+    content = "基金代码,name,day,method,份额\n" + ROW * 700 + '006519,"a\nb",2024-02-07,,1\n,a,2024-02-30,,-1\n' + ROW
+    assert places(content) == [(704, "基金代码"), (704, "day"), (704, "份额")]
+    assert [row[0] for row in read(content)[0]] == [*range(2, 703), 705]
+
+
+def test_reading_stops_at_the_limit_of_problems():
+    with pytest.raises(BadInput) as refusal:
+        read(HEADER + "006519,a,never,,1\n" * (MAX_PROBLEMS + 5))
+    assert len(refusal.value.problems) == MAX_PROBLEMS + 1
+    assert refusal.value.problems[-1].cause == "Reading stopped after 10,000 problems."
+
+
+def test_an_exact_repeat_is_dropped_and_a_differing_one_names_the_field():
+    rows, (problem,) = read(HEADER + ROW + "6519,a,2024/2/7,cash,1.00\n006519,a,2024-02-07,,2\n", key=["class"])
+    assert len(rows) == 1
+    assert str(problem) == "t.csv:4: shares: Line 2 has the same class, but another value here: '1'."
