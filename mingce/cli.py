@@ -4,17 +4,42 @@ import os
 import sys
 from collections.abc import Mapping
 from importlib.metadata import version
+from urllib.parse import urlsplit
 
 import django
 from django.core.management import execute_from_command_line
 from django.utils import translation
+from django.utils.translation import gettext as _
 
+from mingce.management.base import REFUSED_EXIT_CODE
 from mingce.services.signals import Interrupted, interruptible
 
 
 def terminal_language(environment: Mapping[str, str]) -> str:
     locale = environment.get("LC_ALL") or environment.get("LC_MESSAGES") or environment.get("LANG") or ""
     return "zh-hans" if locale.lower().startswith("zh") else "en"
+
+
+def _is_postgresql_url(text: str) -> bool:
+    try:
+        url = urlsplit(text)
+        has_usable_port = "," in url.netloc or url.port != 0
+    except ValueError:
+        return False
+    return url.scheme in ("postgres", "postgresql") and len(url.path) > 1 and has_usable_port
+
+
+def _run(arguments: list[str]) -> None:
+    # The settings would fail on a bad URL with a traceback, before there is a language to complain in.
+    database_url = os.environ.pop("DATABASE_URL", "")
+    if is_usable := _is_postgresql_url(database_url):
+        os.environ["DATABASE_URL"] = database_url
+    django.setup()
+    translation.activate(terminal_language(os.environ))
+    if database_url and not is_usable:
+        print(_("DATABASE_URL must look like postgresql://user:password@host:5432/name."), file=sys.stderr)
+        sys.exit(REFUSED_EXIT_CODE)
+    execute_from_command_line(["mingce", *arguments])
 
 
 def main() -> None:
@@ -28,8 +53,6 @@ def main() -> None:
         os.environ["MINGCE_DEMO"] = str(arguments[0] == "demo")
     try:
         with interruptible():
-            django.setup()
-            translation.activate(terminal_language(os.environ))
-            execute_from_command_line(["mingce", *arguments])
+            _run(arguments)
     except Interrupted as interruption:
         sys.exit(128 + interruption.signal_number)

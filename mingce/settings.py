@@ -44,11 +44,22 @@ LANGUAGE_CODE = "zh-hans"
 LANGUAGES = [("zh-hans", "简体中文"), ("en", "English")]
 TIME_ZONE = "Asia/Shanghai"
 
-CELERY_BROKER_URL = env.str("BROKER_URL", default="redis://localhost:6379/0")
+# A command that is given no broker queues into nothing, and beat then finds in the database what is left to do.
+CELERY_BROKER_URL = env.str("BROKER_URL", default="") or "memory://"
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BEAT_SCHEDULE = {
     "keep-clearing": {"task": "registry.keep_clearing", "schedule": 5, "options": {"expires": 5}},
+}
+
+# By itself Django shows errors only while debugging.
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"dated": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "dated", "level": "ERROR"}},
+    "loggers": {"django": {"handlers": ["stderr"]}},
 }
 
 # How many accounts one part of a run clears. It bounds a worker's memory, and does not change any result.

@@ -31,9 +31,6 @@ def attached(path: Path | None) -> Iterator[None]:
     with ExitStack() as stack:
         if settings.DATABASE_IS_GIVEN:
             place: object = _("The database")
-            if not os.environ.get("BROKER_URL") and settings.CELERY_BROKER_URL.startswith("redis://"):
-                # No broker is known. Beat finds in the database whatever is left to do.
-                stack.enter_context(pointing.broker_at("memory://"))
         else:
             folder = DataFolder(path or default_path(Kind.REGISTER))
             place = folder.path

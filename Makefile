@@ -1,0 +1,30 @@
+# make demo ARGS="--port 8001"        make test ARGS="-k redemption"
+
+IS_RECENT := import sys; sys.exit(sys.version_info < (3, 11))
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.14 python; do \
+	$$name -c '$(IS_RECENT)' 2>/dev/null && echo $$name && break; done)
+BIN := .venv/bin
+
+.PHONY: demo serve install install-dev test lint
+
+demo serve: install
+	@exec $(BIN)/mingce $@ $(ARGS)
+
+install: .venv/installed-requirements
+
+install-dev: .venv/installed-requirements-dev
+
+test: install-dev
+	$(BIN)/pytest $(ARGS)
+
+lint: install-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python scripts/check_migrations.py
+
+.venv/installed-%: %.txt pyproject.toml
+	@test -n "$(PYTHON)" || { echo "Mingce needs Python 3.11 or later. Name one with: make PYTHON=/path/to/python"; exit 1; }
+	@$(PYTHON) scripts/install.py $<
+	@touch $@

@@ -1,0 +1,80 @@
+"""A whole installation: database, broker, worker, beat and web server, started and kept running."""
+
+import os
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from django.conf import settings
+from django.utils.translation import gettext as _
+
+from core.problems import Refused
+from mingce.services import attaching, programs, pulse, schema, valkey
+from mingce.services.address import Address
+from mingce.services.backends import Backend, connected
+from mingce.services.folder import DataFolder, Kind
+from mingce.services.processes import wait_until
+
+START_SECONDS = 120
+RESTARTS_A_MINUTE = 5
+
+
+@contextmanager
+def prepared(folder: DataFolder, kind: Kind, address: Address) -> Iterator[Backend]:
+    """The migrated database and the broker: the external ones where the environment names them."""
+    broker_url = os.environ.get("BROKER_URL", "")
+    if broker_url:
+        valkey.check_external(broker_url)
+    # A used folder's port may be held by its own orphans, which opening it ends. A new one isn't made in vain.
+    if folder.kind() is None:
+        address.check_free()
+    with folder.opened(kind):
+        address.check_free()
+        with connected(folder, kind, database_url=os.environ.get("DATABASE_URL", ""), broker_url=broker_url) as backend:
+            schema.migrate(kind)
+            yield backend
+
+
+def start(backend: Backend, address: Address, *, workers: int) -> None:
+    """Start the worker, beat and the web server side by side, and return once `/healthz` answers 200."""
+    children = backend.folder.children
+    variables = backend.environment() | {"ALLOWED_HOSTS": ",".join([*settings.ALLOWED_HOSTS, *address.host_names()])}
+    pulse.forget(backend.broker_url, *pulse.PARTS)
+    address.check_free()
+    children.start(programs.worker(variables, concurrency=workers))
+    children.start(programs.beat(variables))
+    web = children.start(programs.web(variables, host=address.ip, port=address.port))
+    attaching.publish(backend)
+
+    def is_up() -> bool:
+        for child in children.running:
+            if not child.is_running():
+                raise child.failure()
+        # The pulses come first, so that a usual start logs no 503.
+        return all(pulse.read(backend.broker_url).values()) and address.is_healthy()
+
+    if not wait_until(is_up, START_SECONDS):
+        raise Refused(_("Mingce didn't come up in time. See the logs in %(logs)s.") % {"logs": web.log.parent})
+
+
+def keep_running(backend: Backend, report: Callable[[str], None]) -> NoReturn:
+    """Start again whatever dies, until a signal comes or one part keeps dying."""
+    children = backend.folder.children
+    deaths: defaultdict[str, list[float]] = defaultdict(list)
+    while True:
+        time.sleep(0.5)
+        for child in [child for child in children.running if not child.is_running()]:
+            name, now = child.program.name, time.monotonic()
+            deaths[name] = [*(then for then in deaths[name] if now - then < 60), now]
+            if len(deaths[name]) > RESTARTS_A_MINUTE:
+                raise child.failure()
+            report(
+                _("The %(name)s process stopped and is being started again (see %(log)s).")
+                % {"name": name, "log": child.log}
+            )
+            children.stop([child])
+            if name in pulse.PARTS:
+                pulse.forget(backend.broker_url, name)
+            children.start(child.program)
