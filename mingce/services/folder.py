@@ -20,7 +20,6 @@ from mingce.services.processes import Children, write_privately
 from mingce.services.signals import interruptible, uninterrupted
 
 THROWAWAY_PREFIX = "mingce-throwaway-"
-SOCKETS_PREFIX = "mingce-sockets-"
 # A socket's whole path may have 103 bytes on macOS, and it has to pass through URLs and lists unquoted.
 FIT_FOR_SOCKETS = re.compile(r"[\w/.-]{1,75}", re.ASCII)
 # What an otherwise empty folder may hold: the system's own files, and ours from a first start that was killed.
@@ -100,6 +99,11 @@ class DataFolder:
     def sockets(self) -> Path:
         return self._sockets.resolve()
 
+    @property
+    def _sockets_prefix(self) -> str:
+        """It names this very folder, so that a copy never removes the original's sockets."""
+        return f"mingce-sockets-{self.path.stat().st_ino}-"
+
     @contextmanager
     def opened(self, kind: Kind) -> Iterator[None]:
         """Hold the folder, creating it if need be. On leaving, every process started in it is stopped."""
@@ -124,6 +128,8 @@ class DataFolder:
             raise self.unusable(_("it holds other files. Choose a new or empty folder."))
         if found is not None and found is not kind:
             raise wrong_kind(self.path, found)
+        if found is not None and (self.path / "mingce.kind").stat().st_uid != os.geteuid():
+            raise self.unusable(_("it belongs to another user. Run Mingce as that user."))
         if closed := account.closed_folder(self.path.parent):
             cause = _(
                 "as root, PostgreSQL runs as the user “nobody”, who may not enter %(closed)s. "
@@ -156,7 +162,7 @@ class DataFolder:
         if FIT_FOR_SOCKETS.fullmatch(str(self._sockets)):
             self._sockets.mkdir(mode=0o700)
         else:
-            self._sockets.symlink_to(tempfile.mkdtemp(prefix=SOCKETS_PREFIX, dir="/tmp"))
+            self._sockets.symlink_to(tempfile.mkdtemp(prefix=self._sockets_prefix, dir="/tmp"))
         _let_database_pass(self.sockets)
 
     def _clear_up(self) -> None:
@@ -167,7 +173,7 @@ class DataFolder:
             if not self._sockets.is_symlink():
                 shutil.rmtree(self._sockets, ignore_errors=True)
                 return
-            if self.sockets.name.startswith(SOCKETS_PREFIX):
+            if self.sockets.name.startswith(self._sockets_prefix):
                 shutil.rmtree(self.sockets, ignore_errors=True)
             self._sockets.unlink()
 
@@ -175,7 +181,8 @@ class DataFolder:
 def _remove_abandoned(base: Path) -> None:
     """A throw-away folder whose owner was killed has no next start of its own."""
     for path in base.glob(f"{THROWAWAY_PREFIX}*"):
-        with suppress(Refused, OSError):
+        # Whatever is wrong with a leftover, it must not stop this run.
+        with suppress(Exception):
             folder = DataFolder(path)
             # The ledger is written under the lock, so a folder that has one is not just being made.
             if not path.is_symlink() and path.stat().st_uid == os.geteuid() and folder.ledger.exists():

@@ -178,7 +178,10 @@ class Children:
 
     def end_orphans(self) -> None:
         if self._ledger.exists():
-            _end(Record(**entry) for entry in json.loads(self._ledger.read_text()))
+            ledger = json.loads(self._ledger.read_text())
+            # A copy of a running folder lists the original's processes, which are not orphans.
+            if ledger["folder"] == self._ledger.parent.stat().st_ino:
+                _end(Record(**entry) for entry in ledger["processes"])
             self._ledger.unlink()
 
     def start(self, program: Program) -> Child:
@@ -207,4 +210,5 @@ class Children:
             raise child.failure()
 
     def _write_ledger(self) -> None:
-        write_privately(self._ledger, json.dumps([asdict(child.record) for child in self.running]))
+        records = [asdict(child.record) for child in self.running]
+        write_privately(self._ledger, json.dumps({"folder": self._ledger.parent.stat().st_ino, "processes": records}))

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import pytest
 from django.utils import translation
 
 from core.problems import Refused
+from mingce.services import account, valkey
 from mingce.services.folder import DataFolder, Kind, throwaway_folder
 from mingce.services.processes import Record
 from tests.mingce.servers import MINGCE, environment
@@ -52,12 +54,32 @@ def test_a_recorded_pid_is_ended_only_if_it_is_still_the_same_process(data_folde
     with subprocess.Popen(["sleep", "60"], start_new_session=True) as process:
         started_at = psutil.Process(process.pid).create_time() - seconds_earlier
         record = Record(process.pid, started_at, "mark", signal.SIGTERM, grace_seconds=1, is_store=False)
-        DataFolder(data_folder).ledger.write_text(json.dumps([asdict(record)]))
+        ledger = {"folder": data_folder.stat().st_ino, "processes": [asdict(record)]}
+        DataFolder(data_folder).ledger.write_text(json.dumps(ledger))
 
         open_and_close(data_folder)
 
         assert (process.poll() is None) is is_spared
         process.kill()
+
+
+def test_opening_a_copy_of_a_running_folder_leaves_the_original_running(data_folder):
+    original = DataFolder(data_folder / "原件")
+    with original.opened(Kind.REGISTER):
+        url = valkey.start(original, durable=False)
+        shutil.copytree(original.path, data_folder / "copy", symlinks=True)
+
+        open_and_close(data_folder / "copy")
+
+        assert valkey.answers(url)
+
+
+@pytest.mark.skipif(not account.is_root(), reason="only root can open another user's folder at all")
+def test_root_does_not_take_over_another_users_folder(data_folder):
+    open_and_close(data_folder)
+    shutil.chown(data_folder / "mingce.kind", "nobody")
+    with pytest.raises(Refused, match="belongs to another user"):
+        open_and_close(data_folder)
 
 
 def test_the_throwaway_folder_of_a_killed_process_is_cleared_by_the_next():

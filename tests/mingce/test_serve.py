@@ -66,8 +66,8 @@ def test_a_dead_part_shows_in_the_health_check_and_is_started_again(start):
     server = start().wait_until_ready()
     server.process.send_signal(signal.SIGSTOP)
     try:
-        for part in ("bin/postgres", "valkey-server", " worker "):
-            server.part(part).kill()
+        for part in [server.part(word) for word in ("bin/postgres", "valkey-server", " worker ")]:
+            part.kill()
         assert wait_until(lambda: server.health() == (503, dict.fromkeys(ALL_UP, False)), 10)
     finally:
         server.process.send_signal(signal.SIGCONT)
