@@ -31,9 +31,10 @@ class Run(models.Model):
     inputs = models.CharField(help_text="A digest of all that the results depend on")
     income_splits = models.JSONField(default=dict, help_text="By class, how each day's income falls on its positions")
     waits_for = models.JSONField(default=list, help_text="What is missing; see registry.clearing.needs")
-    summary = models.JSONField(default=list, help_text="Counts and sums of its confirmations; see `Run.totals`")
+    summary = models.JSONField(
+        default=list, help_text="Counts and sums of its confirmations; see registry.clearing.summary"
+    )
     started_at = models.DateTimeField()
-    stirred_at = models.DateTimeField(help_text="When its parts were last put on the queue")
 
     class Meta:
         indexes = [models.Index(fields=["state", "trade_date"], name="run_by_state")]

@@ -1,0 +1,135 @@
+"""Between the rounds of a trial: apply the single-holder limit and large redemptions, then call it staged.
+
+Each part first clears its accounts as if nothing fund-wide stood in the way, which on most days is so. Only what
+these steps then touch is cleared again.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from core.db import bulk_work, fetch
+from funds.terms import FundTerms
+from registry import ledger
+from registry.clearing import summary
+from registry.clearing.inputs import Inputs, read_inputs
+from registry.clearing.needs import Need, needs_of, wait
+from registry.clearing.parts import clear_part
+from registry.models import Decision, LargeDay, Part, Run
+from registry.models.postings import row_ids
+from registry.rules.fund_wide import Buyer, Flows, accept_outflows, is_large_redemption, over_holder_limit
+from registry.rules.orders import Order, processing_order
+
+
+@transaction.atomic
+def settle(run_id: int) -> int:
+    """Take a run a step on, once all its parts are done. Gives the number of parts that must be cleared again."""
+    run = Run.objects.select_for_update(no_key=True).filter(pk=run_id, state__in=["trial", "waiting"]).first()
+    if run is None or any(need.kind != "decision" for need in needs_of(run)):
+        return 0
+    if run.parts.exclude(step=Part.Step.DONE).exists():
+        return 0
+    parts = list(run.parts.order_by("number"))
+    inputs = read_inputs(run.trade_date)
+    if not run.inputs.startswith(inputs.digest) or any("stale" in part.report for part in parts):
+        run.state = Run.State.DISCARDED
+        run.save(update_fields=["state"])
+        return 0
+    if missing := sorted({code for part in parts for code in part.report.get("missing_navs", [])}):
+        wait(run, [Need("nav", code, str(run.trade_date)) for code in missing])
+        return 0
+
+    if not run.large_days.exists():
+        flows = _apply_holder_limit(parts, inputs.with_income_splits(run))
+        _find_large_days(run, inputs, flows)
+    run.summary = summary.merge(part.report for part in parts)
+    run.save(update_fields=["summary"])
+
+    undecided = list(run.large_days.filter(accepted=None).order_by("fund_id"))
+    decisions = {each.fund_id: each for each in Decision.objects.filter(trade_date=run.trade_date)}
+    if needs := [
+        Need("decision", day.fund_id, str(run.trade_date)) for day in undecided if day.fund_id not in decisions
+    ]:
+        wait(run, needs)
+        return 0
+    with bulk_work():
+        for large_day in undecided:
+            _cut(large_day, decisions[large_day.fund_id], inputs.day.funds[large_day.fund_id], parts)
+    reopened = [part for part in parts if part.step == Part.Step.CUT]
+    for part in reopened:
+        part.save(update_fields=["step", "rulings"])
+    if not reopened:
+        ledger.sum_movements(run.pk)
+    run.state, run.waits_for = Run.State.TRIAL if reopened else Run.State.STAGED, []
+    run.save(update_fields=["state", "waits_for"])
+    return len(reopened)
+
+
+def _part_of(account: str, parts: list[Part]) -> Part:
+    return parts[bisect_right(parts, account, key=lambda part: part.first_account) - 1]
+
+
+def _apply_holder_limit(parts: list[Part], inputs: Inputs) -> dict[str, Flows]:
+    shares_before = ledger.fund_shares()
+    while True:
+        flows: dict[str, Flows] = defaultdict(Flows)
+        for part in parts:
+            for fund, (shares_out, shares_in, largest) in part.report["flows"].items():
+                buyer = Buyer(largest[0], Decimal(largest[1]), largest[2]) if largest else None
+                flows[fund].add(Decimal(shares_out), Decimal(shares_in), buyer)
+        buyer = over_holder_limit(inputs.day.funds, shares_before, flows)
+        if buyer is None:
+            return flows
+        part = _part_of(buyer.account, parts)
+        part.rulings.setdefault("over_holder_limit", []).append(buyer.last_inflow)
+        part.step = Part.Step.WHOLE
+        clear_part(part, inputs)
+
+
+def large_redemption_bases(trade_date: date, inputs: Inputs) -> dict[str, Decimal]:
+    return ledger.fund_shares(at_close_of=inputs.calendar.before(trade_date))
+
+
+def _find_large_days(run: Run, inputs: Inputs, flows: dict[str, Flows]) -> None:
+    bases = large_redemption_bases(run.trade_date, inputs)
+    for fund, flow in flows.items():
+        base = bases.get(fund, Decimal(0))
+        if is_large_redemption(flow.net_redemption, base, inputs.day.funds[fund].large_redemption):
+            run.large_days.create(
+                fund_id=fund, base=base, net_redemption=flow.net_redemption, requested=flow.shares_out
+            )
+
+
+def whole_outflows(run_id: int, fund: FundTerms) -> list[Order]:
+    """A fund's valid outflows in processing order, from a run that has not cut them yet."""
+    ledger.use_indexes()
+    rows: list[tuple[int, str, str, str, datetime, str, str, Decimal, date | None]] = fetch(
+        """SELECT a.id, a.account, a.distributor_id, a.serial, a.submitted_at AT TIME ZONE 'UTC', a.type, a.share_class,
+                  c.shares, CASE WHEN c.was_deferred THEN a.trade_date END
+           FROM registry_confirmation c JOIN registry_application a ON a.id = c.application_id
+           WHERE c.id >= %(first)s AND c.id < %(stop)s AND c.share_class = ANY (%(classes)s)
+           AND c.type IN ('redeem', 'convert') AND c.status = 'confirmed'""",
+        {**ledger.bounds(row_ids(run_id)), "classes": [each.code for each in fund.classes]},
+    )
+    return sorted((Order(*row[:8], checked_on=row[8]) for row in rows), key=processing_order)
+
+
+def _cut(large_day: LargeDay, decision: Decision, fund: FundTerms, parts: list[Part]) -> None:
+    outflows = whole_outflows(large_day.run_id, fund)
+    accepted = accept_outflows(
+        [(order.account, order.quantity) for order in outflows],
+        base=large_day.base,
+        threshold=fund.large_redemption,
+        accept=decision.accept,
+        defer_holder_excess=decision.defer_holder_excess,
+    )
+    for order, shares in zip(outflows, accepted, strict=True):
+        if shares != order.quantity:
+            part = _part_of(order.account, parts)
+            part.rulings.setdefault("accepted_shares", []).append([order.id, order.account, str(shares)])
+            part.step = Part.Step.CUT
+    large_day.accepted = sum(accepted, Decimal(0))
+    large_day.save(update_fields=["accepted"])

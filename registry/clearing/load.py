@@ -1,0 +1,133 @@
+"""Read the accounts of one part of a run, in a fixed number of queries."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from core.db import array_of, fetch
+from registry.clearing.inputs import Inputs
+from registry.rules.orders import Order
+from registry.rules.register import Holder, Holding, Lot
+
+ORDER = """a.id, a.account, a.distributor_id, a.serial, a.submitted_at AT TIME ZONE 'UTC', a.type, a.share_class,
+           {quantity}, a.to_class, a.discount, a.if_large, a.method, a.interest, a.ref, {checked_on}"""
+NEW_ORDER = ORDER.format(quantity="coalesce(a.amount, a.shares, 0)", checked_on="NULL")
+POSITION = "id, account_id, distributor_id, share_class_id, shares, accrued"
+STANDING = "JOIN registry_run run ON run.posting_id = c.posting_id AND run.state = 'posted'"
+
+
+@dataclass(frozen=True, slots=True)
+class Scope:
+    """A range of accounts, or `only` the ones listed."""
+
+    first: str = ""
+    stop: str = ""
+    only: Sequence[str] | None = None
+
+    def covers(self, column: str) -> str:
+        if self.only is not None:
+            return f"{column} = ANY (%(only)s::varchar[])"
+        return f"{column} >= %(first_account)s" + (f" AND {column} < %(stop_account)s" if self.stop else "")
+
+    def fetch(self, sql: str, **params: Any) -> list[Any]:
+        only = array_of(self.only) if self.only is not None else None
+        return fetch(sql, {"only": only, "first_account": self.first, "stop_account": self.stop, **params})
+
+
+def load_orders(inputs: Inputs, scope: Scope) -> dict[str, list[Order]]:
+    """By account: the day's applications, and what earlier runs left for this one."""
+    rows = scope.fetch(
+        f"SELECT {NEW_ORDER} FROM registry_application a WHERE trade_date = ANY (%(days)s) AND {scope.covers('account')}",
+        days=inputs.order_dates,
+    )
+    subscribing = {row[1] for row in rows if row[5] == "subscribe"}
+    if inputs.previous_run:
+        rows += scope.fetch(
+            f"""SELECT {ORDER.format(quantity="d.shares", checked_on="a.trade_date")}
+                FROM registry_deferral d JOIN registry_application a ON a.id = d.application_id
+                WHERE d.posting_id = %(run)s AND {scope.covers("d.account")}""",
+            run=inputs.previous_run,
+        )
+    classes = inputs.day.classes.values()
+    rows += _accepted_subscriptions(scope, [each.code for each in classes if each.takes_effect])
+    if subscribing:
+        running = [each.code for each in classes if each.in_offering and not each.takes_effect]
+        rows += _accepted_subscriptions(Scope(only=list(subscribing)), running)
+    orders = defaultdict(list)
+    for row in rows:
+        orders[row[1]].append(tuple.__new__(Order, row))
+    return orders
+
+
+def _accepted_subscriptions(scope: Scope, classes: list[str]) -> list[Any]:
+    if not classes:
+        return []
+    return scope.fetch(
+        f"""SELECT {ORDER.format(quantity="a.amount", checked_on="c.trade_date")}
+            FROM registry_confirmation c {STANDING} JOIN registry_application a ON a.id = c.application_id
+            WHERE c.status = 'accepted' AND c.share_class = ANY (%(classes)s) AND {scope.covers("c.account")}""",
+        classes=classes,
+    )
+
+
+def load_holders(inputs: Inputs, scope: Scope, orders: dict[str, list[Order]]) -> dict[str, Holder]:
+    """The accounts that have orders, with all their positions, and the positions that earn or get a dividend."""
+    classes = inputs.day.classes.values()
+    applying = Scope(only=sorted(orders))
+    types = dict(
+        applying.fetch(f"SELECT number, investor_type FROM registry_account WHERE {applying.covers('number')}")
+    )
+    holders = {account: Holder(account, types.get(account), {}, {}) for account in orders}
+    rows = applying.fetch(f"SELECT {POSITION} FROM registry_position WHERE {applying.covers('account_id')}")
+    if whole_classes := [each.code for each in classes if each.concerns_every_position]:
+        rows += scope.fetch(
+            f"""SELECT {POSITION} FROM registry_position WHERE share_class_id = ANY (%(classes)s)
+                AND {scope.covers("account_id")} AND (shares > 0 OR accrued <> 0)
+                AND account_id <> ALL (%(applying)s::varchar[])""",
+            classes=whole_classes,
+            applying=array_of(orders),
+        )
+
+    every_lot = {each.code for each in classes if each.concerns_every_lot}
+    leaving = {
+        (order.account, order.distributor, order.share_class)
+        for own in orders.values()
+        for order in own
+        if order.type in ("redeem", "convert")
+    }
+    with_lots = {}
+    for position, account, distributor, share_class, shares, accrued in rows:
+        holder = holders.get(account)
+        if holder is None:
+            holder = holders[account] = Holder(account, None, {}, {})
+        holding = Holding(position, account, distributor, share_class, shares, accrued, [])
+        holder.holdings[distributor, share_class] = holding
+        if share_class in every_lot or (account, distributor, share_class) in leaving:
+            with_lots[position] = holding.lots
+    _load_lots(with_lots)
+    if paying := [each.code for each in classes if each.dividend_per_10]:
+        _load_dividend_methods(holders, scope, paying)
+    return holders
+
+
+def _load_lots(by_position: dict[int, list[Lot]]) -> None:
+    for position, lot, shares, started_on, registered_on, holding_ends_on in fetch(
+        """SELECT position_id, id, shares, started_on, registered_on, holding_ends_on FROM registry_lot
+           WHERE position_id = ANY (%s::bigint[]) ORDER BY position_id, started_on, id""",
+        [array_of(by_position)],
+    ):
+        by_position[position].append(Lot(lot, shares, started_on, registered_on, holding_ends_on))
+
+
+def _load_dividend_methods(holders: dict[str, Holder], scope: Scope, classes: list[str]) -> None:
+    # Ids follow the order of the runs, and processing order within an account, so the last choice stands.
+    for account, share_class, method in scope.fetch(
+        f"""SELECT c.account, c.share_class, a.method
+            FROM registry_confirmation c {STANDING} JOIN registry_application a ON a.id = c.application_id
+            WHERE c.type = 'dividend_method' AND c.status = 'confirmed' AND c.share_class = ANY (%(classes)s)
+            AND {scope.covers("c.account")} ORDER BY c.id""",
+        classes=classes,
+    ):
+        if account in holders:
+            holders[account].dividend_methods[share_class] = method

@@ -1,0 +1,125 @@
+"""What drives a run. The database knows what is left to do, so any of this can run twice, or be lost."""
+
+import logging
+import time
+from contextlib import suppress
+from datetime import date
+
+from celery import shared_task
+from django.db import InterfaceError, OperationalError, transaction
+
+from core import clock
+from core.problems import Refused
+from funds.operations import load_calendar
+from registry.clearing.fund_wide import settle
+from registry.clearing.needs import Need, needs_of, wait
+from registry.clearing.parts import clear_next_part
+from registry.clearing.posting import StaleTrial, post_run
+from registry.clearing.trial import purge_discarded, start_trial
+from registry.locks import try_lock_register
+from registry.models import Part, Registrar, Run
+from registry.registrar import next_trade_date, the_registrar
+
+logger = logging.getLogger(__name__)
+MAX_HELPERS = 64
+POLL_SECONDS = 0.02
+STALL_SECONDS = 10
+
+
+@shared_task(name="registry.work_on_run")  # type: ignore[untyped-decorator]
+def work_on_run(run_id: int, call_helpers: bool = True) -> None:
+    """Clear parts until none is free, settle the fund-wide steps, and post the run if that is done unattended."""
+    try:
+        while True:
+            while clear_next_part(run_id):
+                pass
+            reopened = settle(run_id)
+            if not reopened:
+                break
+            if call_helpers:
+                queue_workers(run_id, reopened - 1)
+        _post_unattended(run_id)
+    except (OperationalError, InterfaceError):
+        raise  # The database went away. `keep_clearing` picks the run up again.
+    except Exception as error:
+        # The same inputs would fail the same way, so the run waits for a person and is not tried for ever.
+        if run := Run.objects.filter(pk=run_id, state__in=["trial", "waiting", "staged"]).first():
+            wait(run, [Need("repair", f"{type(error).__name__}: {error}".partition("\n")[0], str(run.trade_date))])
+        raise
+
+
+@transaction.atomic
+def _post_unattended(run_id: int) -> None:
+    staged = Run.objects.filter(pk=run_id, state=Run.State.STAGED)
+    if staged.exists() and the_registrar().posts_by_itself and try_lock_register() and staged.exists():
+        try:
+            post_run(run_id)
+        except StaleTrial:
+            staged.update(state=Run.State.DISCARDED)
+
+
+def queue_workers(run_id: int, count: int) -> None:
+    for _ in range(min(count, MAX_HELPERS)):
+        work_on_run.delay(run_id)
+
+
+def _parts_left(run: Run) -> int:
+    return run.parts.exclude(step=Part.Step.DONE).count()
+
+
+@shared_task(name="registry.keep_clearing")  # type: ignore[untyped-decorator]
+def keep_clearing() -> None:
+    """Beat's task: from T+1, start T's run or take up one that stalled, and catch up missed days in order."""
+    while Registrar.objects.exists():
+        calendar = load_calendar()
+        trade_date = next_trade_date(calendar)
+        if clock.today() < calendar.after(trade_date):
+            break
+        try:
+            with transaction.atomic():
+                if not try_lock_register():
+                    return
+                run = start_trial(trade_date)
+        except Refused as refusal:
+            logger.warning("%s", refusal)
+            break
+        queue_workers(run.pk, _parts_left(run) - 1)
+        work_on_run(run.pk)
+        if not Run.objects.filter(pk=run.pk, state=Run.State.POSTED).exists():
+            break
+    purge_discarded()
+
+
+def nudge() -> None:
+    """Have the run looked at once this transaction commits. If the broker is down, beat does it later."""
+    transaction.on_commit(lambda: keep_clearing.delay(), robust=True)
+
+
+def run_trial(trade_date: date, *, use_workers: bool = False) -> Run:
+    """Take the next day as far as it goes unattended, in this process or by the workers, and wait for that."""
+    run = start_trial(trade_date)
+    if not use_workers or _parts_left(run) <= 1:
+        work_on_run(run.pk, call_helpers=False)
+        return Run.objects.get(pk=run.pk)
+    unfinished = [Run.State.TRIAL, Run.State.STAGED] if the_registrar().posts_by_itself else [Run.State.TRIAL]
+    queue_workers(run.pk, _parts_left(run))
+    queued_at = time.monotonic()
+    while Run.objects.filter(pk=run.pk, state__in=unfinished).exists():
+        time.sleep(POLL_SECONDS)
+        if time.monotonic() - queued_at > STALL_SECONDS:
+            queue_workers(run.pk, 1)
+            queued_at = time.monotonic()
+    return Run.objects.get(pk=run.pk)
+
+
+def clear_day(trade_date: date, *, use_workers: bool = False) -> Run:
+    """Clear and post the next day, whatever the clock says. Refused, with what it lacks, if the run has to wait."""
+    while True:
+        run = run_trial(trade_date, use_workers=use_workers)
+        if run.state == Run.State.WAITING:
+            raise Refused("\n".join(map(str, needs_of(run))))
+        if run.state == Run.State.POSTED:
+            return run
+        if run.state == Run.State.STAGED:
+            with suppress(StaleTrial):
+                return post_run(run.pk)

@@ -1,0 +1,87 @@
+"""The one way to change shares: post a batch of journal entries, and bring the stored balances into line."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Sum
+
+from core import clock
+from core.db import execute
+from registry.models import ClassTotal, Movement, Posting
+from registry.models.postings import row_ids
+
+IN_BATCH = "id >= %(first)s AND id < %(stop)s"
+
+APPLY_TO_LOTS = f"""
+    MERGE INTO registry_lot lot
+    USING (SELECT lot_id, position_id, started_on, registered_on, holding_ends_on, sum(shares) AS change
+           FROM registry_entry WHERE {IN_BATCH} GROUP BY 1, 2, 3, 4, 5 ORDER BY 1) entry
+    ON lot.id = entry.lot_id
+    WHEN MATCHED AND lot.shares + change = 0 THEN DELETE
+    WHEN MATCHED THEN UPDATE SET shares = lot.shares + change
+    WHEN NOT MATCHED AND change <> 0 THEN
+        INSERT (id, position_id, started_on, registered_on, holding_ends_on, shares)
+        VALUES (lot_id, entry.position_id, entry.started_on, entry.registered_on, entry.holding_ends_on, change)
+"""
+APPLY_TO_POSITIONS = f"""
+    UPDATE registry_position position
+    SET shares = position.shares + change.shares, accrued = position.accrued + change.accrued
+    FROM (SELECT position_id, sum(shares) AS shares, sum(accrued) AS accrued
+          FROM (SELECT position_id, shares, 0 AS accrued FROM registry_entry WHERE {IN_BATCH}
+                UNION ALL SELECT position_id, 0, change FROM registry_accrual WHERE {IN_BATCH}) changes
+          GROUP BY 1 ORDER BY 1) change
+    WHERE position.id = change.position_id
+"""
+APPLY_TO_TOTALS = """
+    INSERT INTO registry_classtotal AS total (share_class_id, shares)
+    SELECT share_class_id, sum(shares) FROM registry_movement WHERE posting_id = %s GROUP BY 1
+    ON CONFLICT (share_class_id) DO UPDATE SET shares = total.shares + excluded.shares
+"""
+
+
+def bounds(ids: range) -> dict[str, int]:
+    """The parameters of `IN_BATCH`."""
+    return {"first": ids.start, "stop": ids.stop}
+
+
+def use_indexes() -> None:
+    """For the rest of the transaction, make the cost follow the day and not the register.
+
+    The planner has no statistics on rows that were only just written, and would scan whole tables for them.
+    """
+    execute("SET LOCAL enable_seqscan = off; SET LOCAL enable_mergejoin = off; SET LOCAL enable_hashjoin = off")
+    execute("SET LOCAL jit = off")
+
+
+def sum_movements(posting_id: int) -> None:
+    execute(
+        f"""INSERT INTO registry_movement (posting_id, share_class_id, dated_on, kind, shares)
+            SELECT %(posting)s, share_class, dated_on, kind, sum(shares) FROM registry_entry WHERE {IN_BATCH}
+            GROUP BY 2, 3, 4""",
+        {"posting": posting_id, **bounds(row_ids(posting_id))},
+    )
+
+
+def post(posting_id: int, batches: Iterable[range] | None = None) -> None:
+    """Make a posting take effect, in the caller's transaction and under the register's lock.
+
+    Its movements must have been summed. `batches` are its rows' ids in pieces that share no position.
+    """
+    if not Posting.objects.filter(id=posting_id, posted_at=None).update(posted_at=clock.wall_time()):
+        raise ValueError(f"Posting {posting_id} is not a draft")
+    use_indexes()
+    for ids in batches or [row_ids(posting_id)]:
+        execute(APPLY_TO_LOTS, bounds(ids))
+        execute(APPLY_TO_POSITIONS, bounds(ids))
+    execute(APPLY_TO_TOTALS, [posting_id])
+
+
+def fund_shares(at_close_of: date | None = None) -> dict[str, Decimal]:
+    """Each fund's shares over all its classes: now, or counting only what was confirmed by a day."""
+    totals = dict(ClassTotal.objects.values_list("share_class__fund_id").annotate(total=Sum("shares")))
+    if at_close_of:
+        later = Movement.objects.filter(dated_on__gt=at_close_of)
+        for fund, shares in later.values_list("share_class__fund_id").annotate(total=Sum("shares")):
+            totals[fund] -= shares
+    return totals
