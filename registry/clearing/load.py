@@ -38,7 +38,8 @@ class Scope:
 def load_orders(inputs: Inputs, scope: Scope) -> dict[str, list[Order]]:
     """By account: the day's applications, and what earlier runs left for this one."""
     rows = scope.fetch(
-        f"SELECT {NEW_ORDER} FROM registry_application a WHERE trade_date = ANY (%(days)s) AND {scope.covers('account')}",
+        f"""SELECT {NEW_ORDER} FROM registry_application a
+            WHERE trade_date = ANY (%(days)s) AND {scope.covers("account")}""",
         days=inputs.order_dates,
     )
     subscribing = {row[1] for row in rows if row[5] == "subscribe"}

@@ -108,7 +108,9 @@ def _confirmations(run_id: int, ids: range, day: Day, outcomes: Iterable[Outcome
                 f"{NULL if fee_to_fund is None else fee_to_fund!s}\t{NULL if deferred is None else deferred!s}\t"
                 f"{NULL if top_up is None else top_up!s}\t{NULL if to_shares is None else to_shares!s}"
             )
-        yield f"{row}\t{dates}\t{order.id}\t{order.account}\t{order.share_class}\t{kind}\t{status}\t{reason}\t{figures}\n"
+        yield (
+            f"{row}\t{dates}\t{order.id}\t{order.account}\t{order.share_class}\t{kind}\t{status}\t{reason}\t{figures}\n"
+        )
 
 
 def entry_lines(posting_id: int, ids: range, dated_on: date, moves: Iterable[Move]) -> Iterator[str]:

@@ -1,0 +1,77 @@
+"""The database holds the line by itself, and `verify` finds what gets past it."""
+
+import pytest
+from django.db import DatabaseError, transaction
+
+from core.db import execute
+from funds.models import DividendPlan
+from registry.clearing import decide
+from registry.verify import CHECKS, verify
+from tests.office import Office
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture(autouse=True)
+def two_cleared_days():
+    office = Office(("1", "006519", "500"), ("2", "040038", "50000"))
+    office.apply("1", "dividend_method", "006519", method="reinvest")
+    office.apply("3", "purchase", "015009", "1000")
+    office.apply("W1", "redeem", "015008", "500000")
+    decide("015008", office.day, accept=None, defer_holder_excess=True)
+    office.clear()
+    DividendPlan.objects.create(share_class_id="006519", record_on=office.day, per_10_shares="0.1")
+    office.apply("2", "redeem", "040038", "50000")
+    office.clear()
+    execute("SET CONSTRAINTS ALL IMMEDIATE")
+    assert verify() == []
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "UPDATE registry_lot SET shares = -1",
+        "UPDATE registry_position SET shares = -1",
+        "UPDATE registry_entry SET shares = 1",
+        "DELETE FROM registry_entry",
+        "TRUNCATE registry_entry",
+        "INSERT INTO registry_deferral (id, posting_id, application_id, account, shares) SELECT 1, max(posting_id), 1, '1', 1 FROM registry_run",  # noqa: E501
+        "DELETE FROM registry_confirmation",
+        "DELETE FROM registry_accrual",
+        "UPDATE registry_dividend SET cash = 1",
+        "UPDATE registry_posting SET posted_at = NULL",
+        "UPDATE registry_application SET amount = 1",
+        "DELETE FROM registry_application",
+        "UPDATE registry_run SET trade_date = '2025-06-09'",
+    ],
+)
+def test_the_database_refuses(statement):
+    with pytest.raises(DatabaseError, match=r"violates|pgtrigger|posted batch"), transaction.atomic():
+        execute(statement)
+
+
+DAMAGE = {
+    "Lots equal the journal": "UPDATE registry_lot SET holding_ends_on = holding_ends_on - 1",
+    "Positions equal their lots": "UPDATE registry_position SET shares = shares + 0.01",
+    "Accrued income equals its journal": "UPDATE registry_position SET accrued = 0",
+    "Class totals equal their positions": "UPDATE registry_classtotal SET shares = shares + 0.01",
+    "Daily movements equal the journal": "DELETE FROM registry_movement WHERE kind = 'purchase'",
+    "Confirmed shares equal the journal": "UPDATE registry_confirmation SET shares = shares + 0.01",
+    "Reinvested dividends equal the journal": "UPDATE registry_dividend SET reinvested = 0",
+    "Income earned was settled, carried or is still accrued": "UPDATE registry_accrual SET earned = '{0}'",
+    "Each confirmation's money adds up": "UPDATE registry_confirmation SET fee = fee + 0.01",
+    "Each application of a cleared day has one outcome": "DELETE FROM registry_confirmation WHERE shares IS NULL",
+    "Each deferral is taken up or handed on by the next run": "DELETE FROM registry_confirmation WHERE was_deferred",
+    "Each accepted subscription is confirmed once its fund takes effect": (
+        "UPDATE registry_confirmation SET status = 'accepted' WHERE type = 'purchase'"
+    ),
+    "A run's state agrees with its posting": "UPDATE registry_run SET state = 'discarded'",
+    "Positions and applications name what exists": "DELETE FROM registry_distributor",
+}
+
+
+@pytest.mark.parametrize("check", CHECKS)
+def test_verify_finds_damage_done_with_the_guards_off(check):
+    execute("SET LOCAL session_replication_role = replica")
+    execute(DAMAGE[check])
+    assert check in {difference.check for difference in verify()}
