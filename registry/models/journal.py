@@ -1,6 +1,6 @@
 """The journal, and the balances that are derived from it and stored for speed."""
 
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -66,7 +66,7 @@ class Entry(LotDates):
     kind = models.CharField(choices=EntryKind.choices)
     shares = figure_field()
 
-    objects: ClassVar[PostedManager["Entry"]] = PostedManager()
+    objects: ClassVar[PostedManager[Self]] = PostedManager()
     with_drafts = PostingRows["Entry"].as_manager()
 
     class Meta:
@@ -84,7 +84,7 @@ class Accrual(models.Model):
     earned = ArrayField(figure_field(), help_text="For each calendar day from the first")
     change = figure_field(help_text="What was earned, less what was settled or carried into shares")
 
-    objects: ClassVar[PostedManager["Accrual"]] = PostedManager()
+    objects: ClassVar[PostedManager[Self]] = PostedManager()
     with_drafts = PostingRows["Accrual"].as_manager()
 
     class Meta:
@@ -101,7 +101,7 @@ class Movement(models.Model):
     kind = models.CharField(choices=EntryKind.choices)
     shares = figure_field()
 
-    objects: ClassVar[PostedManager["Movement"]] = PostedManager()
+    objects: ClassVar[PostedManager[Self]] = PostedManager()
     with_drafts: ClassVar[models.Manager["Movement"]] = models.Manager()
 
     class Meta:

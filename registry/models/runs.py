@@ -1,6 +1,6 @@
 """A run, and what it finds."""
 
-from typing import ClassVar, TypeVar
+from typing import ClassVar, Self, TypeVar
 
 from django.db import models
 from django.db.models import Q
@@ -113,7 +113,7 @@ class Confirmation(models.Model):
     top_up = figure_field(null=True, help_text="The part of a conversion's fee that is the target's entry fee")
     to_shares = figure_field(null=True)
 
-    objects: ClassVar[StandingManager["Confirmation"]] = StandingManager()
+    objects: ClassVar[StandingManager[Self]] = StandingManager()
     with_drafts = PostingRows["Confirmation"].as_manager()
 
     class Meta:
@@ -134,7 +134,7 @@ class Deferral(models.Model):
     account = code_field()
     shares = figure_field()
 
-    objects: ClassVar[StandingManager["Deferral"]] = StandingManager()
+    objects: ClassVar[StandingManager[Self]] = StandingManager()
     with_drafts = PostingRows["Deferral"].as_manager()
 
     class Meta:
@@ -154,7 +154,7 @@ class Dividend(models.Model):
     cash = figure_field()
     reinvested = figure_field()
 
-    objects: ClassVar[StandingManager["Dividend"]] = StandingManager()
+    objects: ClassVar[StandingManager[Self]] = StandingManager()
     with_drafts = PostingRows["Dividend"].as_manager()
 
     class Meta:
