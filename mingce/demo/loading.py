@@ -1,0 +1,65 @@
+"""Open the demo's register, and play its history through real runs."""
+
+from datetime import datetime
+from importlib.resources import files
+
+from django.db import transaction
+
+from core import clock
+from core.db import execute
+from core.models import DemoClock, User
+from core.roles import Role
+from funds.calendar import CLOSE
+from funds.models import Fund
+from funds.operations import load_calendar, load_terms
+from mingce.demo import BUSINESS_DATE, FIRST_DAY, SIGN_INS, people
+from mingce.demo.advancing import open_day
+from mingce.demo.figures import supply_figures
+from mingce.demo.scenes import play
+from registry.accounts import open_accounts
+from registry.clearing import clear_day
+from registry.locks import lock_register
+from registry.models import Distributor
+from registry.opening import load_opening_lots
+from registry.registrar import open_register
+
+CUSTODIANS_FUND = "015008"
+
+
+@transaction.atomic
+def load() -> None:
+    if DemoClock.objects.exists():
+        return
+    lock_register()
+    _open_register()
+    calendar = load_calendar()
+    supply_figures(calendar.before(FIRST_DAY), calendar)
+    for day in calendar.working_days(FIRST_DAY, calendar.before(BUSINESS_DATE)):
+        play(datetime.combine(day, CLOSE, clock.BEIJING), calendar)
+        supply_figures(day, calendar)
+        clear_day(day)
+    open_day(BUSINESS_DATE, calendar)
+    _add_users()
+    # The first pages should not wait for autovacuum to notice the new rows.
+    execute("ANALYZE")
+
+
+def _open_register() -> None:
+    open_register("模拟基金注册登记中心", FIRST_DAY)
+    for terms in sorted((files("mingce.demo") / "funds").iterdir(), key=lambda file: file.name):
+        load_terms(terms.read_bytes(), terms.name)
+    Distributor.objects.bulk_create(Distributor(code, name) for code, name in people.DISTRIBUTORS.items())
+    open_accounts(people.accounts())
+    load_opening_lots(people.opening_lots(load_calendar()))
+
+
+def _add_users() -> None:
+    bank = Fund.objects.get(code=CUSTODIANS_FUND).custodian
+    for role, username, password in SIGN_INS:
+        User.objects.create_user(
+            username,
+            password=password,
+            roles=[role],
+            account=people.INVESTOR if role == Role.INVESTOR else "",
+            custodian=bank if role == Role.CUSTODIAN else "",
+        )

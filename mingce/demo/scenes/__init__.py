@@ -1,0 +1,17 @@
+"""What happens in the demo. A scene is a module whose `play(day)` is called once a trade date, before its run."""
+
+from datetime import datetime
+
+from funds.calendar import Calendar
+from mingce.demo.day import Day
+from mingce.demo.scenes import dividends, everyday, investor, large_redemptions, mistakes, offering
+from registry.intake import Submission, take_in
+
+SCENES = (offering, everyday, mistakes, dividends, large_redemptions, investor)
+
+
+def play(now: datetime, calendar: Calendar) -> None:
+    submissions: list[Submission] = []
+    for scene in SCENES:
+        scene.play(Day(now, calendar, scene.__name__, submissions))
+    take_in(submissions)

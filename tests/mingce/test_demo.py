@@ -1,0 +1,198 @@
+"""The demo is loaded once, in a transaction that is rolled back after the last test."""
+
+import time
+from datetime import date, datetime
+from decimal import Decimal
+
+import pytest
+from django.contrib.auth import authenticate
+from django.db import transaction
+from django.db.models import Max, Min
+from django.utils import translation
+
+from core import clock
+from core.db import execute
+from core.models import User
+from core.money import r2
+from core.problems import Refused
+from core.roles import Role
+from funds.models import DailyIncome, DividendPlan, Fund, Nav
+from funds.operations import load_calendar, record_navs
+from mingce.demo import BUSINESS_DATE, SIGN_INS, load_demo, next_working_day
+from mingce.demo.figures import supply_figures
+from registry.choices import Business, Status
+from registry.clearing import current_run, decide, keep_clearing, needs_of
+from registry.holdings import holdings_of
+from registry.models import Account, Application, Confirmation, Deferral, Dividend, Entry, LargeDay, Run
+from registry.registrar import last_posted_run
+from registry.verify import verify
+
+
+@pytest.fixture(scope="module")
+def loaded(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock(), transaction.atomic():
+        started = time.monotonic()
+        load_demo()
+        print(f"Loaded in {time.monotonic() - started:.1f} s")
+        # A commit would have ended the planner settings of the last run.
+        execute("RESET enable_seqscan; RESET enable_mergejoin; RESET enable_hashjoin")
+        yield
+        transaction.set_rollback(True)
+
+
+@pytest.fixture(autouse=True)
+def demo(loaded, db, settings):
+    settings.DEMO = True
+    with translation.override("en"):
+        yield
+
+
+def nav_by(share_class, day):
+    return Nav.objects.filter(share_class=share_class, day__lte=day).latest("day").nav
+
+
+def state():
+    return [clock.now(), *(model.objects.count() for model in (Application, Run, Entry, Nav, DailyIncome, User))]
+
+
+def accept_a_tenth():
+    decide("013799", BUSINESS_DATE, accept=Decimal("0.10"), defer_holder_excess=True)
+
+
+@pytest.mark.parametrize(
+    ("share_class", "published"), [("015008", ["2.04", "2.92", "0.64"]), ("015009", ["1.88", "2.72", "0.57"])]
+)
+def test_growth_is_as_published(share_class, published):
+    days = [date(2022, 3, 10), date(2022, 12, 31), date(2023, 12, 31), date(2024, 3, 31)]
+    navs = [nav_by(share_class, day) for day in days]
+    assert navs[0] == 1
+    assert [str(r2((navs[n + 1] / navs[n] - 1) * 100)) for n in range(3)] == published
+
+
+def test_figures_run_from_each_funds_start_to_the_day_before():
+    starts = {
+        "006519": date(2018, 11, 7),
+        "013799": date(2021, 11, 1),
+        "015008": date(2022, 3, 10),
+        "020985": date(2025, 3, 3),
+        "040038": date(2012, 11, 26),
+    }
+    spans = {
+        fund: (first, last)
+        for model in (Nav, DailyIncome)
+        for fund, first, last in model.objects.values_list("share_class__fund").annotate(Min("day"), Max("day"))
+    }
+    assert spans == {fund: (first, date(2025, 6, 17)) for fund, first in starts.items()}
+
+
+def test_the_nav_drops_by_the_dividend():
+    plans = DividendPlan.objects.all()
+    assert len(plans) == 6
+    for plan in plans:
+        before = nav_by(plan.share_class_id, load_calendar().before(plan.record_on))
+        drop = before - nav_by(plan.share_class_id, plan.record_on)
+        assert abs(drop - plan.per_10_shares / 10) < Decimal("0.001")
+
+
+def test_figures_are_the_same_supplied_day_by_day_or_at_once():
+    def figures():
+        return [
+            set(Nav.objects.values_list("share_class", "day", "nav")),
+            set(DailyIncome.objects.values_list("share_class", "day", "per_10k")),
+        ]
+
+    day_by_day = figures()
+    Nav.objects.all().delete()
+    DailyIncome.objects.all().delete()
+    supply_figures(date(2025, 6, 17), load_calendar())
+    assert figures() == day_by_day
+
+
+def test_the_history_holds_and_has_every_kind_of_business():
+    assert verify() == []
+    assert set(Confirmation.objects.filter(status="confirmed").values_list("type", flat=True)) == set(Business.values)
+    assert set(Confirmation.objects.values_list("status", flat=True)) == set(Status.values)
+    rejected = Confirmation.objects.filter(status="rejected")
+    assert len(set(rejected.values_list("reason", flat=True))) >= 7
+    assert rejected.count() < Confirmation.objects.count() / 10
+    assert list(LargeDay.objects.values_list("fund", "run__trade_date")) == [("006519", date(2025, 5, 13))]
+    assert not Account.objects.exclude(name__startswith="模拟").exists()
+
+
+def test_the_investor_has_something_of_everything():
+    account = User.objects.get(username="investor").account
+    held = holdings_of(account, BUSINESS_DATE)
+    assert {position.distributor.code for position in held} == {"000", "901"}
+    [flagship] = [position for position in held if position.share_class.code == "015008"]
+    assert {lot.is_redeemable for lot in flagship.lots} == {True, False}
+    assert any(position.accrued > 0 for position in held)
+    assert {each.method for each in Dividend.objects.filter(position__account=account)} == {"cash", "reinvest"}
+    assert Deferral.objects.filter(account=account).count() == 1
+    assert [each.reason for each in Confirmation.objects.filter(account=account, status="rejected")] == ["not_matured"]
+
+
+def test_each_role_can_sign_in(rf):
+    users = {role: authenticate(rf.post("/"), username=name, password=password) for role, name, password in SIGN_INS}
+    assert {role: user.roles for role, user in users.items()} == {role: [role] for role in Role}
+    assert users[Role.CUSTODIAN].custodian == Fund.objects.get(code="015008").custodian
+
+
+def test_loading_again_changes_nothing():
+    next_working_day()
+    before = state()
+    load_demo()
+    assert state() == before
+
+
+def test_the_first_day_waits_for_a_decision(django_capture_on_commit_callbacks):
+    with django_capture_on_commit_callbacks() as queued:
+        assert next_working_day() == date(2025, 6, 19)
+    assert len(queued) == 1
+    assert clock.now() == datetime(2025, 6, 19, 10, tzinfo=clock.BEIJING)
+    assert Application.objects.latest("submitted_at").submitted_at <= clock.now()
+    keep_clearing()
+    assert needs_of(current_run()) == [("decision", "013799", "2025-06-18")]
+    before = state()
+    with pytest.raises(Refused, match="013799 had a large redemption on 2025-06-18"):
+        next_working_day()
+    assert state() == before
+
+    accept_a_tenth()
+    assert next_working_day() == date(2025, 6, 20)
+    keep_clearing()
+    assert last_posted_run().trade_date == date(2025, 6, 19)
+
+
+def test_fast_clicks_are_caught_up_and_no_later_day_is_large():
+    accept_a_tenth()
+    for _ in range(12):
+        next_working_day()
+    keep_clearing()
+    assert (clock.today(), last_posted_run().trade_date) == (date(2025, 7, 4), date(2025, 7, 3))
+    assert not LargeDay.objects.filter(run__trade_date__gt=BUSINESS_DATE).exists()
+    assert verify() == []
+
+
+def test_a_double_click_moves_one_day():
+    assert [next_working_day(BUSINESS_DATE), next_working_day(BUSINESS_DATE)] == [date(2025, 6, 19)] * 2
+
+
+def test_a_verified_nav_is_not_replaced():
+    record_navs([("015008", BUSINESS_DATE, Decimal("1.2345"))], verified=True)
+    next_working_day()
+    assert nav_by("015008", BUSINESS_DATE) == Decimal("1.2345")
+
+
+def test_it_stops_where_the_calendar_ends():
+    calendar = load_calendar()
+    last_day = calendar.before(date(max(calendar.years) + 1, 1, 1))
+    assert (last_day - BUSINESS_DATE).days > 365
+    clock.set_demo_time(datetime(last_day.year, last_day.month, last_day.day, 10, tzinfo=clock.BEIJING))
+    with pytest.raises(Refused, match=f"can't go past {last_day}"):
+        next_working_day()
+
+
+def test_a_real_register_is_not_moved(settings):
+    settings.DEMO = False
+    with pytest.raises(Refused, match="Only the demo"):
+        next_working_day()
