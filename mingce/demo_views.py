@@ -1,0 +1,105 @@
+"""The demo's banner and its one-click sign-ins. Outside the demo these addresses are not found."""
+
+from collections.abc import Callable
+from functools import wraps
+from http import HTTPStatus
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import authenticate, login
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.functional import SimpleLazyObject
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from core import clock
+from core.models import DemoClock
+from core.problems import Refused
+from core.roles import Role
+from funds.operations import load_calendar
+from registry.clearing import current_run
+from registry.registrar import next_trade_date
+from web.access import public
+from web.console.runs import unmet_needs
+from web.sign_in import home_of
+
+
+def demo_context(request: HttpRequest) -> dict[str, Any]:
+    return {"demo": SimpleLazyObject(_demo_state)} if settings.DEMO else {}
+
+
+def _sign_ins() -> dict[str, tuple[str, str]]:
+    # Imported late, here and below, so that a real register never loads the demo.
+    from mingce.demo import SIGN_INS
+
+    return {str(role): (username, password) for role, username, password in SIGN_INS}
+
+
+def _demo_state() -> dict[str, Any]:
+    today, calendar, run = clock.today(), load_calendar(), current_run()
+    is_waiting = bool(run and unmet_needs(run))
+    return {
+        "today": today,
+        "roles": [Role(role) for role in _sign_ins()],
+        "is_waiting": is_waiting,
+        "is_clearing": not is_waiting and calendar.after(next_trade_date(calendar)) <= today,
+    }
+
+
+def _demo_only(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    @wraps(view)
+    def guarded(request: HttpRequest, **kwargs: str) -> HttpResponse:
+        if not settings.DEMO:
+            raise Http404
+        return view(request, **kwargs)
+
+    return public(guarded)
+
+
+def _return_to(request: HttpRequest) -> HttpResponse:
+    url = request.POST.get("next", "")
+    is_ours = url.startswith("/") and url_has_allowed_host_and_scheme(url, allowed_hosts=None)
+    return redirect(url if is_ours else home_of(request))
+
+
+@_demo_only
+@require_POST
+def sign_in_as(request: HttpRequest, role: str) -> HttpResponse:
+    known = _sign_ins()
+    if role not in known:
+        raise Http404
+    username, password = known[role]
+    user = authenticate(request, username=username, password=password)
+    if user is None:
+        raise Refused(_("This sign-in has been changed. Use the form instead."))
+    login(request, user)
+    return _return_to(request)
+
+
+@_demo_only
+@require_POST
+def next_day(request: HttpRequest) -> HttpResponse:
+    from mingce.demo import next_working_day
+
+    try:
+        with transaction.atomic():
+            # The form names the day that it leaves, so a double click moves on once.
+            DemoClock.objects.select_for_update().first()
+            if request.POST.get("today") == clock.today().isoformat():
+                next_working_day()
+    except Refused as refusal:
+        messages.warning(request, str(refusal))
+    return _return_to(request)
+
+
+@_demo_only
+@require_safe
+@never_cache
+def progress(request: HttpRequest) -> HttpResponse:
+    return HttpResponse(status=HTTPStatus.NO_CONTENT) if _demo_state()["is_clearing"] else HttpResponseClientRefresh()

@@ -1,0 +1,40 @@
+// Draws each <c-chart> in the stylesheet's colours.
+const token = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
+
+// plotly keeps the value axis as it was when the time range narrows, which flattens a NAV's line.
+function fitValues(element) {
+  const [from, to] = element.layout.xaxis.range;
+  const ranges = {};
+  for (const trace of element.data) {
+    const values = trace.y.filter((_, index) => trace.x[index] >= from && trace.x[index] <= to).map(Number);
+    if (!values.length) continue;
+    if (trace.type === "bar") values.push(0);
+    const [low, high] = [Math.min(...values), Math.max(...values)];
+    const margin = (high - low || Math.abs(high) / 100) / 12;
+    ranges[`${trace.yaxis.replace("y", "yaxis")}.range`] = [low - margin, high + margin];
+  }
+  Plotly.relayout(element, ranges);
+}
+
+async function draw(element) {
+  const { data, layout } = JSON.parse(element.previousElementSibling.textContent);
+  const axis = { gridcolor: token("--line"), zeroline: false, automargin: true };
+  const rangeselector = { bgcolor: token("--page"), activecolor: token("--tint"), x: 0, y: 1.04 };
+  const look = {
+    font: { family: token("--font"), size: 12, color: token("--muted") },
+    colorway: [token("--accent"), token("--brass")],
+    margin: { l: 8, r: 8, t: 40, b: 8 },
+    hovermode: "x unified",
+    dragmode: false,
+    legend: { orientation: "h", y: -0.12 },
+    xaxis: { ...axis, showgrid: false, nticks: element.clientWidth < 500 ? 3 : 7, tickangle: 0, rangeselector },
+    yaxis: axis,
+  };
+  const config = { responsive: true, displayModeBar: false, showSendToCloud: false };
+  await Plotly.newPlot(element, data, { ...layout, template: { layout: look } }, config);
+  element.on("plotly_relayout", (change) => {
+    if (Object.keys(change).some((key) => key.startsWith("xaxis"))) fitValues(element);
+  });
+}
+
+document.querySelectorAll(".chart").forEach(draw);

@@ -1,0 +1,6 @@
+from tests.web.routes import EVERYONE, Route
+
+ROUTES = {
+    "public:funds": Route(EVERYONE),
+    "public:fund": Route(EVERYONE, args=("015008",)),
+}

@@ -1,0 +1,76 @@
+from datetime import date
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from core.models import User
+from funds.models import Fund
+from registry.models import Registrar
+from tests.office import FUNDS
+from tests.web.cast import in_english, text_of
+from web.setup import setup_path
+
+pytestmark = pytest.mark.django_db
+TERMS = (FUNDS / "015008.toml").read_bytes()
+
+
+def send(client, path, terms=TERMS, **changes):
+    form = {
+        "admin-username": "zhao",
+        "admin-password": "a long pass phrase",
+        "admin-again": "a long pass phrase",
+        "registrar-name": "Test registrar",
+        "registrar-first_day": "2025-06-09",
+        "staff-TOTAL_FORMS": 2,
+        "staff-INITIAL_FORMS": 0,
+        "staff-0-username": "qian",
+        "staff-0-password": "another pass phrase",
+        "staff-0-role": "operator",
+        "terms-files": [SimpleUploadedFile("fund.toml", terms)],
+    }
+    return client.post(path, form | changes, follow=True)
+
+
+def test_the_first_admin_sets_up_once():
+    client, path = in_english(), setup_path()
+    home = client.get("/")
+    assert "open the address that mingce serve printed" in text_of(home)
+    assert path not in home.text
+
+    assert "Trade date 2025-06-09" in text_of(send(client, path))
+    assert dict(User.objects.values_list("username", "roles")) == {"zhao": ["admin"], "qian": ["operator"]}
+    assert Registrar.objects.get().first_day == date(2025, 6, 9)
+    assert Fund.objects.get().code == "015008"
+    assert setup_path() is None
+    assert send(in_english(), path).status_code == 404
+    assert "mingce serve" not in text_of(client.get("/"))
+
+
+def test_the_path_depends_on_the_secret_key(client, settings):
+    path = setup_path()
+    settings.SECRET_KEY = "another"
+    assert client.get(path).status_code == 404
+    assert client.get(setup_path()).status_code == 200
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"terms": TERMS.replace(b'"bond"', b'"bound"')}, "fund.toml:4: kind:"),
+        ({"terms": b"#" * 1_000_001}, "over 1 MB"),
+        ({"admin-again": "something else"}, "The two passwords differ"),
+        ({"staff-0-password": "short"}, "too short"),
+        ({"staff-0-username": "ZHAO"}, "The user name ZHAO is taken"),
+        ({"staff-0-role": "custodian"}, "Name the bank"),
+        ({"registrar-first_day": "9999-12-31"}, "Enter a valid date"),
+    ],
+)
+def test_one_fault_saves_nothing(changes, message):
+    assert message in text_of(send(in_english(), setup_path(), **changes))
+    assert not (User.objects.exists() or Registrar.objects.exists() or Fund.objects.exists())
+
+
+def test_a_register_kept_from_a_replay_only_needs_its_staff(register):
+    client = in_english()
+    assert "First trade date" not in client.get(setup_path()).text
+    assert "The register is set up" in send(client, setup_path(), **{"terms-files": []}).text

@@ -1,0 +1,90 @@
+"""A fund's terms in plain words, each as a label and its lines."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import zip_longest
+
+from django.utils.translation import gettext as _
+
+from funds.terms import ClassTerms, EntryFee, ExitFee, FundTerms
+from registry.choices import DividendMethod, InvestorType
+from web.templatetags.figures import money, percent, shares
+
+Fact = tuple[str, list[str]]
+
+
+def fees(fund: FundTerms, terms: ClassTerms) -> Iterator[Fact]:
+    if terms.subscription_fee:
+        yield _("Subscription fee"), _entry_fee(terms.subscription_fee)
+    yield _("Purchase fee"), _entry_fee(terms.purchase_fee) or [_("No fee")]
+    yield _("Redemption fee"), _exit_fee(terms.redemption_fee) or [_("No fee")]
+    yield _("Management fee"), _yearly(fund.management_fee)
+    yield _("Custody fee"), _yearly(fund.custody_fee)
+    yield _("Sales service fee"), _yearly(terms.service_fee)
+
+
+def dealing(fund: FundTerms, terms: ClassTerms) -> Iterator[Fact]:
+    yield _("Order time"), [_("Order before 15:00 on a working day for that day's price. It is confirmed the next.")]
+    if fund.min_holding_days:
+        text = _("Shares can be sold %(days)s days after they are confirmed, or on the next working day after that.")
+        yield _("Holding period"), [text % {"days": fund.min_holding_days}]
+    minimums = {"first": money(terms.min_first_purchase), "later": money(terms.min_purchase)}
+    yield _("Minimum purchase"), [_("¥%(first)s the first time, then ¥%(later)s") % minimums]
+    redemption = [_("%(shares)s shares") % {"shares": shares(terms.min_redemption)}]
+    if terms.min_balance:
+        redemption.append(
+            _("A balance under %(shares)s shares is redeemed too.") % {"shares": shares(terms.min_balance)}
+        )
+    yield _("Minimum redemption"), redemption
+    text = _("Within 7 working days. If a day's net redemptions pass %(part)s of the fund, some may be deferred.")
+    yield _("Being paid"), [text % {"part": percent(fund.large_redemption)}]
+    if fund.is_money_market:
+        carried = _("Becomes shares every working day") if fund.carry == "daily" else _("Becomes shares once a month")
+        yield _("Daily income"), [carried]
+    elif fund.dividend_methods:
+        yield _("Dividends"), [" / ".join(str(DividendMethod(method).label) for method in fund.dividend_methods)]
+    yield _("Sold to"), [" / ".join(str(InvestorType(kind).label) for kind in fund.investors)]
+    if fund.max_holder:
+        text = _("No purchase may take one holder to %(part)s of the fund.")
+        yield _("Single-holder limit"), [text % {"part": percent(fund.max_holder)}]
+
+
+def _yearly(rate: Decimal) -> list[str]:
+    return [
+        _("%(rate)s a year, already taken out of the published figures") % {"rate": percent(rate)}
+        if rate
+        else _("No fee")
+    ]
+
+
+def _entry_fee(tiers: Sequence[EntryFee]) -> list[str]:
+    lines = []
+    for tier, above in zip_longest(tiers, tiers[1:]):
+        fee = _rate(tier.rate) if tier.fixed is None else _("¥%(amount)s an order") % {"amount": money(tier.fixed)}
+        if tier.from_amount:
+            text = _("¥%(low)s to under ¥%(high)s: %(fee)s") if above else _("¥%(low)s or more: %(fee)s")
+        else:
+            text = _("Under ¥%(high)s: %(fee)s") if above else "%(fee)s"
+        lines.append(text % {"low": _bound(tier.from_amount), "high": above and _bound(above.from_amount), "fee": fee})
+    return lines
+
+
+def _exit_fee(tiers: Sequence[ExitFee]) -> list[str]:
+    lines = []
+    for tier, above in zip_longest(tiers, tiers[1:]):
+        if tier.from_days:
+            text = (
+                _("Held %(low)s to under %(high)s days: %(fee)s") if above else _("Held %(low)s days or more: %(fee)s")
+            )
+        else:
+            text = _("Held under %(high)s days: %(fee)s") if above else "%(fee)s"
+        lines.append(text % {"low": tier.from_days, "high": above and above.from_days, "fee": _rate(tier.rate)})
+    return lines
+
+
+def _rate(rate: Decimal) -> str:
+    return percent(rate) if rate else _("No fee")
+
+
+def _bound(amount: Decimal) -> str:
+    return money(amount).removesuffix(".00")

@@ -1,0 +1,15 @@
+from django.urls import include, path
+
+from web import charts, sign_in
+from web.setup.views import setup
+
+urlpatterns = [
+    path("", include("web.public.urls")),
+    path("portal/", include("web.portal.urls")),
+    path("console/", include("web.console.urls")),
+    path("sign-in/", sign_in.sign_in, name="sign-in"),
+    path("sign-out/", sign_in.sign_out, name="sign-out"),
+    path("language/", sign_in.switch_language, name="language"),
+    path("setup/<str:token>/", setup, name="setup"),
+    path(charts.PLOTLY_PATH, charts.plotly_script, name="plotly"),
+]
