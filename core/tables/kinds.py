@@ -3,8 +3,7 @@
 import re
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -99,11 +98,16 @@ class Text(Kind):
 
 
 class Code(Kind):
-    """An identifier. It is text, and its leading zeros count."""
+    """An identifier. It is text, and its leading zeros count.
 
-    def __init__(self, max_length: int = 32) -> None:
-        self.text = Text(max_length)
-        self.clean = all_match(f"(?![Nn](?i:a|an|at|ull|one)\n)[0-9A-Za-z]{{0,{max_length}}}")
+    `rule` gives the fault, if any, of a code that has more than letters and digits.
+    """
+
+    MAX_LENGTH = 64
+    CLEAN = all_match(f"(?![Nn](?i:a|an|at|ull|one)\n)[0-9A-Za-z]{{0,{MAX_LENGTH}}}")
+
+    def __init__(self, rule: Callable[[str], str | None] | None = None) -> None:
+        self.rule = rule
 
     def parse(self, text: str) -> str:
         refuse_lost_digits(text)
@@ -112,10 +116,12 @@ class Code(Kind):
             text = text.partition(".")[0].replace(",", "")
         if not text.isprintable():
             raise Unreadable(_("%(value)s has a control character or a damaged one.") % {"value": shown(text)})
-        return self.text.parse(text)
+        if self.rule and not text.isalnum() and (fault := self.rule(text)):
+            raise Unreadable(f"{shown(text)}: {fault}")
+        return Text(self.MAX_LENGTH).parse(text)
 
     def read_clean(self, cells: Sequence[str]) -> Sequence[str | None] | None:
-        if joined_if_clean(cells, self.clean) is None:
+        if joined_if_clean(cells, self.CLEAN) is None:
             return None
         return cells if all(cells) else [cell or None for cell in cells]
 
@@ -126,14 +132,15 @@ class KnownCode(Code):
     Any other code is refused with `unknown`, a message with a `%(value)s`, or passed on as it is if there is none.
     """
 
-    def __init__(self, known: Collection[str], *, unknown: str = "", max_length: int = 32) -> None:
-        super().__init__(max_length)
+    def __init__(
+        self, known: Collection[str], rule: Callable[[str], str | None] | None = None, *, unknown: str = ""
+    ) -> None:
+        super().__init__(rule)
         self.known = known
         self.unknown = unknown
 
-    @cached_property
-    def _widths(self) -> list[int]:
-        return sorted({len(code) for code in self.known if code.startswith("0")})
+    def read(self, cell: str) -> Any:
+        return cell if cell in self.known else super().read(cell)
 
     def parse(self, text: str) -> str:
         code = super().parse(text)
@@ -141,7 +148,8 @@ class KnownCode(Code):
             return code
         # A spreadsheet drops all the zeros or none.
         if code.isdigit() and (code == "0" or not code.startswith("0")):
-            matches = [padded for width in self._widths if (padded := code.zfill(width)) in self.known]
+            widths = range(len(code) + 1, self.MAX_LENGTH + 1)
+            matches = [padded for width in widths if (padded := code.zfill(width)) in self.known]
             if len(matches) == 1:
                 return matches[0]
             if matches:

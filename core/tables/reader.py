@@ -64,10 +64,13 @@ class Table:
         # False once some rows could not be seen at all, so that what refers to them can't be checked.
         self.legible = True
         self._headers: dict[str, str] = {}
+        self._faulty_cells: set[tuple[int | None, str]] = set()
 
     def problem(self, line: int | None, column: str, cause: str) -> None:
-        """Report a problem, calling the column what the file calls it."""
-        self.report.add(Problem(cause, self.name, line, self._headers.get(column, column)))
+        """Report a problem, calling the column what the file calls it. A cell keeps only its first problem."""
+        if (line, column) not in self._faulty_cells:
+            self._faulty_cells.add((line, column))
+            self.report.add(Problem(cause, self.name, line, self._headers.get(column, column)))
 
     def rows(self, columns: Sequence[Column], on_bad_row: Callable[[Row], None] | None = None) -> Iterator[Row]:
         """Stream the good rows. Every fault goes to the report, which the caller must look at afterwards.

@@ -1,12 +1,14 @@
 """The problems found so far in one or more files."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 from django.utils.translation import gettext as _
 
 from core.problems import BadInput, Problem
 
 MAX_PROBLEMS = 10_000
+Item = TypeVar("Item")
 
 
 class Report:
@@ -14,6 +16,7 @@ class Report:
 
     def __init__(self) -> None:
         self.problems: list[Problem] = []
+        self.has_stopped = False
 
     def __len__(self) -> int:
         return len(self.problems)
@@ -21,8 +24,8 @@ class Report:
     def add(self, problem: Problem) -> None:
         """Note a problem. Past `MAX_PROBLEMS` there is no point in reading on, and the input is refused at once."""
         if len(self.problems) == MAX_PROBLEMS:
-            enough = Problem(_("Reading stopped after %(count)s problems.") % {"count": f"{MAX_PROBLEMS:,}"})
-            raise BadInput([*self._in_order(), enough])
+            self.has_stopped = True
+            self.refuse_if_any()
         self.problems.append(problem)
 
     def extend(self, problems: Iterable[Problem]) -> None:
@@ -30,8 +33,17 @@ class Report:
             self.add(problem)
 
     def refuse_if_any(self) -> None:
-        if self.problems:
-            raise BadInput(self._in_order())
+        problems = sorted(self.problems, key=lambda problem: (problem.file, problem.line or 0))
+        if self.has_stopped:
+            problems.append(Problem(_("Reading stopped after %(count)s problems.") % {"count": f"{MAX_PROBLEMS:,}"}))
+        if problems:
+            raise BadInput(problems)
 
-    def _in_order(self) -> list[Problem]:
-        return sorted(self.problems, key=lambda problem: (problem.file, problem.line or 0))
+    def all_or_refuse(self, rows: Iterable[Item]) -> Iterator[Item]:
+        """Pass rows on until the first problem, read the rest only for their problems, and refuse at the end.
+
+        A transaction that stores these rows as they come is thereby undone.
+        """
+        problems = self.problems
+        yield from (row for row in rows if not problems)
+        self.refuse_if_any()

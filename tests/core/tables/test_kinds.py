@@ -47,7 +47,7 @@ def test_spellings(kind, value, cell):
     [
         (Code(), "1.10105E+17", "lost digits"),
         (Code(), "a\tb", "control character"),
-        (Code(), "1" * 33, "longer than 32"),
+        (Code(), "1" * 65, "longer than 64"),
         (KnownCode({"002", "0002"}), "2", "could be any of 002, 0002"),
         (Amount(), "1.23457E+11", "lost digits"),
         (Amount(), "266.655", "more than 2 decimals"),
