@@ -19,12 +19,11 @@ def read_toml(content: bytes, file: str) -> tuple[str, dict[str, Any]]:
         raise BadInput([Problem(_("a TOML file may have at most 1 MB"), file)])
     text = re.sub(r"\r\n?", "\n", _decode(content, file))
     try:
-        document = tomllib.loads(text, parse_float=str)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        return text, json.loads(json.dumps(tomllib.loads(text, parse_float=str), default=str))
+    except (ValueError, RecursionError) as error:  # A number too long to convert is a plain ValueError.
         place = re.search(r"at line (\d+)", str(error))
         cause = _("this is not valid TOML: %(error)s") % {"error": error}
         raise BadInput([Problem(cause, file, int(place[1]) if place else None)]) from None
-    return text, json.loads(json.dumps(document, default=str))
 
 
 def _decode(content: bytes, file: str) -> str:
@@ -39,18 +38,21 @@ def _decode(content: bytes, file: str) -> str:
 
 def line_of_key(text: str, key: str) -> int | None:
     """Where a key such as `class[2].purchase_fee[1].rate` stands, or the nearest thing around it that is there."""
-    position = None
+    position, outer_end = None, len(text)
     for step in key.split("."):
         name, _bracket, index = step.rstrip("]").partition("[")
-        nth = int(index) - 1 if index.isdigit() else 0
+        nth = int(index) - 1 if re.fullmatch(r"[1-9][0-9]{0,5}", index) else 0
         start = position or 0
-        headers = list(re.compile(rf"^[ \t]*\[\[(\w+\.)*{re.escape(name)}\]\]", re.M).finditer(text, start))
+        header = re.compile(rf"^[ \t]*\[\[(\w+\.)*{re.escape(name)}\]\]", re.M)
+        headers = list(header.finditer(text, start, outer_end))
         if nth < len(headers):
             position = headers[nth].end()
+            outer_end = headers[nth + 1].start() if nth + 1 < len(headers) else outer_end
             continue
         # A key belongs to its own table, so the search ends at the next one.
         end = next_table.start() if (next_table := re.compile(r"^[ \t]*\[\[", re.M).search(text, start)) else len(text)
-        found = re.compile(rf"(^|[{{,])[ \t]*{re.escape(name)}[ \t]*=", re.M).search(text, start, end)
+        key_or_table = re.compile(rf"""(^|[{{,])[ \t]*\[?["']?{re.escape(name)}["']?[ \t]*[=.\]]""", re.M)
+        found = key_or_table.search(text, start, end)
         if not found:
             break
         position = found.end()
