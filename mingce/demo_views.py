@@ -1,6 +1,7 @@
 """The demo's banner and its one-click sign-ins. Outside the demo these addresses are not found."""
 
 from collections.abc import Callable
+from datetime import date
 from functools import wraps
 from http import HTTPStatus
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import authenticate, login
-from django.db import transaction
+from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.functional import SimpleLazyObject
@@ -19,10 +20,9 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from core import clock
-from core.models import DemoClock
 from core.problems import Refused
-from core.roles import Role
 from funds.operations import load_calendar
+from mingce.demo import SIGN_INS, next_working_day
 from registry.clearing import current_run
 from registry.registrar import next_trade_date
 from web.access import public
@@ -34,19 +34,12 @@ def demo_context(request: HttpRequest) -> dict[str, Any]:
     return {"demo": SimpleLazyObject(_demo_state)} if settings.DEMO else {}
 
 
-def _sign_ins() -> dict[str, tuple[str, str]]:
-    # Imported late, here and below, so that a real register never loads the demo.
-    from mingce.demo import SIGN_INS
-
-    return {str(role): (username, password) for role, username, password in SIGN_INS}
-
-
 def _demo_state() -> dict[str, Any]:
     today, calendar, run = clock.today(), load_calendar(), current_run()
     is_waiting = bool(run and unmet_needs(run))
     return {
         "today": today,
-        "roles": [Role(role) for role in _sign_ins()],
+        "roles": [role for role, _username, _password in SIGN_INS],
         "is_waiting": is_waiting,
         "is_clearing": not is_waiting and calendar.after(next_trade_date(calendar)) <= today,
     }
@@ -71,7 +64,7 @@ def _return_to(request: HttpRequest) -> HttpResponse:
 @_demo_only
 @require_POST
 def sign_in_as(request: HttpRequest, role: str) -> HttpResponse:
-    known = _sign_ins()
+    known = {each.value: (username, password) for each, username, password in SIGN_INS}
     if role not in known:
         raise Http404
     username, password = known[role]
@@ -85,14 +78,11 @@ def sign_in_as(request: HttpRequest, role: str) -> HttpResponse:
 @_demo_only
 @require_POST
 def next_day(request: HttpRequest) -> HttpResponse:
-    from mingce.demo import next_working_day
-
     try:
-        with transaction.atomic():
-            # The form names the day that it leaves, so a double click moves on once.
-            DemoClock.objects.select_for_update().first()
-            if request.POST.get("today") == clock.today().isoformat():
-                next_working_day()
+        # The form names the day that it leaves, so a double click moves on once.
+        next_working_day(date.fromisoformat(request.POST.get("today", "")))
+    except ValueError as error:
+        raise BadRequest("The form names no day") from error
     except Refused as refusal:
         messages.warning(request, str(refusal))
     return _return_to(request)

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cache
 from importlib.metadata import distribution
+from pathlib import Path
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -30,13 +31,15 @@ class Series:
     bars: bool = False
 
 
-def time_chart(left: Series, right: Series | None = None) -> dict[str, Any]:
-    """A plotly figure of one series over time, or of two with an axis each."""
-    data = [_trace(left, "y")]
-    layout = {"xaxis": _time_axis(), "yaxis": _value_axis(left), "showlegend": right is not None}
-    if right:
-        data.append(_trace(right, "y2"))
-        layout["yaxis2"] = _value_axis(right) | {"overlaying": "y", "side": "right", "showgrid": False}
+def time_chart(main: Series, below: Series | None = None) -> dict[str, Any]:
+    """A plotly figure of a series over time, with an optional second one in a panel under it."""
+    data = [_trace(main, "y")]
+    layout: dict[str, Any] = {"xaxis": _time_axis(), "yaxis": _value_axis(main), "showlegend": below is not None}
+    if below:
+        data.append(_trace(below, "y2"))
+        layout["xaxis"]["anchor"] = "y2"
+        layout["yaxis"]["domain"] = [0.36, 1]
+        layout["yaxis2"] = _value_axis(below) | {"domain": [0, 0.26], "nticks": 3}
     return {"data": data, "layout": layout}
 
 
@@ -47,12 +50,12 @@ def _trace(series: Series, axis: str) -> dict[str, Any]:
         "x": [on for on, _value in series.points],
         "y": [value for _on, value in series.points],
         "yaxis": axis,
-        **({"type": "bar", "opacity": 0.45} if series.bars else line),
+        **({"type": "bar", "opacity": 0.7} if series.bars else line),
     }
 
 
 def _value_axis(series: Series) -> dict[str, Any]:
-    return {"type": "linear", "hoverformat": f".{series.places}f", "ticksuffix": series.suffix, "fixedrange": True}
+    return {"type": "linear", "tickformat": f".{series.places}f", "ticksuffix": series.suffix, "fixedrange": True}
 
 
 def _time_axis() -> dict[str, Any]:
@@ -68,7 +71,8 @@ def _time_axis() -> dict[str, Any]:
 
 @cache
 def _compressed_plotly() -> bytes:
-    return gzip.compress(_PLOTLY.locate_file("plotly/package_data/plotly.min.js").read_bytes(), compresslevel=6)
+    script = Path(str(_PLOTLY.locate_file("plotly/package_data/plotly.min.js")))
+    return gzip.compress(script.read_bytes(), compresslevel=6)
 
 
 @public

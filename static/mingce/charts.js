@@ -18,7 +18,7 @@ function fitValues(element) {
 
 async function draw(element) {
   const { data, layout } = JSON.parse(element.previousElementSibling.textContent);
-  const axis = { gridcolor: token("--line"), zeroline: false, automargin: true };
+  const axis = { gridcolor: token("--line"), zeroline: false, automargin: true, ticklabelstandoff: 6 };
   const rangeselector = { bgcolor: token("--page"), activecolor: token("--tint"), x: 0, y: 1.04 };
   const look = {
     font: { family: token("--font"), size: 12, color: token("--muted") },
@@ -26,8 +26,8 @@ async function draw(element) {
     margin: { l: 8, r: 8, t: 40, b: 8 },
     hovermode: "x unified",
     dragmode: false,
-    legend: { orientation: "h", y: -0.12 },
-    xaxis: { ...axis, showgrid: false, nticks: element.clientWidth < 500 ? 3 : 7, tickangle: 0, rangeselector },
+    legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom" },
+    xaxis: { ...axis, showgrid: false, nticks: element.clientWidth < 500 ? 4 : 10, rangeselector },
     yaxis: axis,
   };
   const config = { responsive: true, displayModeBar: false, showSendToCloud: false };

@@ -23,7 +23,7 @@ def form(client, path, **fields):
 def test_holdings_show_value_lots_and_maturity(register, investor):
     register.clear(nav="1.0560")
     text = text_of(investor.get("/portal/"))
-    assert "Value (yuan) 1,584.00 Shares held 1,500.00 Shares that can be sold 1,000.00 NAV 1.0560 2025-06-09" in text
+    assert "Value (yuan) 1,584.00 Shares held 1,500.00 Free to sell 1,000.00 NAV 1.0560 2025-06-09" in text
     assert "2025-06-05 2025-07-07 Can’t be sold yet 500.00" in text
     assert "Provisional" not in text
 

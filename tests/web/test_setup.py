@@ -26,7 +26,7 @@ def send(client, path, terms=TERMS, **changes):
         "staff-0-username": "qian",
         "staff-0-password": "another pass phrase",
         "staff-0-role": "operator",
-        "terms-files": [SimpleUploadedFile("fund.toml", terms)],
+        "terms-uploads": [SimpleUploadedFile("fund.toml", terms)],
     }
     return client.post(path, form | changes, follow=True)
 
@@ -73,4 +73,4 @@ def test_one_fault_saves_nothing(changes, message):
 def test_a_register_kept_from_a_replay_only_needs_its_staff(register):
     client = in_english()
     assert "First trade date" not in client.get(setup_path()).text
-    assert "The register is set up" in send(client, setup_path(), **{"terms-files": []}).text
+    assert "The register is set up" in send(client, setup_path(), **{"terms-uploads": []}).text

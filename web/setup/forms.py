@@ -62,7 +62,7 @@ class _ManyFiles(forms.FileInput):
 class _TermsFiles(forms.FileField):
     widget = _ManyFiles({"accept": ".toml"})
 
-    def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
+    def clean(self, data: Any, initial: Any = None) -> "list[UploadedFile[Any]]":
         files = [forms.FileField.clean(self, file) for file in data]
         if large := [file.name for file in files if file.size > LARGEST_TERMS_FILE]:
             raise forms.ValidationError(_("%(file)s is over 1 MB, too large to be terms."), params={"file": large[0]})
@@ -70,4 +70,4 @@ class _TermsFiles(forms.FileField):
 
 
 class TermsForm(forms.Form):
-    files = _TermsFiles(label=_("Terms files"), required=False, help_text=_("One TOML file for each fund."))
+    uploads = _TermsFiles(label=_("Terms files"), required=False, help_text=_("One TOML file for each fund."))

@@ -37,7 +37,7 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
                 NewSignIn(admin.cleaned_data["username"], admin.cleaned_data["password"], Role.ADMIN),
                 staff=[NewSignIn(**row) for row in staff.cleaned_data if row],
                 registrar=registrar.cleaned_data if registrar else None,
-                terms=[(file.name, file.read()) for file in terms.cleaned_data["files"]],
+                terms=[(file.name, file.read()) for file in terms.cleaned_data["uploads"]],
             )
             login(request, user, "django.contrib.auth.backends.ModelBackend")
             messages.success(request, _("The register is set up, and you are signed in as its admin."))

@@ -1,0 +1,76 @@
+"""Dealing from end to end. Only the demo's worker, reached through its broker, confirms anything."""
+
+import re
+from decimal import ROUND_HALF_UP, Decimal
+
+from playwright.sync_api import expect
+
+FUND = "汇安永利30天持有期短债C"
+MATURITY = "2025-07-21"  # Confirmed on 2025-06-19; thirty days later is a Saturday.
+
+
+def business_date(page):
+    return page.locator(".banner strong")
+
+
+def next_day(page):
+    today = business_date(page).inner_text()
+    page.get_by_role("button", name="下一工作日").click()
+    expect(business_date(page)).not_to_have_text(today)
+    # The button is away while the day is cleared, and the page brings it back by itself.
+    expect(page.get_by_role("button", name="下一工作日")).to_be_visible()
+
+
+def fill_order(page, menu, label, figure):
+    page.get_by_role("navigation", name="栏目导航").get_by_role("link", name=menu).click()
+    page.wait_for_load_state()
+    page.get_by_label("基金", exact=True).select_option("015009")
+    page.get_by_label(label).fill(figure)
+
+
+def decide_the_large_redemption(page):
+    expect(page.locator("#run")).to_contain_text("013799")
+    page.get_by_label("按基数的一定比例受理").check()
+    page.get_by_label("占基数的百分比").fill("10")
+    page.get_by_role("button", name="记录决定").click()
+    expect(page.locator("#run .badge")).to_have_class(re.compile("done"))
+    expect(page.locator("main")).to_contain_text("按基数的 10.00% 受理")
+
+
+def test_buy_wait_for_maturity_and_redeem(visit):
+    page = visit("investor", width=390)
+    orders = page.locator("tbody tr").filter(has_text=FUND)
+    fill_order(page, "申购", "申购金额", "1万")
+    expect(page.locator("#quote")).to_contain_text(MATURITY)
+    page.get_by_role("button", name="确认申购").dblclick()
+    expect(orders).to_have_count(1)
+    expect(orders).to_contain_text("待确认")
+
+    next_day(page)
+    expect(orders).to_contain_text("待确认")
+    decide_the_large_redemption(visit("operator"))
+    page.goto("/funds/015009/")
+    nav = Decimal(page.get_by_role("row", name="2025-06-18").get_by_role("cell").nth(1).inner_text())
+    shares = f"{(10_000 / nav).quantize(Decimal('0.01'), ROUND_HALF_UP):,}"
+    page.goto("/portal/")
+    holding = page.locator(".card").filter(has=page.get_by_role("heading", name=FUND))
+    expect(holding.locator("tbody tr")).to_have_text(f"2025-06-19 {MATURITY} 暂不可赎回 {shares}")
+
+    fill_order(page, "赎回", "赎回份额", shares)
+    expect(page.locator("#quote")).to_contain_text("无法提交")
+    with page.expect_navigation():
+        page.get_by_role("button", name="确认赎回").click()
+    expect(page.locator("#quote")).to_contain_text(f"下一笔份额将于 {MATURITY} 到期")
+
+    page.goto("/portal/")
+    while business_date(page).inner_text() < MATURITY:
+        expect(holding).to_contain_text("暂不可赎回")
+        next_day(page)
+    fill_order(page, "赎回", "赎回份额", shares)
+    expect(page.locator("#quote")).to_contain_text("预估到账金额")
+    page.get_by_role("button", name="确认赎回").click()
+    expect(orders).to_have_count(2)
+    next_day(page)
+    expect(orders.first).to_contain_text(re.compile(f"{shares} 份，净值.*实得", re.DOTALL))
+    page.goto("/portal/")
+    expect(holding).to_have_count(0)

@@ -1,0 +1,34 @@
+from itertools import product
+
+from playwright.sync_api import expect
+
+PAGES = {
+    "investor": [
+        "/",
+        "/funds/015008/",
+        "/funds/040038/",
+        "/sign-in/",
+        "/portal/",
+        "/portal/orders/",
+        "/portal/purchase/",
+        "/portal/redeem/",
+    ],
+    "operator": ["/console/", "/console/?day=2025-05-13", "/console/runs/"],
+}
+UNLABELLED = """[...document.querySelectorAll("input:not([type=hidden]), select")]
+    .filter(field => !field.labels.length).map(field => field.name)"""
+
+
+def test_every_page_fits_a_phone_and_a_desk_in_both_languages(visit):
+    for (role, paths), english in product(PAGES.items(), (False, True)):
+        page = visit(role, english=english)
+        for path in paths:
+            page.goto(path)
+            assert page.evaluate(UNLABELLED) == [], path
+            for width in (390, 1280):
+                page.set_viewport_size({"width": width, "height": 900})
+                if path.startswith("/funds/"):
+                    expect(page.locator(".chart .js-line").first).to_be_visible()
+                # A chart takes a moment to follow the window.
+                page.wait_for_function(f"() => document.documentElement.scrollWidth <= {width}", timeout=5000)
+        page.close()
