@@ -1,11 +1,14 @@
 """The one way in for applications, one or a million at a time. A batch is taken whole or not at all."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple
+from functools import lru_cache
+from tempfile import SpooledTemporaryFile
+from typing import IO, NamedTuple
 
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
 from core import clock
@@ -67,37 +70,23 @@ class Receipt(NamedTuple):
 
 @transaction.atomic
 def take_in(submissions: Iterable[Submission], file: str = "", *, add_distributors: bool = False) -> Receipt:
-    """Store applications. One that is here already changes nothing; its id with other content is refused."""
-    problems: list[Problem] = []
-    execute(f"CREATE TEMP TABLE arriving AS SELECT {COLUMNS}, 0 AS line FROM registry_application WITH NO DATA")
-    # COPY keeps the connection busy, so `submissions` must not query the database as it is read.
-    with bulk_work():
-        copy_lines("arriving", f"{COLUMNS}, line", _lines(submissions, load_calendar(), file, problems))
-    batches = fetch("SELECT distributor_id, trade_date, count(*), min(line) FROM arriving GROUP BY 1, 2 ORDER BY 4")
-    arrived = sum(count for _code, _day, count, _line in batches)
+    """Store applications. One that is here already changes nothing; its id with other content is refused.
 
-    first_lines = {code: line for code, _day, _count, line in reversed(batches)}
-    unknown = first_lines.keys() - set(Distributor.objects.values_list("code", flat=True))
+    COPY keeps the connection busy, so `submissions` must not query the database as it is read.
+    """
+    with SpooledTemporaryFile(2**20, "w+", encoding="utf-8") as spool, bulk_work():
+        batch = _Batch(submissions, load_calendar(), file, spool)
+        taken = batch.count if _copy_straight_in(batch) else _sift_in(batch)
+    problems = batch.problems
+    unknown = batch.first_lines.keys() - set(Distributor.objects.values_list("code", flat=True))
     if add_distributors:
         Distributor.objects.bulk_create([Distributor(code=code) for code in unknown], ignore_conflicts=True)
     else:
         cause = _("there is no distributor %(code)s")
-        problems += [Problem(cause % {"code": code}, file, first_lines[code], "distributor") for code in unknown]
-
-    lock_trade_dates({day for _code, day, _count, _line in batches}, shared=True)
-    open_from = first_uncleared_day()
-    # Stored in the order in which a run reads them.
-    taken = execute(
-        f"""INSERT INTO registry_application ({COLUMNS}) SELECT {COLUMNS} FROM arriving WHERE trade_date >= %s
-            ORDER BY trade_date, account, line ON CONFLICT (distributor_id, serial) DO NOTHING""",
-        [open_from],
-    )
-    if taken < arrived:
-        problems += _not_taken(file, open_from)
+        problems += [Problem(cause % {"code": code}, file, batch.first_lines[code], "distributor") for code in unknown]
     if problems:
         raise BadInput(sorted(problems, key=lambda problem: problem.line or 0))
-    execute("DROP TABLE arriving")
-    return Receipt(taken, arrived - taken)
+    return Receipt(taken, batch.count - taken)
 
 
 @transaction.atomic
@@ -126,30 +115,87 @@ def place_order(
     return placed.get()
 
 
-def _lines(submissions: Iterable[Submission], calendar: Calendar, file: str, problems: list[Problem]) -> Iterator[str]:
-    for each in submissions:
-        if faults := find_faults(each):
-            if len(problems) < MAX_PROBLEMS:
-                problems += [Problem(cause, file, each.line, field) for field, cause in faults]
-            continue
-        kind, moment = each.type, each.submitted_at
-        if kind == "purchase":
-            details = f"{each.amount}\t{NULL}\t\t{_discount(each)}\t\t\t{NULL}\t"
-        elif kind == "redeem":
-            details = f"{NULL}\t{each.shares}\t\t1\t{each.if_large or 'defer'}\t\t{NULL}\t"
-        elif kind == "convert":
-            details = f"{NULL}\t{each.shares}\t{each.to_class}\t{_discount(each)}\t\t\t{NULL}\t"
-        elif kind == "subscribe":
-            details = f"{each.amount}\t{NULL}\t\t{_discount(each)}\t\t\t{each.interest or 0}\t"
-        elif kind == "cancel":
-            details = f"{NULL}\t{NULL}\t\t1\t\t\t{NULL}\t{each.ref}"
-        else:
-            details = f"{NULL}\t{NULL}\t\t1\t\t{each.method}\t{NULL}\t"
-        yield (
-            f"{each.distributor}\t{each.serial}\t{calendar.trade_date(moment).isoformat()}\t"
-            f"{moment.isoformat()}{'' if moment.tzinfo else '+08'}\t"
-            f"{each.account}\t{kind}\t{each.share_class}\t{details}\t{each.line or NULL}\n"
-        )
+class _Batch:
+    """Sound submissions as lines for COPY. They can be read only once, so a copy goes to the spool."""
+
+    def __init__(self, submissions: Iterable[Submission], calendar: Calendar, file: str, spool: IO[str]) -> None:
+        self.file, self.spool = file, spool
+        self.count = 0
+        self.problems: list[Problem] = []
+        self.trade_dates: set[date] = set()
+        self.first_lines: dict[str, int | None] = {}
+        self.lines = self._read(submissions, calendar)
+
+    def _read(self, submissions: Iterable[Submission], calendar: Calendar) -> Iterator[str]:
+        @lru_cache(maxsize=100_000)
+        def dates_of(moment: datetime) -> str:
+            self.trade_dates.add(trade_date := calendar.trade_date(moment))
+            return f"{trade_date}\t{moment.isoformat()}{'' if moment.tzinfo else '+08'}"
+
+        spooled = []
+        for each in submissions:
+            if faults := find_faults(each):
+                if len(self.problems) < MAX_PROBLEMS:
+                    self.problems += [Problem(cause, self.file, each.line, field) for field, cause in faults]
+                continue
+            self.count += 1
+            self.first_lines.setdefault(each.distributor, each.line)
+            line = (
+                f"{each.distributor}\t{each.serial}\t{dates_of(each.submitted_at)}\t"
+                f"{each.account}\t{each.type}\t{each.share_class}\t{_details(each)}\n"
+            )
+            spooled.append(f"{each.line or NULL}\t{line}")
+            if len(spooled) == 5000:
+                self.spool.write("".join(spooled))
+                spooled.clear()
+            yield line
+        self.spool.write("".join(spooled))
+
+
+def _copy_straight_in(batch: _Batch) -> bool:
+    """The usual case, in which all is new and in time. The database stores rows while the next are being read."""
+    try:
+        with transaction.atomic():
+            copy_lines("registry_application", COLUMNS, batch.lines)
+            lock_trade_dates(batch.trade_dates, shared=True)
+            is_in_time = min(batch.trade_dates, default=date.max) >= first_uncleared_day()
+            transaction.set_rollback(not is_in_time)
+            return is_in_time
+    except IntegrityError:
+        return False
+
+
+def _sift_in(batch: _Batch) -> int:
+    """Store what is new and in time, and note what is neither that nor a repeat."""
+    deque(batch.lines, maxlen=0)
+    batch.spool.seek(0)
+    execute(f"CREATE TEMP TABLE arriving AS SELECT 0 AS line, {COLUMNS} FROM registry_application WITH NO DATA")
+    copy_lines("arriving", f"line, {COLUMNS}", batch.spool)
+    lock_trade_dates(batch.trade_dates, shared=True)
+    open_from = first_uncleared_day()
+    taken = execute(
+        f"""INSERT INTO registry_application ({COLUMNS}) SELECT {COLUMNS} FROM arriving WHERE trade_date >= %s
+            ORDER BY line ON CONFLICT (distributor_id, serial) DO NOTHING""",
+        [open_from],
+    )
+    batch.problems += _not_taken(batch.file, open_from)
+    execute("DROP TABLE arriving")
+    return taken
+
+
+def _details(each: Submission) -> str:
+    kind = each.type
+    if kind == "purchase":
+        return f"{each.amount!s}\t{NULL}\t\t{_discount(each)!s}\t\t\t{NULL}\t"
+    if kind == "redeem":
+        return f"{NULL}\t{each.shares!s}\t\t1\t{each.if_large or 'defer'}\t\t{NULL}\t"
+    if kind == "convert":
+        return f"{NULL}\t{each.shares!s}\t{each.to_class}\t{_discount(each)!s}\t\t\t{NULL}\t"
+    if kind == "subscribe":
+        return f"{each.amount!s}\t{NULL}\t\t{_discount(each)!s}\t\t\t{each.interest or 0}\t"
+    if kind == "cancel":
+        return f"{NULL}\t{NULL}\t\t1\t\t\t{NULL}\t{each.ref}"
+    return f"{NULL}\t{NULL}\t\t1\t\t{each.method}\t{NULL}\t"
 
 
 def _discount(submission: Submission) -> Decimal:

@@ -116,6 +116,8 @@ CHECKS = {
         SELECT 'position' AS kind, id FROM registry_position
         WHERE distributor_id NOT IN (SELECT code FROM registry_distributor)
         OR share_class_id NOT IN (SELECT code FROM funds_shareclass)
+        UNION ALL SELECT 'position', id FROM registry_position
+        WHERE NOT EXISTS (SELECT FROM registry_account WHERE number = account_id)
         UNION ALL SELECT 'application', id FROM registry_application
         WHERE distributor_id NOT IN (SELECT code FROM registry_distributor)""",
 }  # fmt: skip

@@ -1,5 +1,6 @@
 """The registrar, and those whom it deals with."""
 
+import pgtrigger
 from django.db import models
 
 from core.db import code_field
@@ -31,6 +32,9 @@ class Account(models.Model):
     number = code_field(primary_key=True)
     name = models.CharField()
     investor_type = models.CharField(choices=InvestorType.choices)
+
+    class Meta:
+        triggers = [pgtrigger.Protect(name="keep", operation=pgtrigger.Delete)]
 
     def __str__(self) -> str:
         return self.number

@@ -17,7 +17,7 @@ from registry.models.postings import PostedManager, Posting, PostingRows, guards
 class Position(models.Model):
     """What one account holds of one class through one distributor. A trial may add an empty one."""
 
-    account = models.ForeignKey(Account, models.PROTECT, related_name="positions", db_index=False)
+    account = models.ForeignKey(Account, models.PROTECT, related_name="positions", db_index=False, db_constraint=False)
     distributor = models.ForeignKey(Distributor, models.PROTECT, db_index=False, db_constraint=False)
     share_class = models.ForeignKey(ShareClass, models.PROTECT, db_index=False, db_constraint=False)
     shares = figure_field(db_default=0)
