@@ -1,15 +1,19 @@
 """Storing and looking up terms, the calendar and daily figures."""
 
+import json
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from importlib.resources import files
+from itertools import chain
 from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from core import clock
+from core.db import fetch
 from core.problems import BadInput, Problem
 from funds.calendar import Calendar
 from funds.models import CalendarYear, DailyIncome, Fund, Nav, ShareClass, Terms
@@ -51,13 +55,22 @@ def _conflicts(terms: FundTerms, file: str) -> Iterable[Problem]:
 
 def terms_on(day: date) -> dict[str, FundTerms]:
     """Every fund's terms for a trade date, by fund code."""
-    current = Terms.objects.filter(applies_from__lte=day).order_by("fund_id", "-applies_from").distinct("fund_id")
-    return {row.fund_id: parse_terms(row.document) for row in current}
+    rows = fetch(
+        """SELECT DISTINCT ON (fund_id) fund_id, document::text FROM funds_terms WHERE applies_from <= %s
+           ORDER BY fund_id, applies_from DESC""",
+        [day],
+    )
+    return {code: _parsed(document) for code, document in rows}
+
+
+@lru_cache(maxsize=2000)
+def _parsed(document: str) -> FundTerms:
+    return parse_terms(json.loads(document))
 
 
 def load_calendar() -> Calendar:
-    years = dict(CalendarYear.objects.values_list("year", "closures"))
-    return Calendar(frozenset(years), frozenset(day for closures in years.values() for day in closures))
+    years = dict(fetch("SELECT year, closures FROM funds_calendaryear"))
+    return Calendar(frozenset(years), frozenset(chain.from_iterable(years.values())))
 
 
 def bundled_calendar() -> Calendar:

@@ -4,11 +4,9 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Sum
-
 from core import clock
-from core.db import execute
-from registry.models import ClassTotal, Movement, Posting
+from core.db import execute, fetch
+from registry.models import Posting
 from registry.models.postings import row_ids
 
 IN_BATCH = "id >= %(first)s AND id < %(stop)s"
@@ -66,7 +64,7 @@ def sum_movements(posting_id: int) -> None:
 def post(posting_id: int, batches: Iterable[range] | None = None) -> None:
     """Make a posting take effect, in the caller's transaction and under the register's lock.
 
-    Its movements must have been summed. `batches` are its rows' ids in pieces that share no position.
+    Its movements must have been summed. `batches` are its rows' ids, in pieces small enough to sort in memory.
     """
     if not Posting.objects.filter(id=posting_id, posted_at=None).update(posted_at=clock.wall_time()):
         raise ValueError(f"Posting {posting_id} is not a draft")
@@ -79,9 +77,12 @@ def post(posting_id: int, batches: Iterable[range] | None = None) -> None:
 
 def fund_shares(at_close_of: date | None = None) -> dict[str, Decimal]:
     """Each fund's shares over all its classes: now, or counting only what was confirmed by a day."""
-    totals = dict(ClassTotal.objects.values_list("share_class__fund_id").annotate(total=Sum("shares")))
-    if at_close_of:
-        later = Movement.objects.filter(dated_on__gt=at_close_of)
-        for fund, shares in later.values_list("share_class__fund_id").annotate(total=Sum("shares")):
-            totals[fund] -= shares
-    return totals
+    rows = fetch(
+        """SELECT fund_id, sum(shares) FROM funds_shareclass JOIN (
+               SELECT share_class_id, shares FROM registry_classtotal UNION ALL
+               SELECT share_class_id, -shares FROM registry_movement JOIN registry_posting p ON p.id = posting_id
+               WHERE dated_on > %s AND posted_at IS NOT NULL) changes ON code = share_class_id
+           GROUP BY 1""",
+        [at_close_of or date.max],
+    )
+    return dict(rows)

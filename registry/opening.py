@@ -19,6 +19,8 @@ from registry.models import Posting
 from registry.models.postings import row_ids
 from registry.registrar import last_posted_run, the_registrar
 
+BATCH = 30_000
+
 
 class OpeningLot(NamedTuple):
     account: str
@@ -75,7 +77,8 @@ def load_opening_lots(lots: Iterable[OpeningLot], file: str = "") -> int:
     )
     execute("DROP TABLE taken_over")
     ledger.sum_movements(posting.id)
-    ledger.post(posting.id)
+    ids = row_ids(posting.id)[: count + 1]
+    ledger.post(posting.id, [ids[start : start + BATCH] for start in range(0, len(ids), BATCH)])
     return count
 
 

@@ -5,6 +5,8 @@ from datetime import date
 from functools import partial
 from typing import NamedTuple
 
+from django.db.models import Count
+
 from core.db import bulk_work, execute
 from core.problems import BadInput
 from core.tables import Table
@@ -31,7 +33,8 @@ LOADERS: dict[str, Callable[[Table, References], object]] = {
 
 class Loaded(NamedTuple):
     days: list[date]
-    accounts: int
+    # The most that one day may have to clear: accounts, or applications.
+    size: int
     # Applications whose trade date is after the last day.
     left_for_later: int
 
@@ -52,7 +55,10 @@ def load_book(book: Book, progress: Callable[[list[str]], Iterable[str]] = iter)
     book.report.refuse_if_any()
     # The first run would otherwise be planned as if every table were empty.
     execute("ANALYZE")
-    return Loaded(days, len(known.accounts), Application.objects.filter(trade_date__gt=days[-1]).count())
+    daily = Application.objects.values("trade_date").annotate(count=Count("*")).values_list("count", flat=True)
+    return Loaded(
+        days, max(len(known.accounts), *daily, 0), Application.objects.filter(trade_date__gt=days[-1]).count()
+    )
 
 
 def _load(table: Table, loader: Callable[[Table, References], object], known: References) -> None:

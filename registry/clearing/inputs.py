@@ -1,22 +1,35 @@
 """All that a run's results depend on, and how to tell that it has changed."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import astuple, dataclass
 from datetime import date
+from decimal import Decimal
+from functools import lru_cache
 from hashlib import sha256
-
-from django.db.models import Max
 
 from core.db import fetch
 from core.money import Split
 from funds.calendar import ONE_DAY, Calendar, days_from
-from funds.models import DailyIncome, DividendPlan, Nav, Restriction
 from funds.operations import load_calendar, terms_on
+from funds.terms import FundTerms
 from registry.ledger import IN_BATCH, bounds
-from registry.models import Application, Posting, Run
+from registry.models import Run
 from registry.models.postings import row_ids
-from registry.registrar import last_posted_run
 from registry.rules import day as rules
 from registry.rules.income import ClassIncome
+
+QUERIES = {
+    "navs": "SELECT share_class_id, nav FROM funds_nav WHERE day = %(day)s AND verified_at IS NOT NULL ORDER BY 1",
+    "incomes": """SELECT share_class_id, day, per_10k, amount FROM funds_dailyincome
+                  WHERE day >= %(day)s AND day < %(next)s AND verified_at IS NOT NULL ORDER BY 1, 2""",
+    "restrictions": """SELECT fund_id, kind, "limit" FROM funds_restriction
+                       WHERE %(day)s BETWEEN starts_on AND ends_on ORDER BY id""",
+    "dividends": """SELECT share_class_id, per_10_shares FROM funds_dividendplan
+                    WHERE record_on = ANY (%(days)s) ORDER BY id""",
+    "register": """SELECT (SELECT max(id) FROM registry_posting WHERE posted_at IS NOT NULL),
+                          (SELECT posting_id FROM registry_run WHERE state = 'posted'
+                           ORDER BY trade_date DESC LIMIT 1)""",
+}
 
 
 @dataclass(slots=True)
@@ -38,54 +51,44 @@ class Inputs:
 
 
 def read_inputs(trade_date: date) -> Inputs:
+    """Every step of a run reads these afresh, so they are plain SQL: the ORM would cost more than a small day does."""
     calendar = load_calendar()
     confirmed_on = calendar.after(trade_date)
     order_dates = list(days_from(calendar.before(trade_date) + ONE_DAY, trade_date + ONE_DAY))
+    days = {"day": trade_date, "next": confirmed_on, "days": order_dates}
     funds = terms_on(trade_date)
-    navs = dict(
-        Nav.objects.filter(day=trade_date)
-        .exclude(verified_at=None)
-        .order_by("share_class_id")
-        .values_list("share_class", "nav")
-    )
-    restrictions = [
-        rules.Restriction(*row)
-        for row in Restriction.objects.filter(starts_on__lte=trade_date, ends_on__gte=trade_date)
-        .order_by("id")
-        .values_list("fund", "kind", "limit")
-    ]
-    dividends = dict(
-        DividendPlan.objects.filter(record_on__in=order_dates)
-        .order_by("id")
-        .values_list("share_class", "per_10_shares")
-    )
-    incomes = {
-        (code, day): ClassIncome(per_10k, amount)
-        for code, day, per_10k, amount in DailyIncome.objects.filter(day__gte=trade_date, day__lt=confirmed_on)
-        .exclude(verified_at=None)
-        .order_by("id")
-        .values_list("share_class", "day", "per_10k", "amount")
-    }
-    last_posting = Posting.objects.exclude(posted_at=None).aggregate(last=Max("id"))["last"]
-    facts = (order_dates, confirmed_on, funds, navs, restrictions, dividends, incomes, last_posting)
-    previous = last_posted_run()
+    found = {name: fetch(sql, days) for name, sql in QUERIES.items()}
+    [(_last_posting, previous_run)] = found["register"]
+    restrictions = [rules.Restriction(*row) for row in found["restrictions"]]
+    facts = (order_dates, confirmed_on, [_digest(terms) for terms in funds.values()], found)
     return Inputs(
-        day=rules.plan_day(trade_date, calendar, funds, navs, restrictions, dividends),
+        day=rules.plan_day(trade_date, calendar, funds, dict(found["navs"]), restrictions, dict(found["dividends"])),
         calendar=calendar,
         order_dates=order_dates,
-        incomes=incomes,
-        previous_run=previous.pk if previous else None,
+        incomes={(code, day): ClassIncome(per_10k, amount) for code, day, per_10k, amount in found["incomes"]},
+        previous_run=previous_run,
         digest=sha256(repr(facts).encode()).hexdigest(),
     )
 
 
+@lru_cache(maxsize=2000)
+def _digest(terms: FundTerms) -> str:
+    # Decimals that are equal may be written differently, and every process must get the same digest.
+    return sha256(json.dumps(astuple(terms), default=_canonical).encode()).hexdigest()
+
+
+def _canonical(value: Decimal | date) -> str:
+    return str(value.normalize() if isinstance(value, Decimal) else value)
+
+
 def stamp(inputs: Inputs) -> str:
     """What `Run.inputs` holds. Applications are never changed or deleted, so their count stands for them all."""
-    return f"{inputs.digest}:{Application.objects.filter(trade_date__in=inputs.order_dates).count()}"
+    [(count,)] = fetch("SELECT count(*) FROM registry_application WHERE trade_date = ANY (%s)", [inputs.order_dates])
+    return f"{inputs.digest}:{count}"
 
 
-def is_stale(run: Run) -> bool:
-    return run.inputs != stamp(read_inputs(run.trade_date)) or _unknown_account_was_opened(run)
+def is_stale(run: Run, inputs: Inputs) -> bool:
+    return run.inputs != stamp(inputs) or _unknown_account_was_opened(run)
 
 
 def _unknown_account_was_opened(run: Run) -> bool:

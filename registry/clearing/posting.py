@@ -23,8 +23,9 @@ def post_run(run_id: int) -> Run:
         raise Refused(
             _("Only a run that is ready can be posted. This one is: %(state)s.") % {"state": run.get_state_display()}
         )
-    lock_trade_dates(read_inputs(run.trade_date).order_dates, shared=False)
-    if is_stale(run):
+    inputs = read_inputs(run.trade_date)
+    lock_trade_dates(inputs.order_dates, shared=False)
+    if is_stale(run, inputs):
         raise StaleTrial(_("The day's inputs have changed since this trial. Run the trial again."))
     ledger.post(
         run.pk, [row_ids(run.pk, number) for number in run.parts.order_by("number").values_list("number", flat=True)]

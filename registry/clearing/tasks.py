@@ -22,7 +22,7 @@ from registry.registrar import next_trade_date, the_registrar
 
 logger = logging.getLogger(__name__)
 MAX_HELPERS = 64
-POLL_SECONDS = 0.02
+POLL_SECONDS = 0.05
 STALL_SECONDS = 10
 
 
@@ -103,12 +103,14 @@ def run_trial(trade_date: date, *, use_workers: bool = False) -> Run:
         return Run.objects.get(pk=run.pk)
     unfinished = [Run.State.TRIAL, Run.State.STAGED] if the_registrar().posts_by_itself else [Run.State.TRIAL]
     queue_workers(run.pk, _parts_left(run))
-    queued_at = time.monotonic()
+    checked_at, left_before = time.monotonic(), _parts_left(run)
     while Run.objects.filter(pk=run.pk, state__in=unfinished).exists():
         time.sleep(POLL_SECONDS)
-        if time.monotonic() - queued_at > STALL_SECONDS:
-            queue_workers(run.pk, 1)
-            queued_at = time.monotonic()
+        if time.monotonic() - checked_at > STALL_SECONDS:
+            # If no worker has touched it for this long, they are gone or the queue was lost.
+            if (left := _parts_left(run)) == left_before:
+                work_on_run(run.pk)
+            checked_at, left_before = time.monotonic(), left
     return Run.objects.get(pk=run.pk)
 
 

@@ -42,7 +42,7 @@ def start_trial(trade_date: date, *, again: bool = False) -> Run:
         if not inputs.calendar.covers(day):
             raise Refused(_("The calendar does not cover %(day)s. Add that year's closures.") % {"day": day})
     if current := current_run():
-        if not again and current.trade_date == trade_date and not is_stale(current):
+        if not again and current.trade_date == trade_date and not is_stale(current, inputs):
             return current
         Run.objects.filter(pk=current.pk).update(state=Run.State.DISCARDED)
 

@@ -46,7 +46,7 @@ class Command(MingceCommand):
                 loaded = load_book(
                     files, partial(tqdm, desc=_("Loading the files"), bar_format=BAR, leave=False, disable=None)
                 )
-                if use_workers := loaded.accounts > settings.ACCOUNTS_PER_PART:
+                if use_workers := loaded.size > settings.ACCOUNTS_PER_PART:
                     _start_workers(services)
             with _timed(timings, "clear"):
                 _clear(loaded.days, use_workers=use_workers)
