@@ -73,7 +73,8 @@ def _copy(table: str, columns: str) -> str:
 
 def array_of(values: Iterable[object]) -> str:
     """An array literal of ids or checked codes, built far faster than the driver adapts a long list."""
-    return "{" + ",".join([f'"{value}"' for value in values]) + "}"
+    joined = '","'.join(map(str, values))
+    return f'{{"{joined}"}}' if joined else "{}"
 
 
 @contextmanager

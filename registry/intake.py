@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
+from itertools import islice
+from operator import itemgetter
 from tempfile import SpooledTemporaryFile
 from typing import IO, NamedTuple
 
@@ -41,6 +43,7 @@ CONTENT = {
     "ref": "ref",
 }
 COLUMNS = ", ".join(["distributor_id", "serial", "trade_date", *CONTENT])
+SORTED_TOGETHER = 100_000
 
 
 class Submission(NamedTuple):
@@ -126,7 +129,7 @@ class _Batch:
         self.first_lines: dict[str, int | None] = {}
         self.lines = self._read(submissions, calendar)
 
-    def _read(self, submissions: Iterable[Submission], calendar: Calendar) -> Iterator[str]:
+    def _read(self, submissions: Iterable[Submission], calendar: Calendar) -> Iterator[tuple[str, str]]:
         @lru_cache(maxsize=100_000)
         def dates_of(moment: datetime) -> str:
             self.trade_dates.add(trade_date := calendar.trade_date(moment))
@@ -148,7 +151,7 @@ class _Batch:
             if len(spooled) == 5000:
                 self.spool.write("".join(spooled))
                 spooled.clear()
-            yield line
+            yield each.account, line
         self.spool.write("".join(spooled))
 
 
@@ -156,13 +159,31 @@ def _copy_straight_in(batch: _Batch) -> bool:
     """The usual case, in which all is new and in time. The database stores rows while the next are being read."""
     try:
         with transaction.atomic():
-            copy_lines("registry_application", COLUMNS, batch.lines)
+            copy_lines("registry_application", COLUMNS, _roughly_by_account(batch.lines))
             lock_trade_dates(batch.trade_dates, shared=True)
             is_in_time = min(batch.trade_dates, default=date.max) >= first_uncleared_day()
             transaction.set_rollback(not is_in_time)
             return is_in_time
     except IntegrityError:
         return False
+
+
+def _roughly_by_account(lines: Iterator[tuple[str, str]]) -> Iterator[str]:
+    """Sort a piece at a time: a run reads by account, and finds rows that are stored together much faster.
+
+    One piece goes out while the next comes in, so that the database never stands idle.
+    """
+    ready: list[tuple[str, str]] = []
+    while True:
+        piece = []
+        for line in islice(lines, SORTED_TOGETHER):
+            piece.append(line)
+            if ready:
+                yield ready.pop()[1]
+        yield from (line for _account, line in reversed(ready))
+        if not piece:
+            return
+        ready = sorted(piece, key=itemgetter(0))[::-1]
 
 
 def _sift_in(batch: _Batch) -> int:

@@ -10,28 +10,35 @@ from registry.models import Posting
 from registry.models.postings import row_ids
 
 IN_BATCH = "id >= %(first)s AND id < %(stop)s"
+LOT = "position_id, started_on, registered_on, holding_ends_on"
 
-APPLY_TO_LOTS = f"""
-    MERGE INTO registry_lot lot
-    USING (SELECT lot_id, position_id, started_on, registered_on, holding_ends_on, sum(shares) AS change
-           FROM registry_entry WHERE {IN_BATCH} GROUP BY 1, 2, 3, 4, 5 ORDER BY 1) entry
-    ON lot.id = entry.lot_id
-    WHEN MATCHED AND lot.shares + change = 0 THEN DELETE
-    WHEN MATCHED THEN UPDATE SET shares = lot.shares + change
-    WHEN NOT MATCHED AND change <> 0 THEN
-        INSERT (id, position_id, started_on, registered_on, holding_ends_on, shares)
-        VALUES (lot_id, entry.position_id, entry.started_on, entry.registered_on, entry.holding_ends_on, change)
+OPEN_LOTS = f"""
+    INSERT INTO registry_lot (id, {LOT}, shares)
+    SELECT id, {LOT}, shares FROM registry_entry WHERE {IN_BATCH} AND lot_id = id
 """
-APPLY_TO_POSITIONS = f"""
+# Shares out of a lot that is not there would make a negative lot, which the database refuses.
+CHANGE_LOTS = f"""
+    MERGE INTO registry_lot lot
+    USING (SELECT lot_id, min(id) AS an_entry, sum(shares) AS change
+           FROM registry_entry WHERE {IN_BATCH} AND lot_id <> id GROUP BY 1 ORDER BY 1) entries
+    ON lot.id = lot_id
+    WHEN MATCHED AND lot.shares = -change THEN DELETE
+    WHEN MATCHED THEN UPDATE SET shares = lot.shares + change
+    WHEN NOT MATCHED AND change <> 0 THEN INSERT (id, {LOT}, shares) VALUES (
+        lot_id, {", ".join(f"(SELECT {column} FROM registry_entry WHERE id = an_entry)" for column in LOT.split(", "))},
+        change)
+"""
+CHANGE_POSITIONS = f"""
     UPDATE registry_position position
-    SET shares = position.shares + change.shares, accrued = position.accrued + change.accrued
+    SET shares = coalesce(position.shares + change.shares, position.shares),
+        accrued = coalesce(position.accrued + change.accrued, position.accrued)
     FROM (SELECT position_id, sum(shares) AS shares, sum(accrued) AS accrued
-          FROM (SELECT position_id, shares, 0 AS accrued FROM registry_entry WHERE {IN_BATCH}
-                UNION ALL SELECT position_id, 0, change FROM registry_accrual WHERE {IN_BATCH}) changes
+          FROM (SELECT position_id, shares, NULL AS accrued FROM registry_entry WHERE {IN_BATCH}
+                UNION ALL SELECT position_id, NULL, change FROM registry_accrual WHERE {IN_BATCH}) changes
           GROUP BY 1 ORDER BY 1) change
     WHERE position.id = change.position_id
 """
-APPLY_TO_TOTALS = """
+CHANGE_TOTALS = """
     INSERT INTO registry_classtotal AS total (share_class_id, shares)
     SELECT share_class_id, sum(shares) FROM registry_movement WHERE posting_id = %s GROUP BY 1
     ON CONFLICT (share_class_id) DO UPDATE SET shares = total.shares + excluded.shares
@@ -70,9 +77,8 @@ def post(posting_id: int, batches: Iterable[range] | None = None) -> None:
         raise ValueError(f"Posting {posting_id} is not a draft")
     use_indexes()
     for ids in batches or [row_ids(posting_id)]:
-        execute(APPLY_TO_LOTS, bounds(ids))
-        execute(APPLY_TO_POSITIONS, bounds(ids))
-    execute(APPLY_TO_TOTALS, [posting_id])
+        execute(f"{OPEN_LOTS}; {CHANGE_LOTS}; {CHANGE_POSITIONS}", bounds(ids))
+    execute(CHANGE_TOTALS, [posting_id])
 
 
 def fund_shares(at_close_of: date | None = None) -> dict[str, Decimal]:

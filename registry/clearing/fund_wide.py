@@ -45,7 +45,7 @@ def settle(run_id: int) -> int:
     if not run.large_days.exists():
         flows = _apply_holder_limit(parts, inputs.with_income_splits(run))
         _find_large_days(run, inputs, flows)
-    run.summary = summary.merge(part.report for part in parts)
+    run.summary = summary.merge_totals([part.report for part in parts])
     run.save(update_fields=["summary"])
 
     undecided = list(run.large_days.filter(accepted=None).order_by("fund_id"))
@@ -62,7 +62,7 @@ def settle(run_id: int) -> int:
     for part in reopened:
         part.save(update_fields=["step", "rulings"])
     if not reopened:
-        ledger.sum_movements(run.pk)
+        summary.store_movements(run, [part.report for part in parts])
     run.state, run.waits_for = Run.State.TRIAL if reopened else Run.State.STAGED, []
     run.save(update_fields=["state", "waits_for"])
     return len(reopened)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from core.db import array_of, fetch
@@ -17,7 +18,7 @@ POSITION = "id, account_id, distributor_id, share_class_id, shares, accrued"
 STANDING = "JOIN registry_run run ON run.posting_id = c.posting_id AND run.state = 'posted'"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Scope:
     """A range of accounts, or `only` the ones listed."""
 
@@ -30,16 +31,19 @@ class Scope:
             return f"{column} = ANY (%(only)s::varchar[])"
         return f"{column} >= %(first_account)s" + (f" AND {column} < %(stop_account)s" if self.stop else "")
 
+    @cached_property
+    def listed(self) -> str:
+        return array_of(self.only or ())
+
     def fetch(self, sql: str, **params: Any) -> list[Any]:
-        only = array_of(self.only) if self.only is not None else None
-        return fetch(sql, {"only": only, "first_account": self.first, "stop_account": self.stop, **params})
+        return fetch(sql, {"only": self.listed, "first_account": self.first, "stop_account": self.stop, **params})
 
 
 def load_orders(inputs: Inputs, scope: Scope) -> dict[str, list[Order]]:
     """By account: the day's applications, and what earlier runs left for this one."""
     rows = scope.fetch(
         f"""SELECT {NEW_ORDER} FROM registry_application a
-            WHERE trade_date = ANY (%(days)s) AND {scope.covers("account")}""",
+            WHERE trade_date = ANY (%(days)s) AND {scope.covers("account")} ORDER BY account""",
         days=inputs.order_dates,
     )
     subscribing = {row[1] for row in rows if row[5] == "subscribe"}
@@ -81,13 +85,14 @@ def load_holders(inputs: Inputs, scope: Scope, orders: dict[str, list[Order]]) -
     )
     holders = {account: Holder(account, types.get(account), {}, {}) for account in orders}
     rows = applying.fetch(f"SELECT {POSITION} FROM registry_position WHERE {applying.covers('account_id')}")
-    if whole_classes := [each.code for each in classes if each.concerns_every_position]:
+    whole_classes = [each.code for each in classes if each.concerns_every_position]
+    if whole_classes and scope.only is None:
         rows += scope.fetch(
             f"""SELECT {POSITION} FROM registry_position WHERE share_class_id = ANY (%(classes)s)
                 AND {scope.covers("account_id")} AND (shares > 0 OR accrued <> 0)
                 AND account_id <> ALL (%(applying)s::varchar[])""",
             classes=whole_classes,
-            applying=array_of(orders),
+            applying=applying.listed,
         )
 
     every_lot = {each.code for each in classes if each.concerns_every_lot}

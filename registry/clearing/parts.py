@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db import transaction
 
-from core.db import bulk_work
+from core.db import bulk_work, execute
 from registry.clearing.inputs import Inputs, read_inputs
 from registry.clearing.load import Scope, load_holders, load_orders
 from registry.clearing.stage import stage, unstage
@@ -27,6 +27,8 @@ def clear_next_part(run_id: int) -> bool:
     part = waiting.select_related("run").select_for_update(skip_locked=True, of=["self"]).order_by("number").first()
     if part is None:
         return False
+    # A part that a crash undoes is cleared again, and the commit that posts the run waits for all before it.
+    execute("SET LOCAL synchronous_commit = off")
     inputs = read_inputs(part.run.trade_date)
     if part.run.inputs.startswith(inputs.digest):
         clear_part(part, inputs.with_income_splits(part.run))
@@ -81,7 +83,7 @@ def _clear(part: Part, inputs: Inputs) -> None:
     stage(part.run_id, ids[:half] if is_whole else ids[half:], inputs.day, clearer.results)
     if is_whole:
         part.report = {"flows": {fund: _plain(each) for fund, each in flows.items()}}
-    part.report |= summarise_part(ids)
+    part.report |= summarise_part(ids, inputs.day.classes)
 
 
 def _plain(flows: Flows) -> list[Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 
 from core.db import NULL, array_of, copy_lines, execute, fetch
 from registry.ledger import IN_BATCH, bounds
@@ -12,7 +12,8 @@ from registry.rules.register import Holder, Move
 
 BY_ACCOUNT = ("registry_confirmation", "registry_deferral")
 BY_POSITION = ("registry_entry", "registry_accrual", "registry_dividend")
-NO_FIGURES = "\t".join([NULL] * 10)
+FIVE_NULLS = "\t".join([NULL] * 5)
+NO_FIGURES = f"{FIVE_NULLS}\t{FIVE_NULLS}"
 
 iso = cache(date.isoformat)
 
@@ -46,17 +47,19 @@ def stage(run_id: int, ids: range, day: Day, results: Results) -> None:
         "registry_dividend",
         "id, posting_id, record_on, position_id, shares, method, cash, reinvested",
         (
-            f"{row}\t{run_id}\t{today}\t{holding.id}\t{holding.shares!s}\t{method}\t{cash!s}\t{reinvested!s}\n"
-            for row, (holding, method, cash, reinvested) in enumerate(results.payouts, ids.start)
+            f"{row}\t{run_id}\t{today}\t{each.holding.id}\t{each.holding.shares!s}\t"
+            f"{each.method}\t{each.cash!s}\t{each.reinvested!s}\n"
+            for row, each in enumerate(results.payouts, ids.start)
         ),
     )
     copy_lines(
         "registry_accrual",
         "id, posting_id, first_day, position_id, earned, change",
         (
-            f"{row}\t{run_id}\t{today}\t{holding.id}\t{{{','.join(map(str, by_day))}}}\t{holding.accrued - before!s}\n"
-            for row, (holding, before, by_day) in enumerate(results.earnings, ids.start)
-            if any(by_day) or holding.accrued != before
+            f"{row}\t{run_id}\t{today}\t{each.holding.id}\t{{{','.join(map(str, each.by_day))}}}\t"
+            f"{each.holding.accrued - each.accrued_before!s}\n"
+            for row, each in enumerate(results.earnings, ids.start)
+            if any(each.by_day) or each.holding.accrued != each.accrued_before
         ),
     )
 
@@ -76,7 +79,8 @@ def unstage(ids: range, holders: Mapping[str, Holder] | None = None) -> None:
 
 
 def _add_positions(moves: Iterable[Move]) -> None:
-    new = {(each.account, each.distributor, each.share_class): each for each, *_ in moves if each.id is None}
+    unstored = [move.holding for move in moves if move.holding.id is None]
+    new = {(each.account, each.distributor, each.share_class): each for each in unstored}
     if not new:
         return
     # The update changes nothing. It is there so that a position which a discarded trial has just added is returned.
@@ -93,32 +97,41 @@ def _add_positions(moves: Iterable[Move]) -> None:
 def _confirmations(run_id: int, ids: range, day: Day, outcomes: Iterable[Outcome]) -> Iterator[str]:
     run = f"{run_id}\t{iso(day.confirmed_on)}"
     of_today = f"{run}\t{iso(day.trade_date)}\tf"
-    for row, (order, kind, status, reason, price, deferred) in enumerate(outcomes, ids.start):
-        if not order.checked_on or kind == "forced_redeem":
+    for row, outcome in enumerate(outcomes, ids.start):
+        order, price = outcome.order, outcome.price
+        if not order.checked_on or outcome.type == "forced_redeem":
             dates = of_today
-        elif kind == "subscribe":
+        elif outcome.type == "subscribe":
             dates = f"{run}\t{iso(order.checked_on)}\tf"
         else:
             dates = f"{run}\t{iso(day.trade_date)}\tt"
-        figures = NO_FIGURES
-        if price:
-            nav, shares, amount, fee, net, income, fee_to_fund, top_up, to_shares = price
-            figures = (
-                f"{nav!s}\t{shares!s}\t{amount!s}\t{fee!s}\t{net!s}\t{NULL if income is None else income!s}\t"
-                f"{NULL if fee_to_fund is None else fee_to_fund!s}\t{NULL if deferred is None else deferred!s}\t"
-                f"{NULL if top_up is None else top_up!s}\t{NULL if to_shares is None else to_shares!s}"
-            )
+        if price is None:
+            figures = NO_FIGURES
+        elif outcome.type == "purchase":
+            figures = f"{price.nav!s}\t{price.shares!s}\t{price.amount!s}\t{price.fee!s}\t{price.net!s}\t{FIVE_NULLS}"
+        else:
+            more = (price.income, price.fee_to_fund, outcome.deferred, price.top_up, price.to_shares)
+            rest = "\t".join([NULL if figure is None else str(figure) for figure in more])
+            figures = f"{price.nav!s}\t{price.shares!s}\t{price.amount!s}\t{price.fee!s}\t{price.net!s}\t{rest}"
         yield (
-            f"{row}\t{dates}\t{order.id}\t{order.account}\t{order.share_class}\t{kind}\t{status}\t{reason}\t{figures}\n"
+            f"{row}\t{dates}\t{order.id}\t{order.account}\t{order.share_class}\t"
+            f"{outcome.type}\t{outcome.status}\t{outcome.reason}\t{figures}\n"
         )
 
 
 def entry_lines(posting_id: int, ids: range, dated_on: date, moves: Iterable[Move]) -> Iterator[str]:
     posting = f"{posting_id}\t{iso(dated_on)}"
-    for row, (holding, lot, kind, shares, application) in enumerate(moves, ids.start):
+    for row, move in enumerate(moves, ids.start):
+        holding, lot = move.holding, move.lot
         if lot.id is None:
             lot.id = row
+        dates = _lot_dates(lot.started_on, lot.registered_on, lot.holding_ends_on)
         yield (
-            f"{row}\t{posting}\t{holding.id}\t{holding.share_class}\t{lot.id}\t{iso(lot.started_on)}\t"
-            f"{iso(lot.registered_on)}\t{iso(lot.holding_ends_on)}\t{kind}\t{shares!s}\t{application or NULL}\n"
+            f"{row}\t{posting}\t{holding.id}\t{holding.share_class}\t{lot.id}\t{dates}\t"
+            f"{move.kind}\t{move.shares!s}\t{move.application or NULL}\n"
         )
+
+
+@lru_cache(maxsize=10_000)
+def _lot_dates(*dates: date) -> str:
+    return "\t".join(map(iso, dates))

@@ -1,10 +1,8 @@
 """The order of a run, for one account. All that is fund-wide comes in through the day and the rulings."""
 
 from bisect import insort
-from datetime import date
 from decimal import Decimal
 from operator import attrgetter
-from typing import NamedTuple
 
 from core.money import ZERO, apportion
 from registry.rules.checks import check, match_cancellations
@@ -18,15 +16,6 @@ from registry.rules.register import Holder, Holding, Lot, Move, first_in_first_o
 STARTED_ON = attrgetter("started_on")
 
 
-class NewLot(NamedTuple):
-    holding: Holding
-    kind: str
-    shares: Decimal
-    started_on: date
-    holding_ends_on: date
-    application: int | None = None
-
-
 class Clearer:
     """Clears accounts one after another, and gathers what comes of them in `results`."""
 
@@ -38,7 +27,7 @@ class Clearer:
         self._carrying = {code for code, each in day.classes.items() if each.carries_income}
 
     def clear(self, holder: Holder, orders: list[Order]) -> None:
-        new_lots: list[NewLot] = []
+        new_lots: list[Move] = []
         for holding in holder.holdings.values():
             if holding.share_class in self._for_every_position:
                 self._earn_and_pay(holder, holding, new_lots)
@@ -69,7 +58,7 @@ class Clearer:
                 if holding.accrued and holding.share_class in self._carrying:
                     self._carry(holding)
 
-    def _earn_and_pay(self, holder: Holder, holding: Holding, new_lots: list[NewLot]) -> None:
+    def _earn_and_pay(self, holder: Holder, holding: Holding, new_lots: list[Move]) -> None:
         dealing = self._for_every_position[holding.share_class]
         if dealing.fund.carry and (holding.shares or holding.accrued):
             self.results.earnings.append(Earning(holding, holding.accrued, earn(holding, dealing.income)))
@@ -82,7 +71,8 @@ class Clearer:
         if payout.reinvested and dealing.fund.reinvested_keep_holding:
             parts = apportion(payout.reinvested, [lot.shares for lot in holding.lots])
             for parent, shares in zip(holding.lots, parts, strict=True):
-                new_lots.append(NewLot(holding, "reinvest", shares, parent.started_on, parent.holding_ends_on))
+                lot = Lot(None, shares, parent.started_on, self.day.confirmed_on, parent.holding_ends_on)
+                new_lots.append(Move(holding, lot, "reinvest", shares, None))
         elif payout.reinvested:
             new_lots.append(self._new_lot(holding, "reinvest", payout.reinvested))
 
@@ -134,7 +124,7 @@ class Clearer:
     def _reject(self, order: Order, reason: str) -> None:
         self.results.outcomes.append(Outcome(order, order.type, "rejected", reason))
 
-    def _confirm_outflow(self, holder: Holder, order: Order, new_lots: list[NewLot]) -> Decimal:
+    def _confirm_outflow(self, holder: Holder, order: Order, new_lots: list[Move]) -> Decimal:
         """Gives the shares confirmed."""
         shares = self.rulings.accepted_shares.get(order.id, order.quantity)
         holding = holder.holdings[order.distributor, order.share_class]
@@ -170,7 +160,7 @@ class Clearer:
             holding.accrued -= price.income
         return price
 
-    def _confirm_purchase(self, holder: Holder, order: Order, new_lots: list[NewLot]) -> None:
+    def _confirm_purchase(self, holder: Holder, order: Order, new_lots: list[Move]) -> None:
         dealing = self.day.classes[order.share_class]
         tiers = dealing.terms.purchase_fee
         price = price_purchase(order.quantity, tiers, order.discount, dealing.nav(), dealing.round_shares)
@@ -178,7 +168,7 @@ class Clearer:
         new_lots.append(self._new_lot(holding, "purchase", price.shares, order.id))
         self.results.outcomes.append(Outcome(order, order.type, "confirmed", "", price))
 
-    def _confirm_subscription(self, holder: Holder, order: Order, new_lots: list[NewLot]) -> None:
+    def _confirm_subscription(self, holder: Holder, order: Order, new_lots: list[Move]) -> None:
         dealing = self.day.classes[order.share_class]
         if not dealing.takes_effect:
             if not order.checked_on:
@@ -187,20 +177,19 @@ class Clearer:
         tiers, start = dealing.terms.subscription_fee, dealing.fund.effective
         price = price_subscription(order.quantity, tiers, order.discount, order.interest or ZERO)
         holding = holder.holdings[order.distributor, order.share_class]
-        new_lots.append(NewLot(holding, "subscribe", price.shares, start, start + dealing.holding_period, order.id))
+        lot = Lot(None, price.shares, start, self.day.confirmed_on, start + dealing.holding_period)
+        new_lots.append(Move(holding, lot, "subscribe", price.shares, order.id))
         self.results.outcomes.append(Outcome(order, order.type, "confirmed", "", price))
 
-    def _new_lot(self, holding: Holding, kind: str, shares: Decimal, application: int | None = None) -> NewLot:
+    def _new_lot(self, holding: Holding, kind: str, shares: Decimal, application: int | None = None) -> Move:
         start = self.day.confirmed_on
-        period = self.day.classes[holding.share_class].holding_period
-        return NewLot(holding, kind, shares, start, start + period, application)
+        lot = Lot(None, shares, start, start, self.day.classes[holding.share_class].new_holding_ends_on)
+        return Move(holding, lot, kind, shares, application)
 
-    def _register(self, new_lot: NewLot) -> None:
-        holding, kind, shares, started_on, holding_ends_on, application = new_lot
-        if shares:
-            lot = Lot(None, shares, started_on, self.day.confirmed_on, holding_ends_on)
-            insort(holding.lots, lot, key=STARTED_ON)
-            self.results.moves.append(Move(holding, lot, kind, shares, application))
+    def _register(self, opening: Move) -> None:
+        if opening.shares:
+            insort(opening.holding.lots, opening.lot, key=STARTED_ON)
+            self.results.moves.append(opening)
 
     def _redeem_small_balance(self, holding: Holding, last_outflow: Order) -> None:
         left = holding.shares - holding.taken

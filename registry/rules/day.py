@@ -46,6 +46,7 @@ class Dealing:
     suspensions: frozenset[str]
     daily_limit: Decimal | None
     holding_period: timedelta
+    new_holding_ends_on: date
     dividend_per_10: Decimal | None
     carries_income: bool
     # One for each calendar day that the run covers; None for a day on which nobody earns.
@@ -101,6 +102,7 @@ def plan_day(
                 suspensions=frozenset(each.kind for each in restricted if each.kind != "daily_limit"),
                 daily_limit=min(limits, default=None),
                 holding_period=timedelta(days=fund.min_holding_days),
+                new_holding_ends_on=confirmed_on + timedelta(days=fund.min_holding_days),
                 dividend_per_10=(dividends_per_10 or {}).get(terms.code),
                 carries_income=fund.carry == "daily"
                 or (fund.carry == "monthly" and confirmed_on.month != trade_date.month),

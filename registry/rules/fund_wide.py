@@ -46,7 +46,8 @@ def tally(flows: Mapping[str, Flows], day: Day, holder: Holder, outcomes: Iterab
     classes = day.classes
     change: dict[str, Decimal] = {}
     last_inflow: dict[str, int] = {}
-    for order, kind, _status, _reason, price, _deferred in outcomes:
+    for outcome in outcomes:
+        order, kind, price = outcome.order, outcome.type, outcome.price
         if price is None or kind in ("subscribe", "forced_redeem"):
             continue
         fund, bought = classes[order.share_class].fund.code, price.shares
@@ -57,7 +58,7 @@ def tally(flows: Mapping[str, Flows], day: Day, holder: Holder, outcomes: Iterab
                 continue
             fund, bought = classes[order.to_class].fund.code, price.to_shares
         flows[fund].shares_in += bought
-        change[fund] = change.get(fund, ZERO) + bought
+        change[fund] = change[fund] + bought if fund in change else bought
         last_inflow[fund] = order.id
     for fund, application in last_inflow.items():
         shares = change[fund]

@@ -38,7 +38,8 @@ def processing_order(order: Order) -> tuple[int, datetime, str, str]:
     return rank, order.submitted_at, order.distributor, order.serial
 
 
-class Price(NamedTuple):
+@dataclass(slots=True)
+class Price:
     """The figures of a confirmation. `fee` includes a conversion's `top_up`."""
 
     nav: Decimal
@@ -52,7 +53,8 @@ class Price(NamedTuple):
     to_shares: Decimal | None = None
 
 
-class Outcome(NamedTuple):
+@dataclass(slots=True)
+class Outcome:
     order: Order
     type: str
     status: str
@@ -61,7 +63,8 @@ class Outcome(NamedTuple):
     deferred: Decimal | None = None
 
 
-class Payout(NamedTuple):
+@dataclass(slots=True)
+class Payout:
     """A position's dividend."""
 
     holding: Holding
@@ -70,7 +73,8 @@ class Payout(NamedTuple):
     reinvested: Decimal
 
 
-class Earning(NamedTuple):
+@dataclass(slots=True)
+class Earning:
     """A position's money-market income for each day of the run, and what it had accrued before."""
 
     holding: Holding

@@ -1,9 +1,9 @@
 """Fees, amounts and shares. Quotes, runs and explanations all come through here."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
 
 from core.money import ONE, ZERO, r2
 from funds.terms import PAR, EntryFee, ExitFee
@@ -53,7 +53,8 @@ def price_subscription(amount: Decimal, tiers: Sequence[EntryFee], discount: Dec
     return Price(PAR, r2((net + interest) / PAR), amount, amount - net, net, income=interest)
 
 
-class LotCharge(NamedTuple):
+@dataclass(slots=True)
+class LotCharge:
     """What leaving one lot costs."""
 
     lot: Lot
@@ -86,8 +87,9 @@ def price_outflow(
     shares = fee = fee_to_fund = ZERO
     for charge in charges:
         shares += charge.shares
-        fee += charge.fee
-        fee_to_fund += charge.fee_to_fund
+        if charge.fee:
+            fee += charge.fee
+            fee_to_fund += charge.fee_to_fund
     amount = r2(shares * nav)
     top_up = to_shares = None
     if conversion:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
 
 from core.money import ZERO
 
@@ -60,7 +59,8 @@ class Holder:
         return found
 
 
-class Move(NamedTuple):
+@dataclass(slots=True)
+class Move:
     """Shares into or out of a lot: a journal entry to be."""
 
     holding: Holding

@@ -2,6 +2,7 @@
 
 import json
 from datetime import date, timedelta
+from dataclasses import asdict
 from decimal import Decimal
 from pathlib import Path
 
@@ -19,7 +20,7 @@ OFFERING = {"offering": ["2024-03-01", "2024-03-11"]} | dict.fromkeys(
 
 def price_of(desk):
     [outcome] = desk.outcomes
-    return outcome.price._asdict()
+    return asdict(outcome.price)
 
 
 def purchase(amount, rate, nav=1):
