@@ -5,6 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from core.models import User
 from funds.models import Fund
+from funds.operations import terms_on
 from registry.models import Registrar
 from tests.office import FUNDS
 from tests.web.cast import in_english, text_of
@@ -63,6 +64,11 @@ def test_the_path_depends_on_the_secret_key(client, settings):
         ({"staff-0-username": "ZHAO"}, "The user name ZHAO is taken"),
         ({"staff-0-role": "custodian"}, "Name the bank"),
         ({"registrar-first_day": "9999-12-31"}, "Enter a valid date"),
+        ({"registrar-first_day": "2005-06-09"}, "2005-06-09 is outside the trading calendar"),
+        (
+            {"terms-uploads": [SimpleUploadedFile(name, TERMS) for name in ("old.toml", "new.toml")]},
+            "new.toml: code: fund 015008 has its terms already",
+        ),
     ],
 )
 def test_one_fault_saves_nothing(changes, message):
@@ -74,3 +80,10 @@ def test_a_register_kept_from_a_replay_only_needs_its_staff(register):
     client = in_english()
     assert "First trade date" not in client.get(setup_path()).text
     assert "The register is set up" in send(client, setup_path(), **{"terms-uploads": []}).text
+
+
+def test_the_terms_that_a_replay_was_cleared_by_are_not_replaced(register):
+    before, dearer = terms_on(register.day), TERMS.replace(b'rate = "0.30%"', b'rate = "0.90%"')
+    assert dearer != TERMS
+    assert "fund 015008 has its terms already" in text_of(send(in_english(), setup_path(), dearer))
+    assert terms_on(register.day) == before

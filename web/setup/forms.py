@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -8,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.models import User
 from core.roles import Role
+from funds.operations import bundled_calendar
 from web.fields import DayField
 
 LARGEST_TERMS_FILE = 1_000_000
@@ -53,6 +55,17 @@ StaffFormSet = forms.formset_factory(StaffForm, extra=4, max_num=20, absolute_ma
 class RegistrarForm(forms.Form):
     name = forms.CharField(label=_("Registrar’s name"), max_length=200)
     first_day = DayField(label=_("First trade date"), help_text=_("The first working day that is cleared here."))
+
+    def clean_first_day(self) -> date:
+        # Days are cleared in order, so a mistyped year would hold up the register for good.
+        day: date = self.cleaned_data["first_day"]
+        calendar = bundled_calendar()
+        if not calendar.covers(day):
+            raise forms.ValidationError(
+                _("%(day)s is outside the trading calendar, which covers %(first)s to %(last)s."),
+                params={"day": day, "first": min(calendar.years), "last": max(calendar.years)},
+            )
+        return day
 
 
 class _ManyFiles(forms.FileInput):

@@ -6,7 +6,9 @@ from django.utils.translation import gettext as _
 
 from core.models import User
 from core.problems import BadInput, Problem, Refused
-from funds.operations import load_terms
+from funds.models import Fund
+from funds.operations import store_terms
+from funds.terms_file import parse_terms, read_terms
 from registry.locks import lock_register
 from registry.registrar import open_register
 from web.setup import needs_setup
@@ -36,7 +38,7 @@ def set_up(
     problems: list[Problem] = []
     for name, content in terms:
         try:
-            load_terms(content, name)
+            _add_fund(content, name)
         except BadInput as bad:
             problems += bad.problems
     for username, password, role, custodian in (admin, *staff):
@@ -47,3 +49,13 @@ def set_up(
     if problems:
         raise BadInput(problems)
     return User.objects.get(username=admin.username)
+
+
+def _add_fund(content: bytes, file: str) -> None:
+    """Storing a known fund would replace the terms of an earlier file, or those that a replay was cleared by."""
+    document = read_terms(content, file)
+    code = parse_terms(document).code
+    if Fund.objects.filter(code=code).exists():
+        cause = _("fund %(code)s has its terms already, from another file or the register") % {"code": code}
+        raise BadInput([Problem(cause, file, field="code")])
+    store_terms(document, file)
