@@ -65,4 +65,5 @@ def test_a_dividend_plan_stays_above_par_and_within_the_profit(office, per_10, u
     if allowed:
         assert plan().per_10_shares == Decimal(per_10)
     else:
-        pytest.raises(Refused, plan)
+        with pytest.raises(Refused):
+            plan()

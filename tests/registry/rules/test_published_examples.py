@@ -1,8 +1,8 @@
 """Worked examples as printed in prospectuses, exam papers and help pages."""
 
 import json
-from datetime import date, timedelta
 from dataclasses import asdict
+from datetime import date, timedelta
 from decimal import Decimal
 from pathlib import Path
 
