@@ -1,11 +1,12 @@
-# make demo ARGS="--port 8001"        make test ARGS="-k redemption"
+# make demo ARGS="--port 8001"        make test ARGS="-k redemption"        make bench N=100000
 
 IS_RECENT := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.14 python; do \
 	$$name -c '$(IS_RECENT)' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
+N ?= 1000000
 
-.PHONY: demo serve install install-dev test lint
+.PHONY: demo serve install install-dev test lint bench
 
 demo serve: install
 	@exec $(BIN)/mingce $@ $(ARGS)
@@ -16,6 +17,9 @@ install-dev: .venv/installed-requirements-dev
 
 test: install-dev
 	$(BIN)/pytest $(ARGS)
+
+bench: install-dev
+	$(BIN)/python -m benchmarks --size $(N) $(ARGS)
 
 lint: install-dev
 	$(BIN)/ruff check .

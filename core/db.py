@@ -11,6 +11,8 @@ from django.db import connection, models
 
 Params = Sequence[Any] | Mapping[str, Any]
 NULL = r"\N"
+# Few enough to fit in the socket's buffer, so that the server stores them while the next are made.
+LINES_A_WRITE = 400
 
 
 def code_field(**options: Any) -> "models.CharField[str, str]":
@@ -58,13 +60,13 @@ def copy_rows(table: str, columns: str, rows: Iterable[Sequence[Any]]) -> None:
 def copy_lines(table: str, columns: str, lines: Iterable[str]) -> None:
     """COPY lines that are already in its text format: faster than rows, but only for figures and checked codes."""
     remaining = iter(lines)
-    chunk = "".join(islice(remaining, 2000))
+    chunk = "".join(islice(remaining, LINES_A_WRITE))
     if not chunk:
         return
     with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(_copy(table, columns)) as copy:
         while chunk:
             copy.write(chunk)
-            chunk = "".join(islice(remaining, 2000))
+            chunk = "".join(islice(remaining, LINES_A_WRITE))
 
 
 def _copy(table: str, columns: str) -> str:

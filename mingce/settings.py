@@ -48,7 +48,9 @@ TIME_ZONE = "Asia/Shanghai"
 CELERY_BROKER_URL = env.str("BROKER_URL", default="") or "memory://"
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
+# Together these keep a busy worker from reserving a task that an idle one could start.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_TASK_ACKS_LATE = True
 CELERY_BEAT_SCHEDULE = {
     "keep-clearing": {"task": "registry.keep_clearing", "schedule": 5, "options": {"expires": 5}},
 }

@@ -15,11 +15,11 @@ from django.utils.translation import gettext as _
 
 from core import clock
 from core.db import NULL, bulk_work, copy_lines, execute, fetch
-from core.money import ONE, r2
+from core.money import ONE, ZERO, r2
 from core.problems import BadInput, Problem
 from funds.calendar import Calendar
 from funds.operations import load_calendar
-from registry.codes import code_fault
+from registry.codes import MAX_CODE_LENGTH, code_fault
 from registry.locks import lock_trade_dates
 from registry.models import DIRECT_CHANNEL, Application, Distributor
 from registry.registrar import first_uncleared_day
@@ -43,7 +43,7 @@ CONTENT = {
     "ref": "ref",
 }
 COLUMNS = ", ".join(["distributor_id", "serial", "trade_date", *CONTENT])
-SORTED_TOGETHER = 100_000
+SORTED_TOGETHER = 50_000
 
 
 class Submission(NamedTuple):
@@ -135,7 +135,7 @@ class _Batch:
             self.trade_dates.add(trade_date := calendar.trade_date(moment))
             return f"{trade_date}\t{moment.isoformat()}{'' if moment.tzinfo else '+08'}"
 
-        spooled = []
+        spooled, moment, dates = [], None, ""
         for each in submissions:
             if faults := find_faults(each):
                 if len(self.problems) < MAX_PROBLEMS:
@@ -143,8 +143,10 @@ class _Batch:
                 continue
             self.count += 1
             self.first_lines.setdefault(each.distributor, each.line)
+            if each.submitted_at != moment:
+                moment, dates = each.submitted_at, dates_of(each.submitted_at)
             line = (
-                f"{each.distributor}\t{each.serial}\t{dates_of(each.submitted_at)}\t"
+                f"{each.distributor}\t{each.serial}\t{dates}\t"
                 f"{each.account}\t{each.type}\t{each.share_class}\t{_details(each)}\n"
             )
             spooled.append(f"{each.line or NULL}\t{line}")
@@ -225,18 +227,18 @@ def _discount(submission: Submission) -> Decimal:
 
 def find_faults(each: Submission) -> list[tuple[str, str]]:
     """Why an application can't be taken in at all, as (field, cause). Whether it is valid is for the run to say."""
-    kind = each.type
-    found = [
-        ("distributor", code_fault(each.distributor)),
-        ("id", code_fault(each.serial)),
-        ("account", code_fault(each.account)),
-    ]
-    if each.share_class or kind != "cancel":
-        found.append(("class", code_fault(each.share_class)))
+    kind, found = each.type, []
+    codes = (each.distributor, each.serial, each.account, each.share_class)
+    # One look at all four is enough when they are plain, as they nearly always are.
+    if not (all(codes) and (joined := "".join(codes)).isalnum() and len(joined) <= MAX_CODE_LENGTH):
+        named = zip(("distributor", "id", "account", "class"), codes, strict=True)
+        found = [(field, code_fault(code)) for field, code in named if code or (field, kind) != ("class", "cancel")]
     if kind in ("purchase", "subscribe"):
-        found.append(("amount", figure_fault(each.amount)))
+        if cause := figure_fault(each.amount):
+            found.append(("amount", cause))
     elif kind in ("redeem", "convert"):
-        found.append(("shares", figure_fault(each.shares)))
+        if cause := figure_fault(each.shares):
+            found.append(("shares", cause))
     elif kind == "cancel":
         found.append(("ref", code_fault(each.ref)))
     elif kind == "dividend_method":
@@ -245,21 +247,26 @@ def find_faults(each: Submission) -> list[tuple[str, str]]:
         found.append(("type", _choice_fault(kind, TYPES)))
     if kind == "convert":
         found.append(("to_class", code_fault(each.to_class)))
-    if kind == "redeem" and each.if_large:
+    elif kind == "redeem" and each.if_large not in ("", "defer", "cancel"):
         found.append(("if_large", _choice_fault(each.if_large, ("defer", "cancel"))))
-    if kind == "subscribe" and each.interest:
+    elif kind == "subscribe" and each.interest:
         found.append(("interest", figure_fault(each.interest)))
-    if each.discount is not None and not (0 <= each.discount <= 1 and each.discount == round(each.discount, 4)):
+    if each.discount is not None and not _is_discount(each.discount):
         found.append(("discount", _("a discount is from 0 to 1, with at most four decimals")))
     if not 1990 <= each.submitted_at.year <= 2200:
         found.append(("submitted_at", _("the year is out of range")))
-    return [(field, cause) for field, cause in found if cause]
+    return [(field, cause) for field, cause in found if cause] if found else []
+
+
+@lru_cache(maxsize=1000)
+def _is_discount(discount: Decimal) -> bool:
+    return discount.is_finite() and 0 <= discount <= 1 and discount == round(discount, 4)
 
 
 def figure_fault(figure: Decimal | None) -> str | None:
     if figure is None:
         return _("a value is needed")
-    if not figure.is_finite() or figure <= 0:
+    if not figure.is_finite() or figure <= ZERO:
         return _("it must be above zero")
     if figure > MAX_FIGURE:
         return _("it is too large")

@@ -14,7 +14,7 @@ from mingce.celery import app
 @contextmanager
 def settings_changed(**values: object) -> Iterator[None]:
     # Some settings raise when read while empty, such as the secret key.
-    previous = {name: getattr(settings._wrapped, name) for name in values}
+    previous = {name: getattr(vars(settings)["_wrapped"], name) for name in values}
     try:
         for name, value in values.items():
             setattr(settings, name, value)

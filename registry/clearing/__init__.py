@@ -5,6 +5,7 @@ the drafts take effect. Beat drives all that through `keep_clearing`; `clear_day
 """
 
 from registry.clearing.decisions import decide
+from registry.clearing.fund_wide import decisions_for
 from registry.clearing.needs import Need, needs_of
 from registry.clearing.posting import StaleTrial, post_run
 from registry.clearing.summary import Total, totals_of
@@ -18,6 +19,7 @@ __all__ = [
     "clear_day",
     "current_run",
     "decide",
+    "decisions_for",
     "keep_clearing",
     "needs_of",
     "nudge",

@@ -15,8 +15,13 @@ from registry.registrar import first_uncleared_day
 
 
 @transaction.atomic
-def decide(fund: str, trade_date: date, *, accept: Decimal | None, defer_holder_excess: bool) -> Decision:
-    """`accept` is a fraction of the base (0.10 for 10%), or None for all."""
+def decide(
+    fund: str, trade_date: date, *, accept: Decimal | None, defer_holder_excess: bool, requested: Decimal | None = None
+) -> Decision:
+    """`accept` is a fraction of the base (0.10 for 10%), or None for all.
+
+    `requested` is the total of outflows that the decider saw. If a trial finds another, the run asks again.
+    """
     lock_register()
     terms = terms_on(trade_date).get(fund)
     if terms is None:
@@ -31,5 +36,5 @@ def decide(fund: str, trade_date: date, *, accept: Decimal | None, defer_holder_
         if run.large_days.filter(fund=fund).exclude(accepted=None).exists():
             run.state = Run.State.DISCARDED
             run.save(update_fields=["state"])
-    choice = {"accept": accept, "defer_holder_excess": defer_holder_excess}
+    choice = {"accept": accept, "defer_holder_excess": defer_holder_excess, "requested": requested}
     return Decision.objects.update_or_create(fund_id=fund, trade_date=trade_date, defaults=choice)[0]

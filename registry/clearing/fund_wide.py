@@ -6,6 +6,7 @@ these steps then touch is cleared again.
 
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -17,10 +18,10 @@ from registry import ledger
 from registry.clearing import summary
 from registry.clearing.inputs import Inputs, read_inputs
 from registry.clearing.needs import Need, needs_of, wait
-from registry.clearing.parts import clear_part
+from registry.clearing.parts import clear_part, flows_by_account, reported_flows
 from registry.models import Decision, LargeDay, Part, Run
 from registry.models.postings import row_ids
-from registry.rules.fund_wide import Buyer, Flows, accept_outflows, is_large_redemption, over_holder_limit
+from registry.rules.fund_wide import Flows, accept_outflows, is_large_redemption, over_holder_limit
 from registry.rules.orders import Order, processing_order
 
 
@@ -49,7 +50,7 @@ def settle(run_id: int) -> int:
     run.save(update_fields=["summary"])
 
     undecided = list(run.large_days.filter(accepted=None).order_by("fund_id"))
-    decisions = {each.fund_id: each for each in Decision.objects.filter(trade_date=run.trade_date)}
+    decisions = decisions_for(run.trade_date, undecided)
     if needs := [
         Need("decision", day.fund_id, str(run.trade_date)) for day in undecided if day.fund_id not in decisions
     ]:
@@ -68,25 +69,38 @@ def settle(run_id: int) -> int:
     return len(reopened)
 
 
+def decisions_for(trade_date: date, large_days: Iterable[LargeDay]) -> dict[str, Decision]:
+    """By fund, the decisions that were made for these figures."""
+    requested = {each.fund_id: each.requested for each in large_days}
+    decisions = Decision.objects.filter(trade_date=trade_date, fund__in=requested)
+    return {each.fund_id: each for each in decisions if each.requested in (None, requested[each.fund_id])}
+
+
 def _part_of(account: str, parts: list[Part]) -> Part:
     return parts[bisect_right(parts, account, key=lambda part: part.first_account) - 1]
 
 
 def _apply_holder_limit(parts: list[Part], inputs: Inputs) -> dict[str, Flows]:
+    """Reject inflows one at a time. A part in which one falls is followed account by account, then cleared again."""
     shares_before = ledger.fund_shares()
+    followed: dict[Part, dict[str, dict[str, Flows]]] = {}
     while True:
         flows: dict[str, Flows] = defaultdict(Flows)
         for part in parts:
-            for fund, (shares_out, shares_in, largest) in part.report["flows"].items():
-                buyer = Buyer(largest[0], Decimal(largest[1]), largest[2]) if largest else None
-                flows[fund].add(Decimal(shares_out), Decimal(shares_in), buyer)
+            for tallied in followed[part].values() if part in followed else [reported_flows(part)]:
+                for fund, each in tallied.items():
+                    flows[fund].add(each.shares_out, each.shares_in, each.largest_buyer)
         buyer = over_holder_limit(inputs.day.funds, shares_before, flows)
         if buyer is None:
-            return flows
+            break
         part = _part_of(buyer.account, parts)
         part.rulings.setdefault("over_holder_limit", []).append(buyer.last_inflow)
+        only = [buyer.account] if part in followed else None
+        followed.setdefault(part, {}).update(flows_by_account(part, inputs, only))
+    for part in followed:
         part.step = Part.Step.WHOLE
         clear_part(part, inputs)
+    return flows
 
 
 def large_redemption_bases(trade_date: date, inputs: Inputs) -> dict[str, Decimal]:

@@ -16,7 +16,7 @@ from registry.models import Part, Run
 from registry.models.postings import row_ids
 from registry.rules.account import Clearer
 from registry.rules.day import MissingNav
-from registry.rules.fund_wide import Flows, tally
+from registry.rules.fund_wide import Buyer, Flows, tally
 from registry.rules.orders import Rulings
 
 
@@ -48,17 +48,12 @@ def clear_part(part: Part, inputs: Inputs) -> None:
 
 def _clear(part: Part, inputs: Inputs) -> None:
     is_whole = part.step == Part.Step.WHOLE
-    cuts = part.rulings.get("accepted_shares", [])
-    rulings = Rulings(
-        over_holder_limit=set(part.rulings.get("over_holder_limit", [])),
-        accepted_shares={application: Decimal(shares) for application, _account, shares in cuts},
-    )
-    only = None if is_whole else sorted({account for _application, account, _shares in cuts})
+    only = None if is_whole else sorted({account for _id, account, _shares in part.rulings["accepted_shares"]})
     scope = Scope(part.first_account, part.stop_account, only)
     orders = load_orders(inputs, scope)
     holders = load_holders(inputs, scope, orders)
 
-    clearer = Clearer(inputs.day, rulings)
+    clearer = Clearer(inputs.day, _rulings(part))
     outcomes = clearer.results.outcomes
     flows: dict[str, Flows] = defaultdict(Flows)
     missing_navs = set()
@@ -84,6 +79,34 @@ def _clear(part: Part, inputs: Inputs) -> None:
     if is_whole:
         part.report = {"flows": {fund: _plain(each) for fund, each in flows.items()}}
     part.report |= summarise_part(ids, inputs.day.classes)
+
+
+def flows_by_account(part: Part, inputs: Inputs, only: list[str] | None) -> dict[str, dict[str, Flows]]:
+    """What each account adds to each fund's flows under the part's rulings. Nothing is written."""
+    use_indexes()
+    orders = load_orders(inputs, Scope(part.first_account, part.stop_account, only))
+    rulings, found = _rulings(part), {}
+    for account, holder in load_holders(inputs, Scope(only=list(orders)), orders).items():
+        clearer = Clearer(inputs.day, rulings)
+        clearer.clear(holder, orders[account])
+        found[account] = flows = defaultdict[str, Flows](Flows)
+        tally(flows, inputs.day, holder, clearer.results.outcomes)
+    return dict(found)
+
+
+def _rulings(part: Part) -> Rulings:
+    cuts = part.rulings.get("accepted_shares", [])
+    return Rulings(
+        over_holder_limit=set(part.rulings.get("over_holder_limit", [])),
+        accepted_shares={application: Decimal(shares) for application, _account, shares in cuts},
+    )
+
+
+def reported_flows(part: Part) -> dict[str, Flows]:
+    return {
+        fund: Flows(Decimal(shares_out), Decimal(shares_in), buyer and Buyer(buyer[0], Decimal(buyer[1]), buyer[2]))
+        for fund, (shares_out, shares_in, buyer) in part.report["flows"].items()
+    }
 
 
 def _plain(flows: Flows) -> list[Any]:

@@ -7,6 +7,7 @@ from datetime import date
 
 from celery import shared_task
 from django.db import InterfaceError, OperationalError, transaction
+from kombu.exceptions import OperationalError as BrokerError
 
 from core import clock
 from core.problems import Refused
@@ -15,13 +16,12 @@ from registry.clearing.fund_wide import settle
 from registry.clearing.needs import Need, needs_of, wait
 from registry.clearing.parts import clear_next_part
 from registry.clearing.posting import StaleTrial, post_run
-from registry.clearing.trial import purge_discarded, start_trial
+from registry.clearing.trial import UNPOSTED, purge_discarded, start_trial
 from registry.locks import try_lock_register
 from registry.models import Part, Registrar, Run
 from registry.registrar import next_trade_date, the_registrar
 
 logger = logging.getLogger(__name__)
-MAX_HELPERS = 64
 POLL_SECONDS = 0.05
 STALL_SECONDS = 10
 
@@ -31,21 +31,24 @@ def work_on_run(run_id: int, call_helpers: bool = True) -> None:
     """Clear parts until none is free, settle the fund-wide steps, and post the run if that is done unattended."""
     try:
         while True:
+            # Each worker calls two more. So all are soon busy, however many there are, and few calls are left over.
+            if call_helpers:
+                queue_workers(run_id, min(2, _parts_left(run_id) - 1))
             while clear_next_part(run_id):
                 pass
-            reopened = settle(run_id)
-            if not reopened:
+            if not settle(run_id):
                 break
-            if call_helpers:
-                queue_workers(run_id, reopened - 1)
         _post_unattended(run_id)
     except (OperationalError, InterfaceError):
         raise  # The database went away. `keep_clearing` picks the run up again.
     except Exception as error:
-        # The same inputs would fail the same way, so the run waits for a person and is not tried for ever.
-        if run := Run.objects.filter(pk=run_id, state__in=["trial", "waiting", "staged"]).first():
+        # The same inputs would most likely fail the same way, so the run shows the cause and is retried only slowly.
+        with transaction.atomic():
+            run = Run.objects.select_for_update(no_key=True).filter(pk=run_id, state__in=UNPOSTED).first()
+            if run is None:
+                raise
             wait(run, [Need("repair", f"{type(error).__name__}: {error}".partition("\n")[0], str(run.trade_date))])
-        raise
+        logger.log(logging.ERROR if call_helpers else logging.DEBUG, "Run %s failed", run_id, exc_info=True)
 
 
 @transaction.atomic
@@ -59,12 +62,15 @@ def _post_unattended(run_id: int) -> None:
 
 
 def queue_workers(run_id: int, count: int) -> None:
-    for _ in range(min(count, MAX_HELPERS)):
-        work_on_run.delay(run_id)
+    try:
+        for _ in range(count):
+            work_on_run.delay(run_id)
+    except BrokerError as error:
+        logger.warning("Run %s goes on without more workers, as the broker is down: %s", run_id, error)
 
 
-def _parts_left(run: Run) -> int:
-    return run.parts.exclude(step=Part.Step.DONE).count()
+def _parts_left(run_id: int) -> int:
+    return Part.objects.filter(run=run_id, run__state=Run.State.TRIAL).exclude(step=Part.Step.DONE).count()
 
 
 @shared_task(name="registry.keep_clearing")  # type: ignore[untyped-decorator]
@@ -83,7 +89,6 @@ def keep_clearing() -> None:
         except Refused as refusal:
             logger.warning("%s", refusal)
             break
-        queue_workers(run.pk, _parts_left(run) - 1)
         work_on_run(run.pk)
         if not Run.objects.filter(pk=run.pk, state=Run.State.POSTED).exists():
             break
@@ -98,17 +103,17 @@ def nudge() -> None:
 def run_trial(trade_date: date, *, use_workers: bool = False) -> Run:
     """Take the next day as far as it goes unattended, in this process or by the workers, and wait for that."""
     run = start_trial(trade_date)
-    if not use_workers or _parts_left(run) <= 1:
+    if not use_workers or _parts_left(run.pk) <= 1:
         work_on_run(run.pk, call_helpers=False)
         return Run.objects.get(pk=run.pk)
     unfinished = [Run.State.TRIAL, Run.State.STAGED] if the_registrar().posts_by_itself else [Run.State.TRIAL]
-    queue_workers(run.pk, _parts_left(run))
-    checked_at, left_before = time.monotonic(), _parts_left(run)
+    queue_workers(run.pk, 1)
+    checked_at, left_before = time.monotonic(), _parts_left(run.pk)
     while Run.objects.filter(pk=run.pk, state__in=unfinished).exists():
         time.sleep(POLL_SECONDS)
         if time.monotonic() - checked_at > STALL_SECONDS:
             # If no worker has touched it for this long, they are gone or the queue was lost.
-            if (left := _parts_left(run)) == left_before:
+            if (left := _parts_left(run.pk)) == left_before:
                 work_on_run(run.pk)
             checked_at, left_before = time.monotonic(), left
     return Run.objects.get(pk=run.pk)

@@ -1,7 +1,7 @@
 """Start a trial: split the day by account, and settle how money-market income falls."""
 
 from array import array
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django.conf import settings
@@ -13,7 +13,7 @@ from core.db import bulk_work, fetch, stream
 from core.problems import Refused
 from funds.calendar import days_from
 from registry.clearing.inputs import Inputs, is_stale, read_inputs, stamp
-from registry.clearing.needs import Need, wait
+from registry.clearing.needs import Need, needs_of, wait
 from registry.clearing.stage import unstage
 from registry.locks import lock_register
 from registry.models import Movement, Part, Posting, Run
@@ -22,6 +22,7 @@ from registry.registrar import next_trade_date
 from registry.rules.income import earning_base, plan_income
 
 UNPOSTED = (Run.State.TRIAL, Run.State.WAITING, Run.State.STAGED)
+RETRY_AFTER = timedelta(minutes=5)
 EARNING = """FROM registry_position WHERE share_class_id = %s AND (shares > 0 OR accrued <> 0)
              ORDER BY account_id, distributor_id"""
 
@@ -42,6 +43,8 @@ def start_trial(trade_date: date, *, again: bool = False) -> Run:
         if not inputs.calendar.covers(day):
             raise Refused(_("The calendar does not cover %(day)s. Add that year's closures.") % {"day": day})
     if current := current_run():
+        has_failed = any(need.kind == "repair" for need in needs_of(current))
+        again = again or (has_failed and clock.wall_time() - current.started_at > RETRY_AFTER)
         if not again and current.trade_date == trade_date and not is_stale(current, inputs):
             return current
         Run.objects.filter(pk=current.pk).update(state=Run.State.DISCARDED)

@@ -9,6 +9,7 @@ from core.db import code_field, figure_field
 from funds.models import Fund
 from registry.choices import Business, DividendMethod, IfLarge
 from registry.models.holders import Distributor
+from registry.models.postings import guard_against_truncate
 
 
 class Application(models.Model):
@@ -44,6 +45,7 @@ class Application(models.Model):
         ]
         triggers = [
             pgtrigger.Protect(name="keep", operation=pgtrigger.Update | pgtrigger.Delete),
+            guard_against_truncate(),
         ]
 
 
@@ -56,6 +58,7 @@ class Decision(models.Model):
         max_digits=12, decimal_places=8, null=True, help_text="The fraction of the base to accept; none for all"
     )
     defer_holder_excess = models.BooleanField()
+    requested = figure_field(null=True, help_text="The outflows that it was made for; none if it holds for any")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["trade_date", "fund"], name="one_decision_a_day")]

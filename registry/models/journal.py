@@ -2,6 +2,7 @@
 
 from typing import ClassVar, Self
 
+import pgtrigger
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
@@ -28,6 +29,12 @@ class Position(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["account", "distributor", "share_class"], name="one_position"),
             models.CheckConstraint(condition=Q(shares__gte=0), name="position_not_negative"),
+        ]
+        triggers = [
+            pgtrigger.Protect(name="keep", operation=pgtrigger.Delete),
+            pgtrigger.Protect(
+                name="keep_owner", operation=pgtrigger.UpdateOf("id", "account_id", "distributor_id", "share_class_id")
+            ),
         ]
 
 

@@ -59,19 +59,23 @@ def guards_of_posted_rows() -> list[pgtrigger.Trigger]:
             name="keep_posted", operation=pgtrigger.Delete, referencing=pgtrigger.Referencing(old="touched"), **once
         ),
         pgtrigger.Protect(name="no_change", operation=pgtrigger.Update),
-        pgtrigger.Trigger(
-            name="no_truncate",
-            operation=pgtrigger.Truncate,
-            level=pgtrigger.Statement,
-            when=pgtrigger.After,
-            func="""
-                IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL) THEN
-                    RAISE EXCEPTION 'Rows of a posted batch in % cannot be deleted', TG_TABLE_NAME;
-                END IF;
-                RETURN NULL;
-            """,
-        ),
+        guard_against_truncate(),
     ]
+
+
+def guard_against_truncate() -> pgtrigger.Trigger:
+    return pgtrigger.Trigger(
+        name="no_truncate",
+        operation=pgtrigger.Truncate,
+        level=pgtrigger.Statement,
+        when=pgtrigger.After,
+        func="""
+            IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL) THEN
+                RAISE EXCEPTION 'Rows of a posted batch in % cannot be deleted', TG_TABLE_NAME;
+            END IF;
+            RETURN NULL;
+        """,
+    )
 
 
 Row = TypeVar("Row", bound=models.Model)

@@ -2,6 +2,7 @@
 
 from typing import ClassVar, Self, TypeVar
 
+import pgtrigger
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -44,6 +45,10 @@ class Run(models.Model):
                 condition=Q(state__in=["trial", "waiting", "staged", "posted"]),
                 name="one_live_run_a_day",
             )
+        ]
+        triggers = [
+            pgtrigger.Protect(name="keep", operation=pgtrigger.Delete),
+            pgtrigger.ReadOnly(name="keep_dates", fields=["trade_date", "confirmed_on"]),
         ]
 
 

@@ -102,6 +102,7 @@ def test_figures_are_the_same_supplied_day_by_day_or_at_once():
         ]
 
     day_by_day = figures()
+    execute("SET LOCAL session_replication_role = replica")  # The figures of posted runs are guarded.
     Nav.objects.all().delete()
     DailyIncome.objects.all().delete()
     supply_figures(date(2025, 6, 17), load_calendar())

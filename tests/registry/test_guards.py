@@ -42,11 +42,16 @@ def two_cleared_days():
         "UPDATE registry_posting SET posted_at = NULL",
         "UPDATE registry_application SET amount = 1",
         "DELETE FROM registry_application",
-        "UPDATE registry_run SET trade_date = '2025-06-09'",
+        "TRUNCATE registry_application",
+        "UPDATE registry_position SET account_id = '9' WHERE account_id = 'W1'",
+        "UPDATE registry_run SET trade_date = trade_date + 7",
+        "WITH second AS (INSERT INTO registry_posting (kind) VALUES ('run') RETURNING id) INSERT INTO registry_run SELECT (jsonb_populate_record(run, jsonb_build_object('posting_id', second.id))).* FROM registry_run run, second LIMIT 1",  # noqa: E501
+        "UPDATE funds_nav SET nav = 2",
+        "DELETE FROM funds_dailyincome",
     ],
 )
 def test_the_database_refuses(statement):
-    with pytest.raises(DatabaseError, match=r"violates|pgtrigger|posted batch"), transaction.atomic():
+    with pytest.raises(DatabaseError, match=r"violates|pgtrigger|posted"), transaction.atomic():
         execute(statement)
 
 

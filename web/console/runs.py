@@ -7,7 +7,7 @@ from typing import Any
 
 from funds.operations import terms_on
 from registry.choices import Business, Reason, Status
-from registry.clearing import Need, needs_of, totals_of
+from registry.clearing import Need, decisions_for, needs_of, totals_of
 from registry.models import Decision, LargeDay, Part, Run
 from web.console.forms import DecisionForm
 from web.outcomes import class_names
@@ -29,7 +29,7 @@ def unmet_needs(run: Run) -> list[Need]:
     """What a person has still to supply. A decision stays on the run's own list until a worker has applied it."""
     if run.state != Run.State.WAITING:
         return []
-    decided = set(Decision.objects.filter(trade_date=run.trade_date).values_list("fund", flat=True))
+    decided = decisions_for(run.trade_date, run.large_days.all())
     return [need for need in needs_of(run) if need.kind != "decision" or need.subject not in decided]
 
 
@@ -74,7 +74,7 @@ def large_redemptions(run: Run) -> list[LargeRedemption]:
     if not days:
         return []
     terms = terms_on(run.trade_date)
-    decisions = {each.fund_id: each for each in Decision.objects.filter(trade_date=run.trade_date)}
+    decisions = decisions_for(run.trade_date, days)
     return [
         LargeRedemption(
             day, terms[day.fund_id].large_redemption, decisions.get(day.fund_id), DecisionForm(prefix=day.fund_id)

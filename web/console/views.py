@@ -92,7 +92,8 @@ def decision(request: HttpRequest, run_id: int, fund: str) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             excess = form.cleaned_data["defer_holder_excess"]
-            decide(fund, run.trade_date, accept=form.fraction(), defer_holder_excess=excess)
+            seen = large.figures.requested
+            decide(fund, run.trade_date, accept=form.fraction(), defer_holder_excess=excess, requested=seen)
             nudge()
             messages.success(request, _("The decision is recorded, and the run goes on."))
             return back

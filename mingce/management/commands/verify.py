@@ -2,14 +2,13 @@ import sys
 from typing import Any
 
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from mingce.management.base import RegisterCommand
 from registry.verify import CHECKS, verify
 
 
 class Command(RegisterCommand):
-    help = gettext_lazy("Prove that journal, lots, confirmations and totals agree. Exits with 1 if they don't.")
+    help = _("Prove that journal, lots, confirmations and totals agree. Exits with 1 if they don't.")
 
     def handle(self, *args: Any, **options: Any) -> None:
         differences = verify()

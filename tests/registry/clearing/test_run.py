@@ -1,19 +1,31 @@
 from datetime import date, datetime
 from decimal import Decimal
+from unittest.mock import Mock
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from kombu.exceptions import OperationalError
 
 from core.clock import BEIJING, set_demo_time
 from core.problems import Refused
 from funds.models import CalendarYear, Nav
 from funds.operations import load_terms, record_navs
 from registry.accounts import NewAccount, open_accounts
-from registry.clearing import StaleTrial, clear_day, decide, keep_clearing, needs_of, post_run, run_trial, totals_of
+from registry.clearing import (
+    StaleTrial,
+    clear_day,
+    decide,
+    fund_wide,
+    keep_clearing,
+    needs_of,
+    post_run,
+    run_trial,
+    totals_of,
+)
 from registry.clearing.parts import clear_next_part
 from registry.clearing.tasks import work_on_run
-from registry.clearing.trial import start_trial
+from registry.clearing.trial import RETRY_AFTER, start_trial
 from registry.intake import take_in
 from registry.ledger import fund_shares
 from registry.models import Confirmation, Entry, Registrar, Run
@@ -180,10 +192,33 @@ def test_beat_purges_the_drafts_of_a_discarded_trial(office, staged, at):
 def test_a_trial_that_fails_waits_for_a_person_with_the_cause(office):
     office.apply("2", "purchase", "015009", "9999999999999")
     office.price(nav="0.00000001")
-    with pytest.raises(Exception, match="overflow"):
-        run_trial(office.day)
-    [need] = needs_of(Run.objects.get())
-    assert (need.kind, "overflow" in need.subject) == ("repair", True)
+    with pytest.raises(Refused, match="overflow"):
+        clear_day(office.day)
+    failed = Run.objects.get()
+    assert [need.kind for need in needs_of(failed)] == ["repair"]
+    assert start_trial(office.day) == failed
+    Run.objects.update(started_at=failed.started_at - RETRY_AFTER)
+    assert start_trial(office.day) != failed
+
+
+def test_a_run_goes_on_when_the_broker_is_down(office, settings, at, monkeypatch):
+    settings.ACCOUNTS_PER_PART = 1
+    monkeypatch.setattr(work_on_run, "delay", Mock(side_effect=OperationalError("refused")))
+    office.apply("2", "purchase", "015009", "1000")
+    office.price()
+    at(2025, 6, 10, 8)
+    keep_clearing()
+    assert work_on_run.delay.called
+    assert lots_of("2") == [("015009", "1000.00")]
+
+
+def test_a_decision_does_not_hold_for_other_figures_than_those_seen(office):
+    office.apply("W1", "redeem", "015008", "400000")
+    office.price()
+    seen = run_trial(office.day).large_days.get().requested
+    office.apply("W2", "redeem", "015008", "1000000")
+    decide("015008", office.day, accept=None, defer_holder_excess=False, requested=seen)
+    assert [need.kind for need in needs_of(run_trial(office.day))] == ["decision"]
 
 
 def test_the_number_of_queries_does_not_follow_the_applications(office):
@@ -199,3 +234,11 @@ def test_the_number_of_queries_does_not_follow_the_applications(office):
 
     office.clear()
     assert queries(2) == queries(200)
+
+
+def test_each_inflow_over_the_holder_limit_costs_one_account_and_not_a_part(office, monkeypatch):
+    clearing = Mock(wraps=fund_wide.clear_part)
+    monkeypatch.setattr(fund_wide, "clear_part", clearing)
+    take_in([office.submission("2", "purchase", "015009", "1000000") for _ in range(30)])
+    office.clear()
+    assert (len(lots_of("2")), clearing.call_count) == (2, 1)

@@ -1,0 +1,55 @@
+"""`make bench`: measure clearing against the database's floor, and print one table."""
+
+import argparse
+import os
+
+import django
+
+PARTS = ("day", "smaller", "bond", "money", "ageing", "beancount")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
+    parser.add_argument("--size", type=int, default=1_000_000, help="N, the applications of the day")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    options = parser.parse_args()
+    if options.size < 10_000:
+        parser.error("N must be 10,000 or more")
+    os.environ["DJANGO_SETTINGS_MODULE"] = "mingce.settings"
+    django.setup()
+    run(options.size, options.only)
+
+
+def run(size: int, parts: list[str]) -> None:
+    # These need Django's models, which exist only once it is set up.
+    from django.db import connection
+
+    from benchmarks import against_beancount, ageing, big_day, whole_register
+    from benchmarks.bench import Bench
+    from mingce.services import backend
+
+    with backend(None, durable=True) as server:
+        bench = Bench(server)
+        floor = bench.floor(size) if {"day", "bond", "money"} & set(parts) else 0
+        connection.close()
+        ratio = big_day.measure(bench, size, floor, in_full=True) if "day" in parts else None
+        if "smaller" in parts:
+            smaller = big_day.measure(bench, size // 10, bench.floor(size // 10), in_full=False)
+            if ratio:
+                work = f"The ratio at {size:,} against that at {size // 10:,}"
+                bench.report(work, f"{ratio / smaller - 1:+.0%}", "≤ +20%", ratio <= 1.2 * smaller)
+        if "bond" in parts:
+            whole_register.measure_bond_fund(bench, size, floor)
+        if "money" in parts:
+            whole_register.measure_money_market(bench, size, floor)
+        if "ageing" in parts:
+            ageing.measure(bench)
+        if "beancount" in parts:
+            against_beancount.measure(bench, min(size, against_beancount.SIZE))
+    print("\n| Work | Measured | Target | Met |\n|---|---|---|---|")
+    for work, figure, target, met in bench.rows:
+        print(f"| {work} | {figure} | {target} | {'' if met is None else 'yes' if met else '**no**'} |")
+
+
+if __name__ == "__main__":
+    main()

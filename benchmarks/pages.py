@@ -1,0 +1,48 @@
+"""The pages, on the large register."""
+
+from random import Random
+from statistics import quantiles
+
+from django.db import connection
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+
+from benchmarks import business
+from benchmarks.bench import Bench, timed
+from core.models import User
+from core.roles import Role
+
+REQUESTS = 60
+LIMIT_SECONDS = 0.1
+PAGES = {
+    Role.INVESTOR: ["/", "/funds/015008/", "/funds/040038/", "/portal/", "/portal/orders/"],
+    Role.OPERATOR: ["/console/", "/console/?day={day}", "/console/runs/"],
+}
+
+
+def measure(bench: Bench, size: int) -> None:
+    """Through all of Django, without a web server. Each request is about another account."""
+    random, results = Random(business.SEED), []
+    for role, paths in PAGES.items():
+        user = User.objects.create(username=role, roles=[role])
+        client = Client(headers={"host": "localhost"})
+        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        for path in paths:
+            times, queries = [], 0
+            for _ in range(REQUESTS):
+                account = business.number(random.randrange(size))
+                User.objects.filter(pk=user.pk).update(account=account if role == Role.INVESTOR else "")
+                url = path.format(day=business.DAY, account=account)
+                with CaptureQueriesContext(connection) as captured:
+                    times.append(timed(lambda: _get(client, url)))  # noqa: B023
+                queries = max(queries, len(captured))
+            results.append((quantiles(times, n=20)[-1], queries, path))
+            print(f"    {path}: {results[-1][0] * 1000:.0f} ms, {queries} queries", flush=True)
+    seconds, _queries, path = max(results)
+    figure = f"{seconds * 1000:.0f} ms (`{path}`); at most {max(each[1] for each in results)} queries"
+    bench.report(f"The slowest of {len(results)} pages, 95th percentile", figure, "< 100 ms", seconds < LIMIT_SECONDS)
+
+
+def _get(client: Client, url: str) -> None:
+    if (status := client.get(url).status_code) != 200:
+        raise SystemExit(f"{url} answered {status}")
