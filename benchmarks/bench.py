@@ -17,8 +17,9 @@ from benchmarks.floor import floor_seconds
 from core.db import execute
 from funds.calendar import days_from
 from funds.operations import load_calendar, load_terms, record_incomes, record_navs, terms_on
+from mingce.celery import app
 from mingce.services import Backend, pointing
-from mingce.services.processes import Child
+from mingce.services.processes import Child, wait_until
 from registry.accounts import open_accounts
 from registry.clearing import post_run, run_trial
 from registry.models import Registrar, Run
@@ -95,11 +96,10 @@ def rest() -> None:
 @contextmanager
 def workers(backend: Backend, count: int) -> Iterator[list[Child]]:
     """Separate Celery workers of one process each. They share only the database and the broker."""
-    started = []
-    for _ in range(count):
-        started += backend.start_workers()
-        backend.wait_for_workers(started[-1:])
+    started = backend.start_workers(count)
     try:
+        if not wait_until(lambda: len(app.control.ping(timeout=0.3, limit=count)) == count, seconds=120):
+            raise SystemExit("The workers did not start")
         yield started
     finally:
         backend.stop(started)
