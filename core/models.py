@@ -1,6 +1,10 @@
+import pgtrigger
 from django.contrib.auth.models import AbstractUser
 from django.contrib.postgres.fields import ArrayField
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
 
 from core.roles import Role
 
@@ -20,3 +24,52 @@ class DemoClock(models.Model):
     """The demo's time, in the database so that every process sees the same one."""
 
     stands_at = models.DateTimeField()
+
+
+class Approval(models.Model):
+    """A proposed change, and what became of it. See `core.approvals`."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting", _("Waiting for approval")
+        APPROVED = "approved", _("Approved")
+        DECLINED = "declined", _("Declined")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+
+    kind = models.CharField()
+    subject = models.CharField()
+    change = models.JSONField(encoder=DjangoJSONEncoder)
+    lines = models.JSONField(help_text="Before and after, as the approver sees them")
+    reason = models.TextField(blank=True)
+    state = models.CharField(choices=State.choices, default=State.WAITING)
+    proposed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    proposed_at = models.DateTimeField()
+    closed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    closed_at = models.DateTimeField(null=True)
+    note = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["kind", "subject"], condition=Q(state="waiting"), name="one_change_waits"),
+            models.CheckConstraint(
+                condition=~Q(state="approved") | (Q(closed_by__isnull=False) & ~Q(closed_by=F("proposed_by"))),
+                name="approved_by_another",
+            ),
+        ]
+        triggers = [
+            pgtrigger.Protect(name="keep", operation=pgtrigger.Delete),
+            pgtrigger.Protect(
+                name="keep_closed", operation=pgtrigger.Update, condition=~pgtrigger.Q(old__state="waiting")
+            ),
+            pgtrigger.ReadOnly(name="keep_proposal", fields=["kind", "subject", "change", "lines", "proposed_by"]),
+        ]
+
+
+class AuditEvent(models.Model):
+    happened_at = models.DateTimeField(db_index=True)
+    username = models.CharField(blank=True, db_index=True)
+    action = models.CharField()
+    subject = models.CharField(blank=True, db_index=True)
+    details = models.JSONField(encoder=DjangoJSONEncoder, default=dict)
+
+    class Meta:
+        triggers = [pgtrigger.Protect(name="keep", operation=pgtrigger.Update | pgtrigger.Delete)]

@@ -1,5 +1,6 @@
 """What a fund is, and what it publishes."""
 
+from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import F, Q
@@ -17,7 +18,15 @@ class Fund(models.Model):
         EQUITY = "equity", _("Equity fund")
         MONEY_MARKET = "money-market", _("Money-market fund")
 
+    class Launch(models.TextChoices):
+        """What has come of a fund's offering."""
+
+        UNDECIDED = "undecided", _("Not decided yet")
+        GOES_AHEAD = "goes_ahead", _("The contract takes effect")
+        FAILED = "failed", _("The offering failed")
+
     code = code_field(primary_key=True)
+    launch = models.CharField(choices=Launch.choices, default=Launch.GOES_AHEAD)
     name = models.CharField()
     short_name = models.CharField()
     kind = models.CharField(choices=Kind.choices)
@@ -66,6 +75,9 @@ class DailyFigure(models.Model):
 
     share_class = models.ForeignKey(ShareClass, models.PROTECT, db_index=False)
     day = models.DateField(db_index=True)
+    entered_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False
+    )
     verified_at = models.DateTimeField(null=True)
 
     class Meta:
@@ -121,6 +133,8 @@ class Restriction(models.Model):
         NO_REDEMPTION = "no_redemption", _("Redemptions suspended")
         NO_CONVERSION = "no_conversion", _("Conversions suspended")
         DAILY_LIMIT = "daily_limit", _("Daily limit per account")
+        SIZE_CAP = "size_cap", _("Cap on the fund's size")
+        NET_PURCHASE_CAP = "net_purchase_cap", _("Cap on a day's net purchases")
 
     fund = models.ForeignKey(Fund, models.PROTECT, related_name="restrictions")
     kind = models.CharField(choices=Kind.choices)

@@ -10,6 +10,14 @@ class InvestorType(TextChoices):
     PRODUCT = "product", _("Asset-management product")
 
 
+class DocumentType(TextChoices):
+    RESIDENT_ID = "resident_id", _("Resident identity card")
+    PASSPORT = "passport", _("Passport")
+    RESIDENCE_PERMIT = "residence_permit", _("Hong Kong, Macao or Taiwan permit")
+    CREDIT_CODE = "credit_code", _("Unified social credit code")
+    OTHER = "other", _("Other document")
+
+
 class Business(TextChoices):
     SUBSCRIBE = "subscribe", _("Subscription")
     PURCHASE = "purchase", _("Purchase")
@@ -55,6 +63,13 @@ class Reason(TextChoices):
     OVER_LIMIT = "over_limit", _("It passes the fund's daily limit for one account")
     HOLDER_LIMIT = "holder_limit", _("The account would reach the single-holder limit")
     LARGE_REDEMPTION = "large_redemption", _("It was cut on a large-redemption day")
+    CLOSED_ACCOUNT = "closed_account", _("The account is closed")
+    FROZEN_ACCOUNT = "frozen_account", _("The account is frozen")
+    FROZEN_SHARES = "frozen_shares", _("The shares are frozen or pledged")
+    NOT_SOLD = "not_sold", _("This distributor does not sell the class")
+    BELOW_DISTRIBUTOR_MINIMUM = "below_distributor_minimum", _("It is under this distributor's minimum")
+    OVER_CAP = "over_cap", _("The fund reached its cap, and the rest is refunded")
+    OFFERING_FAILED = "offering_failed", _("The offering failed, and the money is refunded with its interest")
     CANNOT_CANCEL = "cannot_cancel", _("There is no such application that can still be cancelled")
 
 
@@ -68,3 +83,5 @@ class EntryKind(TextChoices):
     REDEEM = "redeem", _("Redemption")
     CONVERT_OUT = "convert_out", _("Conversion out")
     FORCED_REDEEM = "forced_redeem", _("Small balance redeemed")
+    TRANSFER_IN = "transfer_in", _("Transfer in")
+    TRANSFER_OUT = "transfer_out", _("Transfer out")

@@ -1,14 +1,17 @@
-from registry.models.applications import Application, Decision
-from registry.models.holders import DIRECT_CHANNEL, Account, Distributor, Registrar
+from registry.models.applications import Application, Decision, HolderRuling
+from registry.models.holders import DIRECT_CHANNEL, Account, Agreement, Distributor, Registrar, Revision
 from registry.models.journal import Accrual, ClassTotal, Entry, Lot, Movement, Position
+from registry.models.moves import Freeze, FreezeGain, Transfer
 from registry.models.postings import Posting
-from registry.models.runs import Confirmation, Deferral, Dividend, LargeDay, Part, Run
+from registry.models.runs import CappedDay, Confirmation, Deferral, Dividend, LargeDay, Part, Run
 
 __all__ = [
     "DIRECT_CHANNEL",
     "Account",
     "Accrual",
+    "Agreement",
     "Application",
+    "CappedDay",
     "ClassTotal",
     "Confirmation",
     "Decision",
@@ -16,6 +19,9 @@ __all__ = [
     "Distributor",
     "Dividend",
     "Entry",
+    "Freeze",
+    "FreezeGain",
+    "HolderRuling",
     "LargeDay",
     "Lot",
     "Movement",
@@ -23,5 +29,7 @@ __all__ = [
     "Position",
     "Posting",
     "Registrar",
+    "Revision",
     "Run",
+    "Transfer",
 ]

@@ -8,7 +8,7 @@ from django.db.models.functions import Now
 from core.db import code_field, figure_field
 from funds.models import Fund
 from registry.choices import Business, DividendMethod, IfLarge
-from registry.models.holders import Distributor
+from registry.models.holders import Distributor, makes_trials_stale
 from registry.models.postings import guard_against_truncate
 
 
@@ -44,7 +44,10 @@ class Application(models.Model):
             models.CheckConstraint(condition=Q(shares__gt=0), name="shares_above_zero"),
         ]
         triggers = [
-            pgtrigger.Protect(name="keep", operation=pgtrigger.Update | pgtrigger.Delete),
+            pgtrigger.Protect(name="keep", operation=pgtrigger.Delete),
+            # A subscription's interest is known only once the offering is over.
+            pgtrigger.ReadOnly(name="no_change", exclude=["interest"]),
+            makes_trials_stale(pgtrigger.UpdateOf("interest")),
             guard_against_truncate(),
         ]
 
@@ -59,6 +62,16 @@ class Decision(models.Model):
     )
     defer_holder_excess = models.BooleanField()
     requested = figure_field(null=True, help_text="The outflows that it was made for; none if it holds for any")
+    payment_delay = models.PositiveSmallIntegerField(default=0, help_text="Working days past T+7, at most 20")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["trade_date", "fund"], name="one_decision_a_day")]
+
+
+class HolderRuling(models.Model):
+    """Staff's answer to an inflow over the single-holder limit. It also spares the account's earlier inflows."""
+
+    application = models.OneToOneField(Application, models.PROTECT, primary_key=True, related_name="ruling")
+    trade_date = models.DateField(db_index=True)
+    quantity = figure_field(null=True, help_text="The yuan or shares to confirm; none to waive the limit")
+    reason = models.TextField()

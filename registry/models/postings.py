@@ -27,6 +27,8 @@ class Posting(models.Model):
     class Kind(models.TextChoices):
         OPENING = "opening"
         RUN = "run"
+        REVERSAL = "reversal"
+        TRANSFER = "transfer"
 
     kind = models.CharField(choices=Kind.choices)
     posted_at = models.DateTimeField(null=True)

@@ -23,6 +23,7 @@ class Run(models.Model):
         WAITING = "waiting", _("Waiting")
         STAGED = "staged", _("Ready to post")
         POSTED = "posted", _("Posted")
+        REVERSED = "reversed", _("Reversed")
         DISCARDED = "discarded", _("Discarded")
 
     posting = models.OneToOneField(Posting, models.PROTECT, primary_key=True)
@@ -35,7 +36,12 @@ class Run(models.Model):
     summary = models.JSONField(
         default=list, help_text="Counts and sums of its confirmations; see registry.clearing.summary"
     )
+    exceptions = models.JSONField(default=list, help_text="Why it can't post unattended; see `exceptions_of`")
+    part_count = models.PositiveIntegerField(default=0)
     started_at = models.DateTimeField()
+    cleared_to_post = models.BooleanField(default=False, help_text="Staff have told the workers to post it")
+    released_at = models.DateTimeField(null=True)
+    reversal = models.OneToOneField(Posting, models.PROTECT, null=True, related_name="reversed_run")
 
     class Meta:
         indexes = [models.Index(fields=["state", "trade_date"], name="run_by_state")]
@@ -49,6 +55,11 @@ class Run(models.Model):
         triggers = [
             pgtrigger.Protect(name="keep", operation=pgtrigger.Delete),
             pgtrigger.ReadOnly(name="keep_dates", fields=["trade_date", "confirmed_on"]),
+            pgtrigger.Protect(
+                name="keep_released",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Q(old__released_at__isnull=False),
+            ),
         ]
 
 
@@ -81,6 +92,15 @@ class LargeDay(models.Model):
     net_redemption = figure_field()
     requested = figure_field()
     accepted = figure_field(null=True)
+
+
+class CappedDay(models.Model):
+    """A fund whose purchases or subscriptions passed a cap, and were confirmed pro rata. The figures are yuan."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="capped_days")
+    fund = models.ForeignKey(Fund, models.PROTECT, related_name="capped_days")
+    requested = figure_field()
+    accepted = figure_field()
 
 
 Result = TypeVar("Result", bound=models.Model)
@@ -117,6 +137,7 @@ class Confirmation(models.Model):
     deferred = figure_field(null=True)
     top_up = figure_field(null=True, help_text="The part of a conversion's fee that is the target's entry fee")
     to_shares = figure_field(null=True)
+    refund = figure_field(null=True, help_text="What goes back of a payment that was not used whole")
 
     objects: ClassVar[StandingManager[Self]] = StandingManager()
     with_drafts = PostingRows["Confirmation"].as_manager()
