@@ -1,0 +1,1 @@
+"""The changes to the register that need a second person. Importing them here makes their kinds known."""
