@@ -1,61 +1,142 @@
-"""Opening accounts."""
+"""Opening accounts, one or a million at a time."""
 
+import re
 from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import NamedTuple
 
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from core.db import copy_rows, execute, fetch
 from core.problems import BadInput, Problem
 from funds.terms import INVESTOR_TYPES
+from registry import documents
 from registry.codes import code_fault
 from registry.intake import MAX_PROBLEMS, Receipt
 
+MAX_TEXT = 200
+PHONE = re.compile(r"\+?[0-9(][0-9 ()-]{3,28}[0-9]")
+
 
 class NewAccount(NamedTuple):
+    """Only the first three are needed. A document needs its type and number; no expiry means that it has none."""
+
     number: str
     name: str
     investor_type: str
-    line: int | None = None
+    line: int | None = None  # Its place in a file, for error messages.
+    document_type: str = ""
+    document_number: str = ""
+    document_expires_on: date | None = None
+    phone: str = ""
+    email: str = ""
+    address: str = ""
+
+
+DETAILS = NewAccount._fields[4:]
+NO_DETAILS = NewAccount("", "", "")[4:]
+COLUMNS = ", ".join(["number", "name", "investor_type", *DETAILS])
 
 
 @transaction.atomic
 def open_accounts(accounts: Iterable[NewAccount], file: str = "") -> Receipt:
-    """Open them all or none. One that is here already changes nothing; its number with other content is refused."""
+    """Open them all or none. One that is here already changes nothing; its number with other content is refused.
+
+    A detail that is left empty is not compared. A problem's field is that of `NewAccount`, or `account`.
+    """
     problems: list[Problem] = []
-    columns = "number, name, investor_type"
-    execute(f"CREATE TEMP TABLE opening AS SELECT {columns}, 0 AS line FROM registry_account WITH NO DATA")
-    copy_rows("opening", f"{columns}, line", _sound(accounts, file, problems))
+    execute(f"CREATE TEMP TABLE opening AS SELECT {COLUMNS}, 0 AS line FROM registry_account WITH NO DATA")
+    copy_rows("opening", ", ".join(NewAccount._fields), _sound(accounts, file, problems))
     [(arrived,)] = fetch("SELECT count(*) FROM opening")
     taken = execute(
-        f"INSERT INTO registry_account ({columns}) SELECT {columns} FROM opening ORDER BY number, line "
-        "ON CONFLICT (number) DO NOTHING"
+        f"INSERT INTO registry_account ({COLUMNS}) SELECT {COLUMNS} FROM opening ORDER BY number, line "
+        "ON CONFLICT DO NOTHING"
     )
     if taken < arrived:
-        cause = _("account %(number)s is already there with another %(field)s")
-        for line, number, field in fetch(
-            f"""SELECT line, number, CASE WHEN new.name <> old.name THEN 'name' ELSE 'investor_type' END
-                FROM opening new JOIN registry_account old USING (number)
-                WHERE (new.name, new.investor_type) <> (old.name, old.investor_type) LIMIT {MAX_PROBLEMS}"""
-        ):
-            problems.append(Problem(cause % {"number": number, "field": field}, file, line, field))
+        problems += [*_other_content(file), *_documents_in_use(file)]
     if problems:
         raise BadInput(sorted(problems, key=lambda problem: problem.line or 0))
     execute("DROP TABLE opening")
     return Receipt(taken, arrived - taken)
 
 
+def find_faults(account: NewAccount) -> list[tuple[str, str]]:
+    """Why an account can't be stored, as (field, cause). Its document number is compact."""
+    found = []
+    if cause := code_fault(account.number):
+        found.append(("account", cause))
+    if cause := text_fault(account.name):
+        found.append(("name", cause))
+    if account.investor_type not in INVESTOR_TYPES:
+        found.append(("investor_type", _("it must be one of: %(choices)s") % {"choices": ", ".join(INVESTOR_TYPES)}))
+    if account[4:] != NO_DETAILS:
+        faults = _document_faults(account) | contact_faults(account.phone, account.email, account.address)
+        found += [(field, cause) for field, cause in faults.items() if cause]
+    return found
+
+
+def text_fault(text: str) -> str | None:
+    if not text or "\0" in text or text.isspace():
+        return _("a value is needed")
+    return _("it may have at most %(most)s characters") % {"most": MAX_TEXT} if len(text) > MAX_TEXT else None
+
+
+def contact_faults(phone: str, email: str, address: str) -> dict[str, str | None]:
+    faults = {"address": text_fault(address) if address else None}
+    if phone and not PHONE.fullmatch(phone):
+        faults["phone"] = _("a phone number has 5 to 30 digits, spaces and + ( ) -")
+    if email:
+        try:
+            validate_email(email)
+        except ValidationError:
+            faults["email"] = _("it is not an e-mail address")
+    return faults
+
+
+def document_in_use(number: str) -> str:
+    return _("this document belongs to account %(number)s, and one document has one account") % {"number": number}
+
+
+def _document_faults(account: NewAccount) -> dict[str, str | None]:
+    if not account.document_type:
+        is_needed = account.document_number or account.document_expires_on
+        return {"document_type": _("a value is needed") if is_needed else None}
+    return {
+        "document_type": documents.type_fault(account.document_type, account.investor_type),
+        "document_number": documents.number_fault(account.document_type, account.document_number),
+    }
+
+
 def _sound(accounts: Iterable[NewAccount], file: str, problems: list[Problem]) -> Iterator[NewAccount]:
     for account in accounts:
-        if cause := code_fault(account.number):
-            field = "account"
-        elif not account.name or "\0" in account.name:
-            field, cause = "name", _("a value is needed")
-        elif account.investor_type not in INVESTOR_TYPES:
-            field, cause = "investor_type", _("it must be one of: %(choices)s") % {"choices": ", ".join(INVESTOR_TYPES)}
-        else:
+        if account.document_number:
+            account = account._replace(document_number=documents.compact(account.document_number))
+        if not (faults := find_faults(account)):
             yield account
-            continue
-        if len(problems) < MAX_PROBLEMS:
-            problems.append(Problem(cause, file, account.line, field))
+        elif len(problems) < MAX_PROBLEMS:
+            problems += [Problem(cause, file, account.line, field) for field, cause in faults]
+
+
+def _other_content(file: str) -> Iterator[Problem]:
+    differs = " ".join(
+        f"WHEN new.{column}::text <> '' AND new.{column} IS DISTINCT FROM old.{column} THEN '{column}'"
+        for column in ("name", "investor_type", *DETAILS)
+    )
+    cause = _("account %(number)s is already there with another %(field)s")
+    for line, number, field in fetch(
+        f"""SELECT * FROM (SELECT line, number, CASE {differs} END AS field
+                           FROM opening new JOIN registry_account old USING (number)) compared
+            WHERE field IS NOT NULL ORDER BY line LIMIT {MAX_PROBLEMS}"""
+    ):
+        yield Problem(cause % {"number": number, "field": field}, file, line, field)
+
+
+def _documents_in_use(file: str) -> Iterator[Problem]:
+    for line, number in fetch(
+        f"""SELECT line, old.number FROM opening new JOIN registry_account old USING (document_number, document_type)
+            WHERE old.document_number <> '' AND new.number <> old.number ORDER BY line LIMIT {MAX_PROBLEMS}"""
+    ):
+        yield Problem(document_in_use(number), file, line, "document_number")
