@@ -21,8 +21,8 @@ from funds.calendar import Calendar
 from funds.operations import load_calendar
 from registry.codes import MAX_CODE_LENGTH, code_fault
 from registry.locks import lock_trade_dates
-from registry.models import DIRECT_CHANNEL, Application, Distributor
-from registry.registrar import first_uncleared_day
+from registry.models import DIRECT_CHANNEL, Agreement, Application, Distributor
+from registry.registrar import first_open_day
 
 MAX_FIGURE = Decimal("9999999999999.99")
 MAX_PROBLEMS = 10_000
@@ -44,6 +44,8 @@ CONTENT = {
 }
 COLUMNS = ", ".join(["distributor_id", "serial", "trade_date", *CONTENT])
 SORTED_TOGETHER = 50_000
+
+Discounts = dict[tuple[str, str], Decimal]
 
 
 class Submission(NamedTuple):
@@ -101,20 +103,19 @@ def place_order(
     *,
     amount: Decimal | None = None,
     shares: Decimal | None = None,
+    to_class: str = "",
+    discount: Decimal | None = None,
     if_large: str = "",
+    method: str = "",
+    ref: str = "",
 ) -> Application:
     """An order through the direct channel, made now. Sending its `serial` again gives the first order back."""
     # Two clicks at once take turns, so that the second finds the first.
     execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [serial])
     placed = Application.objects.filter(distributor=DIRECT_CHANNEL, serial=serial)
     submitted_at = earlier.submitted_at if (earlier := placed.first()) else clock.now()
-    take_in(
-        [
-            Submission(
-                DIRECT_CHANNEL, serial, submitted_at, account, type, share_class, amount, shares, if_large=if_large
-            )
-        ]
-    )
+    head = (DIRECT_CHANNEL, serial, submitted_at, account, type, share_class)
+    take_in([Submission(*head, amount, shares, to_class, discount, if_large, method, ref=ref)])
     return placed.get()
 
 
@@ -127,6 +128,7 @@ class _Batch:
         self.problems: list[Problem] = []
         self.trade_dates: set[date] = set()
         self.first_lines: dict[str, int | None] = {}
+        self.discounts = agreed_discounts()
         self.lines = self._read(submissions, calendar)
 
     def _read(self, submissions: Iterable[Submission], calendar: Calendar) -> Iterator[tuple[str, str]]:
@@ -147,7 +149,7 @@ class _Batch:
                 moment, dates = each.submitted_at, dates_of(each.submitted_at)
             line = (
                 f"{each.distributor}\t{each.serial}\t{dates}\t"
-                f"{each.account}\t{each.type}\t{each.share_class}\t{_details(each)}\n"
+                f"{each.account}\t{each.type}\t{each.share_class}\t{_details(each, self.discounts)}\n"
             )
             spooled.append(f"{each.line or NULL}\t{line}")
             if len(spooled) == 5000:
@@ -163,7 +165,7 @@ def _copy_straight_in(batch: _Batch) -> bool:
         with transaction.atomic():
             copy_lines("registry_application", COLUMNS, _roughly_by_account(batch.lines))
             lock_trade_dates(batch.trade_dates, shared=True)
-            is_in_time = min(batch.trade_dates, default=date.max) >= first_uncleared_day()
+            is_in_time = min(batch.trade_dates, default=date.max) >= first_open_day()
             transaction.set_rollback(not is_in_time)
             return is_in_time
     except IntegrityError:
@@ -195,7 +197,7 @@ def _sift_in(batch: _Batch) -> int:
     execute(f"CREATE TEMP TABLE arriving AS SELECT 0 AS line, {COLUMNS} FROM registry_application WITH NO DATA")
     copy_lines("arriving", f"line, {COLUMNS}", batch.spool)
     lock_trade_dates(batch.trade_dates, shared=True)
-    open_from = first_uncleared_day()
+    open_from = first_open_day()
     taken = execute(
         f"""INSERT INTO registry_application ({COLUMNS}) SELECT {COLUMNS} FROM arriving WHERE trade_date >= %s
             ORDER BY line ON CONFLICT (distributor_id, serial) DO NOTHING""",
@@ -206,23 +208,31 @@ def _sift_in(batch: _Batch) -> int:
     return taken
 
 
-def _details(each: Submission) -> str:
+def _details(each: Submission, discounts: Discounts) -> str:
     kind = each.type
     if kind == "purchase":
-        return f"{each.amount!s}\t{NULL}\t\t{_discount(each)!s}\t\t\t{NULL}\t"
+        return f"{each.amount!s}\t{NULL}\t\t{_discount(each, discounts)!s}\t\t\t{NULL}\t"
     if kind == "redeem":
         return f"{NULL}\t{each.shares!s}\t\t1\t{each.if_large or 'defer'}\t\t{NULL}\t"
     if kind == "convert":
-        return f"{NULL}\t{each.shares!s}\t{each.to_class}\t{_discount(each)!s}\t\t\t{NULL}\t"
+        return f"{NULL}\t{each.shares!s}\t{each.to_class}\t{_discount(each, discounts)!s}\t\t\t{NULL}\t"
     if kind == "subscribe":
-        return f"{each.amount!s}\t{NULL}\t\t{_discount(each)!s}\t\t\t{each.interest or 0}\t"
+        return f"{each.amount!s}\t{NULL}\t\t{_discount(each, discounts)!s}\t\t\t{each.interest or 0}\t"
     if kind == "cancel":
         return f"{NULL}\t{NULL}\t\t1\t\t\t{NULL}\t{each.ref}"
     return f"{NULL}\t{NULL}\t\t1\t\t{each.method}\t{NULL}\t"
 
 
-def _discount(submission: Submission) -> Decimal:
-    return ONE if submission.discount is None else submission.discount
+def agreed_discounts() -> Discounts:
+    rows = Agreement.objects.exclude(discount=1).values_list("distributor", "share_class", "discount")
+    return {(distributor, share_class): discount for distributor, share_class, discount in rows}
+
+
+def _discount(each: Submission, discounts: Discounts) -> Decimal:
+    """Its own, else the distributor's standing one for the class that it buys."""
+    if each.discount is not None:
+        return each.discount
+    return discounts.get((each.distributor, each.to_class if each.type == "convert" else each.share_class), ONE)
 
 
 def find_faults(each: Submission) -> list[tuple[str, str]]:
@@ -289,7 +299,7 @@ def _not_taken(file: str, open_from: date) -> Iterator[Problem]:
     )
     for line, serial, trade_date, late, field in rows:
         if late:
-            cause = _("its trade date is %(day)s, but only days from %(open)s are still to be cleared")
+            cause = _("its trade date is %(day)s, but intake is closed for the days before %(open)s")
             yield Problem(cause % {"day": trade_date, "open": open_from}, file, line, "submitted_at")
         else:
             cause = _("id %(id)s is already used by an application with another %(field)s")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
+from core.money import ONE
 from funds.calendar import days_from
 from funds.models import Nav
 from funds.operations import load_calendar
@@ -11,6 +12,7 @@ from funds.terms import PAR
 from registry.clearing.inputs import read_inputs
 from registry.clearing.load import Scope, load_holders, load_orders
 from registry.holdings import maturity
+from registry.intake import agreed_discounts
 from registry.models import DIRECT_CHANNEL
 from registry.registrar import first_uncleared_day
 from registry.rules.account import Clearer
@@ -59,9 +61,10 @@ def quote(
         orders[account] += [
             each for each in earlier if not each.checked_on and each.type in ("redeem", "convert", "cancel")
         ]
+    discount = agreed_discounts().get((distributor, to_class or share_class), ONE)
     moment = at.astimezone(UTC).replace(tzinfo=None)
     orders[account].append(
-        Order(QUOTED, account, distributor, LAST_SERIAL, moment, type, share_class, quantity, to_class)
+        Order(QUOTED, account, distributor, LAST_SERIAL, moment, type, share_class, quantity, to_class, discount)
     )
 
     clearer = Clearer(day)

@@ -1,13 +1,14 @@
 """Opening the register, and where it stands."""
 
-from datetime import date
+from datetime import date, datetime
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from core.problems import Refused
-from funds.calendar import ONE_DAY, Calendar
+from funds.calendar import BEIJING_OFFSET, CLOSE, ONE_DAY, Calendar, days_from
 from funds.operations import seed_calendar
+from registry.locks import lock_register, lock_trade_dates
 from registry.models import DIRECT_CHANNEL, Distributor, Registrar, Run
 
 
@@ -42,3 +43,36 @@ def first_uncleared_day() -> date:
 def next_trade_date(calendar: Calendar) -> date:
     """Days are cleared in order, so this is the only one that a run can be made for."""
     return calendar.on_or_after(first_uncleared_day())
+
+
+def first_open_day() -> date:
+    """The first trade date that still takes applications."""
+    closed_through = the_registrar().intake_closed_through
+    return max(first_uncleared_day(), closed_through + ONE_DAY if closed_through else date.min)
+
+
+def intake_is_closed(trade_date: date) -> bool:
+    return trade_date < first_open_day()
+
+
+@transaction.atomic
+def close_intake(trade_date: date, now: datetime) -> None:
+    """Take no more applications for a trade date, or any before it. It waits for batches that are on their way in."""
+    if now < datetime.combine(trade_date, CLOSE, BEIJING_OFFSET):
+        raise Refused(
+            _("Investors can deal until 15:00 on %(day)s, so its intake can't close yet.") % {"day": trade_date}
+        )
+    lock_register()
+    if days := list(days_from(first_open_day(), trade_date + ONE_DAY)):
+        lock_trade_dates(days, shared=False)
+        Registrar.objects.update(intake_closed_through=trade_date, intake_reopened_for=None)
+
+
+@transaction.atomic
+def reopen_intake(trade_date: date) -> None:
+    """Let late applications in. The day then stays open until staff close it again."""
+    lock_register()
+    if trade_date < first_uncleared_day():
+        raise Refused(_("%(day)s has been cleared already.") % {"day": trade_date})
+    if intake_is_closed(trade_date):
+        Registrar.objects.update(intake_closed_through=trade_date - ONE_DAY, intake_reopened_for=trade_date)

@@ -111,7 +111,27 @@ CHECKS = {
                   WHERE application_id = c.application_id AND status <> 'accepted' AND {STANDING})""",
     gettext_noop("A run's state agrees with its posting"): """
         SELECT trade_date, state FROM registry_run JOIN registry_posting ON id = posting_id
-        WHERE (state = 'posted') <> (posted_at IS NOT NULL)""",
+        WHERE (state IN ('posted', 'reversed')) <> (posted_at IS NOT NULL)
+        OR (state = 'reversed') <> (reversal_id IS NOT NULL)""",
+    gettext_noop("A reversal cancels its run, lot by lot"): _disagree(
+        "run, lot",
+        "posted", """SELECT r.posting_id, lot_id, shares FROM registry_run r
+                     JOIN registry_entry e ON e.posting_id = r.posting_id WHERE state = 'reversed'""",
+        "reversed", """SELECT r.posting_id, lot_id, -shares FROM registry_run r
+                       JOIN registry_entry e ON e.posting_id = reversal_id""",
+    ),
+    gettext_noop("Transfers equal the journal"): _disagree(
+        "posting, position_id",
+        "stored", """SELECT posting_id, source_id, -shares FROM registry_transfer
+                     UNION ALL SELECT posting_id, target_id, shares FROM registry_transfer""",
+        "journal", """SELECT posting_id, position_id, shares FROM registry_entry
+                      WHERE kind IN ('transfer_in', 'transfer_out')""",
+    ),
+    gettext_noop("The totals of what came in equal the applications"): _disagree(
+        "day, distributor",
+        "stored", "SELECT trade_date, distributor_id, applications FROM registry_arrival",
+        "applications", "SELECT trade_date, distributor_id, 1 FROM registry_application",
+    ),
     gettext_noop("Positions and applications name what exists"): """
         SELECT 'position' AS kind, id FROM registry_position
         WHERE distributor_id NOT IN (SELECT code FROM registry_distributor)

@@ -1,4 +1,4 @@
-"""Between the rounds of a trial: apply the single-holder limit and large redemptions, then call it staged.
+"""Between the rounds of a trial: apply the single-holder limit, caps and large redemptions, then call it staged.
 
 Each part first clears its accounts as if nothing fund-wide stood in the way, which on most days is so. Only what
 these steps then touch is cleared again.
@@ -7,22 +7,25 @@ these steps then touch is cleared again.
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
 
-from core.db import bulk_work, fetch
+from core.db import bulk_work
 from funds.terms import FundTerms
 from registry import ledger
 from registry.clearing import summary
+from registry.clearing.caps import cut_to_caps
+from registry.clearing.exceptions import find_exceptions
 from registry.clearing.inputs import Inputs, read_inputs
 from registry.clearing.needs import Need, needs_of, wait
 from registry.clearing.parts import clear_part, flows_by_account, reported_flows
+from registry.clearing.staged import whole_outflows
 from registry.models import Decision, LargeDay, Part, Run
-from registry.models.postings import row_ids
+from registry.rules.day import MissingNav
 from registry.rules.fund_wide import Flows, accept_outflows, is_large_redemption, over_holder_limit
-from registry.rules.orders import Order, processing_order
+from registry.rules.orders import Order
 
 
 @transaction.atomic
@@ -45,9 +48,20 @@ def settle(run_id: int) -> int:
 
     if not run.large_days.exists():
         flows = _apply_holder_limit(parts, inputs.with_income_splits(run))
+        if inputs.day.caps and not run.capped_days.exists():
+            try:
+                with transaction.atomic(), bulk_work():
+                    _rule(parts, "accepted_amounts", cut_to_caps(run, inputs.day), Part.Step.WHOLE)
+            except MissingNav as missing_nav:
+                wait(run, [Need("nav", str(missing_nav), str(run.trade_date))])
+                return 0
+            # A large redemption is judged on the purchases that the caps leave.
+            if reopened := _reopen(parts):
+                return reopened
         _find_large_days(run, inputs, flows)
     run.summary = summary.merge_totals([part.report for part in parts])
-    run.save(update_fields=["summary"])
+    run.exceptions = find_exceptions(run, inputs.day)
+    run.save(update_fields=["summary", "exceptions"])
 
     undecided = list(run.large_days.filter(accepted=None).order_by("fund_id"))
     decisions = decisions_for(run.trade_date, undecided)
@@ -59,13 +73,24 @@ def settle(run_id: int) -> int:
     with bulk_work():
         for large_day in undecided:
             _cut(large_day, decisions[large_day.fund_id], inputs.day.funds[large_day.fund_id], parts)
-    reopened = [part for part in parts if part.step == Part.Step.CUT]
-    for part in reopened:
-        part.save(update_fields=["step", "rulings"])
-    if not reopened:
+    if not (reopened := _reopen(parts)):
         summary.store_movements(run, [part.report for part in parts])
     run.state, run.waits_for = Run.State.TRIAL if reopened else Run.State.STAGED, []
     run.save(update_fields=["state", "waits_for"])
+    return reopened
+
+
+def _rule(parts: list[Part], name: str, cuts: Iterable[tuple[Order, Decimal]], step: Part.Step) -> None:
+    for order, accepted in cuts:
+        part = _part_of(order.account, parts)
+        part.rulings.setdefault(name, []).append([order.id, order.account, str(accepted)])
+        part.step = step
+
+
+def _reopen(parts: list[Part]) -> int:
+    reopened = [part for part in parts if part.step != Part.Step.DONE]
+    for part in reopened:
+        part.save(update_fields=["step", "rulings"])
     return len(reopened)
 
 
@@ -117,20 +142,6 @@ def _find_large_days(run: Run, inputs: Inputs, flows: dict[str, Flows]) -> None:
             )
 
 
-def whole_outflows(run_id: int, fund: FundTerms) -> list[Order]:
-    """A fund's valid outflows in processing order, from a run that has not cut them yet."""
-    ledger.use_indexes()
-    rows: list[tuple[int, str, str, str, datetime, str, str, Decimal, date | None]] = fetch(
-        """SELECT a.id, a.account, a.distributor_id, a.serial, a.submitted_at AT TIME ZONE 'UTC', a.type, a.share_class,
-                  c.shares, CASE WHEN c.was_deferred THEN a.trade_date END
-           FROM registry_confirmation c JOIN registry_application a ON a.id = c.application_id
-           WHERE c.id >= %(first)s AND c.id < %(stop)s AND c.share_class = ANY (%(classes)s)
-           AND c.type IN ('redeem', 'convert') AND c.status = 'confirmed'""",
-        {**ledger.bounds(row_ids(run_id)), "classes": [each.code for each in fund.classes]},
-    )
-    return sorted((Order(*row[:8], checked_on=row[8]) for row in rows), key=processing_order)
-
-
 def _cut(large_day: LargeDay, decision: Decision, fund: FundTerms, parts: list[Part]) -> None:
     outflows = whole_outflows(large_day.run_id, fund)
     accepted = accept_outflows(
@@ -140,10 +151,7 @@ def _cut(large_day: LargeDay, decision: Decision, fund: FundTerms, parts: list[P
         accept=decision.accept,
         defer_holder_excess=decision.defer_holder_excess,
     )
-    for order, shares in zip(outflows, accepted, strict=True):
-        if shares != order.quantity:
-            part = _part_of(order.account, parts)
-            part.rulings.setdefault("accepted_shares", []).append([order.id, order.account, str(shares)])
-            part.step = Part.Step.CUT
+    cuts = ((order, shares) for order, shares in zip(outflows, accepted, strict=True) if shares != order.quantity)
+    _rule(parts, "accepted_shares", cuts, Part.Step.CUT)
     large_day.accepted = sum(accepted, Decimal(0))
     large_day.save(update_fields=["accepted"])

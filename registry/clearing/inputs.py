@@ -26,7 +26,12 @@ QUERIES = {
                        WHERE %(day)s BETWEEN starts_on AND ends_on ORDER BY id""",
     "dividends": """SELECT share_class_id, per_10_shares FROM funds_dividendplan
                     WHERE record_on = ANY (%(days)s) ORDER BY id""",
-    "register": """SELECT (SELECT max(id) FROM registry_posting WHERE posted_at IS NOT NULL),
+    "launches": "SELECT code, launch FROM funds_fund WHERE launch <> 'goes_ahead' ORDER BY 1",
+    "selective": "SELECT code FROM registry_distributor WHERE NOT sells_all ORDER BY 1",
+    "agreements": """SELECT distributor_id, share_class_id, min_first_purchase, min_purchase, min_redemption
+                     FROM registry_agreement ORDER BY 1, 2""",
+    "rulings": "SELECT application_id, quantity FROM registry_holderruling WHERE trade_date = ANY (%(days)s) ORDER BY 1",
+    "register": """SELECT (SELECT number FROM registry_revision), (SELECT max(id) FROM registry_posting WHERE posted_at IS NOT NULL),
                           (SELECT posting_id FROM registry_run WHERE state = 'posted'
                            ORDER BY trade_date DESC LIMIT 1)""",
 }
@@ -39,6 +44,7 @@ class Inputs:
     # The trade date, and the closed days before it: an order may rest on a day that was closed afterwards.
     order_dates: list[date]
     incomes: dict[tuple[str, date], ClassIncome]
+    undecided_launches: list[str]
     previous_run: int | None
     digest: str
 
@@ -58,14 +64,22 @@ def read_inputs(trade_date: date) -> Inputs:
     days = {"day": trade_date, "next": confirmed_on, "days": order_dates}
     funds = terms_on(trade_date)
     found = {name: fetch(sql, days) for name, sql in QUERIES.items()}
-    [(_last_posting, previous_run)] = found["register"]
+    [(_revision, _last_posting, previous_run)] = found["register"]
     restrictions = [rules.Restriction(*row) for row in found["restrictions"]]
     facts = (order_dates, confirmed_on, [_digest(terms) for terms in funds.values()], found)
+    failed = {code for code, launch in found["launches"] if launch == "failed"}
+    day = rules.plan_day(
+        trade_date, calendar, funds, dict(found["navs"]), restrictions, dict(found["dividends"]), failed
+    )
+    day.agreements = {(row[0], row[1]): rules.Minimums(*row[2:]) for row in found["agreements"]}
+    day.selective = {code for (code,) in found["selective"]}
+    day.holder_rulings = dict(found["rulings"])
     return Inputs(
-        day=rules.plan_day(trade_date, calendar, funds, dict(found["navs"]), restrictions, dict(found["dividends"])),
+        day=day,
+        undecided_launches=[code for code, launch in found["launches"] if launch == "undecided"],
         calendar=calendar,
         order_dates=order_dates,
-        incomes={(code, day): ClassIncome(per_10k, amount) for code, day, per_10k, amount in found["incomes"]},
+        incomes={(code, on): ClassIncome(per_10k, amount) for code, on, per_10k, amount in found["incomes"]},
         previous_run=previous_run,
         digest=sha256(repr(facts).encode()).hexdigest(),
     )
@@ -83,7 +97,9 @@ def _canonical(value: Decimal | date) -> str:
 
 def stamp(inputs: Inputs) -> str:
     """What `Run.inputs` holds. Applications are never changed or deleted, so their count stands for them all."""
-    [(count,)] = fetch("SELECT count(*) FROM registry_application WHERE trade_date = ANY (%s)", [inputs.order_dates])
+    [(count,)] = fetch(
+        "SELECT sum(applications) FROM registry_arrival WHERE trade_date = ANY (%s)", [inputs.order_dates]
+    )
     return f"{inputs.digest}:{count}"
 
 

@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from core.db import array_of, fetch
 from registry.clearing.inputs import Inputs
 from registry.rules.orders import Order
-from registry.rules.register import Holder, Holding, Lot
+from registry.rules.register import Hold, Holder, Holding, Lot
 
 ORDER = """a.id, a.account, a.distributor_id, a.serial, a.submitted_at AT TIME ZONE 'UTC', a.type, a.share_class,
            {quantity}, a.to_class, a.discount, a.if_large, a.method, a.interest, a.ref, {checked_on}"""
@@ -69,7 +72,7 @@ def _accepted_subscriptions(scope: Scope, classes: list[str]) -> list[Any]:
     if not classes:
         return []
     return scope.fetch(
-        f"""SELECT {ORDER.format(quantity="a.amount", checked_on="c.trade_date")}
+        f"""SELECT {ORDER.format(quantity="a.amount - coalesce(c.refund, 0)", checked_on="c.trade_date")}
             FROM registry_confirmation c {STANDING} JOIN registry_application a ON a.id = c.application_id
             WHERE c.status = 'accepted' AND c.share_class = ANY (%(classes)s) AND {scope.covers("c.account")}""",
         classes=classes,
@@ -80,10 +83,13 @@ def load_holders(inputs: Inputs, scope: Scope, orders: dict[str, list[Order]]) -
     """The accounts that have orders, with all their positions, and the positions that earn or get a dividend."""
     classes = inputs.day.classes.values()
     applying = Scope(only=sorted(orders))
-    types = dict(
-        applying.fetch(f"SELECT number, investor_type FROM registry_account WHERE {applying.covers('number')}")
-    )
-    holders = {account: Holder(account, types.get(account), {}, {}) for account in orders}
+    holders = {account: Holder(account, None, {}, {}) for account in orders}
+    for account, investor_type, closed_on in applying.fetch(
+        f"SELECT number, investor_type, closed_on FROM registry_account WHERE {applying.covers('number')}"
+    ):
+        holders[account].investor_type = investor_type
+        if closed_on:
+            holders[account].barred = "closed_account"
     rows = applying.fetch(f"SELECT {POSITION} FROM registry_position WHERE {applying.covers('account_id')}")
     whole_classes = [each.code for each in classes if each.concerns_every_position]
     if whole_classes and scope.only is None:
@@ -114,7 +120,23 @@ def load_holders(inputs: Inputs, scope: Scope, orders: dict[str, list[Order]]) -
     _load_lots(with_lots)
     if paying := [each.code for each in classes if each.dividend_per_10]:
         _load_dividend_methods(holders, scope, paying)
+    for account, holds in groupby(load_holds(inputs.day.trade_date, scope), key=attrgetter("account")):
+        if account in holders:
+            holders[account].place_holds(list(holds))
     return holders
+
+
+def load_holds(trade_date: date, scope: Scope) -> list[Hold]:
+    """The freezes in force, by account. A frozen account has a row for each position that has gained under it."""
+    rows = scope.fetch(
+        f"""SELECT f.id, f.account_id, coalesce(f.position_id, c.position_id), f.position_id IS NULL,
+                   coalesce(f.shares, 0) + coalesce(sum(c.shares), 0), coalesce(sum(c.income), 0)
+            FROM registry_freeze f LEFT JOIN (registry_freezegain c {STANDING}) ON c.freeze_id = f.id
+            WHERE {scope.covers("f.account_id")} AND %(day)s BETWEEN f.starts_on AND coalesce(f.ends_on, %(day)s)
+            AND (f.lifted_on IS NULL OR f.lifted_on > %(day)s) GROUP BY 1, 2, 3 ORDER BY 2, 1, 3""",
+        day=trade_date,
+    )
+    return [Hold._make(row) for row in rows]
 
 
 def _load_lots(by_position: dict[int, list[Lot]]) -> None:

@@ -8,7 +8,7 @@ from registry.models import Run
 
 
 class Need(NamedTuple):
-    kind: str  # nav, income, decision or repair
+    kind: str  # nav, income, launch, decision or repair
     subject: str  # The class, the fund, or what went wrong.
     day: str
 
@@ -16,6 +16,7 @@ class Need(NamedTuple):
         messages = {
             "nav": _("Class %(subject)s has no verified NAV for %(day)s."),
             "income": _("Class %(subject)s has no verified income for %(day)s."),
+            "launch": _("Fund %(subject)s would take effect on %(day)s. Decide whether it does, or is refunded."),
             "decision": _("Fund %(subject)s has a large redemption on %(day)s, and needs the manager's decision."),
             "repair": _("The trial for %(day)s failed, and nothing was posted: %(subject)s"),
         }

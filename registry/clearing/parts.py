@@ -95,11 +95,11 @@ def flows_by_account(part: Part, inputs: Inputs, only: list[str] | None) -> dict
 
 
 def _rulings(part: Part) -> Rulings:
-    cuts = part.rulings.get("accepted_shares", [])
-    return Rulings(
-        over_holder_limit=set(part.rulings.get("over_holder_limit", [])),
-        accepted_shares={application: Decimal(shares) for application, _account, shares in cuts},
+    shares, amounts = (
+        {application: Decimal(accepted) for application, _account, accepted in part.rulings.get(name, [])}
+        for name in ("accepted_shares", "accepted_amounts")
     )
+    return Rulings(set(part.rulings.get("over_holder_limit", [])), shares, amounts)
 
 
 def reported_flows(part: Part) -> dict[str, Flows]:

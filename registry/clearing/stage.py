@@ -11,7 +11,7 @@ from registry.rules.orders import Outcome, Results
 from registry.rules.register import Holder, Move
 
 BY_ACCOUNT = ("registry_confirmation", "registry_deferral")
-BY_POSITION = ("registry_entry", "registry_accrual", "registry_dividend")
+BY_POSITION = ("registry_entry", "registry_accrual", "registry_dividend", "registry_freezegain")
 FIVE_NULLS = "\t".join([NULL] * 5)
 NO_FIGURES = f"{FIVE_NULLS}\t{FIVE_NULLS}"
 
@@ -26,7 +26,7 @@ def stage(run_id: int, ids: range, day: Day, results: Results) -> None:
     copy_lines(
         "registry_confirmation",
         "id, posting_id, confirmed_on, trade_date, was_deferred, application_id, account, share_class, type, status, "
-        "reason, nav, shares, amount, fee, net, income, fee_to_fund, deferred, top_up, to_shares",
+        "reason, refund, nav, shares, amount, fee, net, income, fee_to_fund, deferred, top_up, to_shares",
         _confirmations(run_id, ids, day, results.outcomes),
     )
     copy_lines(
@@ -60,6 +60,14 @@ def stage(run_id: int, ids: range, day: Day, results: Results) -> None:
             f"{each.holding.accrued - each.accrued_before!s}\n"
             for row, each in enumerate(results.earnings, ids.start)
             if any(each.by_day) or each.holding.accrued != each.accrued_before
+        ),
+    )
+    copy_lines(
+        "registry_freezegain",
+        "id, posting_id, position_id, freeze_id, shares, income, cash",
+        (
+            f"{row}\t{run_id}\t{each.holding.id}\t{each.freeze}\t{each.shares}\t{each.income}\t{each.cash}\n"
+            for row, each in enumerate(results.gains, ids.start)
         ),
     )
 
@@ -115,7 +123,7 @@ def _confirmations(run_id: int, ids: range, day: Day, outcomes: Iterable[Outcome
             figures = f"{price.nav!s}\t{price.shares!s}\t{price.amount!s}\t{price.fee!s}\t{price.net!s}\t{rest}"
         yield (
             f"{row}\t{dates}\t{order.id}\t{order.account}\t{order.share_class}\t"
-            f"{outcome.type}\t{outcome.status}\t{outcome.reason}\t{figures}\n"
+            f"{outcome.type}\t{outcome.status}\t{outcome.reason}\t{outcome.refund or NULL}\t{figures}\n"
         )
 
 

@@ -3,7 +3,7 @@
 import logging
 import time
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 
 from celery import shared_task
 from django.db import InterfaceError, OperationalError, transaction
@@ -15,11 +15,12 @@ from funds.operations import load_calendar
 from registry.clearing.fund_wide import settle
 from registry.clearing.needs import Need, needs_of, wait
 from registry.clearing.parts import clear_next_part
-from registry.clearing.posting import StaleTrial, post_run
-from registry.clearing.trial import UNPOSTED, purge_discarded, start_trial
-from registry.locks import try_lock_register
+from registry.clearing.posting import StaleTrial, post_if_due, post_run, postable
+from registry.clearing.trial import UNPOSTED, current_run, purge_discarded, start_trial
+from registry.clearing.undo import release_run
+from registry.locks import lock_register, try_lock_register
 from registry.models import Part, Registrar, Run
-from registry.registrar import next_trade_date, the_registrar
+from registry.registrar import close_intake, intake_is_closed, next_trade_date, the_registrar
 
 logger = logging.getLogger(__name__)
 POLL_SECONDS = 0.05
@@ -28,7 +29,7 @@ STALL_SECONDS = 10
 
 @shared_task(name="registry.work_on_run")  # type: ignore[untyped-decorator]
 def work_on_run(run_id: int, call_helpers: bool = True) -> None:
-    """Clear parts until none is free, settle the fund-wide steps, and post the run if that is done unattended."""
+    """Clear parts until none is free, settle the fund-wide steps, and post the run if that is due."""
     try:
         while True:
             # Each worker calls two more. So all are soon busy, however many there are, and few calls are left over.
@@ -38,7 +39,7 @@ def work_on_run(run_id: int, call_helpers: bool = True) -> None:
                 pass
             if not settle(run_id):
                 break
-        _post_unattended(run_id)
+        post_if_due(run_id)
     except (OperationalError, InterfaceError):
         raise  # The database went away. `keep_clearing` picks the run up again.
     except Exception as error:
@@ -49,16 +50,6 @@ def work_on_run(run_id: int, call_helpers: bool = True) -> None:
                 raise
             wait(run, [Need("repair", f"{type(error).__name__}: {error}".partition("\n")[0], str(run.trade_date))])
         logger.log(logging.ERROR if call_helpers else logging.DEBUG, "Run %s failed", run_id, exc_info=True)
-
-
-@transaction.atomic
-def _post_unattended(run_id: int) -> None:
-    staged = Run.objects.filter(pk=run_id, state=Run.State.STAGED)
-    if staged.exists() and the_registrar().posts_by_itself and try_lock_register() and staged.exists():
-        try:
-            post_run(run_id)
-        except StaleTrial:
-            staged.update(state=Run.State.DISCARDED)
 
 
 def queue_workers(run_id: int, count: int) -> None:
@@ -76,23 +67,51 @@ def _parts_left(run_id: int) -> int:
 @shared_task(name="registry.keep_clearing")  # type: ignore[untyped-decorator]
 def keep_clearing() -> None:
     """Beat's task: from T+1, start T's run or take up one that stalled, and catch up missed days in order."""
-    while Registrar.objects.exists():
-        calendar = load_calendar()
-        trade_date = next_trade_date(calendar)
-        if clock.today() < calendar.after(trade_date):
-            break
-        try:
-            with transaction.atomic():
-                if not try_lock_register():
-                    return
-                run = start_trial(trade_date)
-        except Refused as refusal:
-            logger.warning("%s", refusal)
-            break
-        work_on_run(run.pk)
-        if not Run.objects.filter(pk=run.pk, state=Run.State.POSTED).exists():
-            break
+    if not Registrar.objects.exists():
+        return
+    try:
+        while run := _run_to_work_on():
+            work_on_run(run.pk)
+            if not Run.objects.filter(pk=run.pk, state=Run.State.POSTED).exists():
+                break
+    except Refused as refusal:
+        logger.warning("%s", refusal)
     purge_discarded()
+
+
+@transaction.atomic
+def _run_to_work_on() -> Run | None:
+    if not try_lock_register():
+        return None
+    registrar, calendar, now = the_registrar(), load_calendar(), clock.now()
+    trade_date = next_trade_date(calendar)
+    confirmed_on = calendar.after(trade_date)
+    if not intake_is_closed(trade_date):
+        closes_at = registrar.closes_intake_at if registrar.intake_reopened_for != trade_date else None
+        if closes_at is None or now < datetime.combine(confirmed_on, closes_at, clock.BEIJING):
+            # A trial that staff asked for is finished, but not made again for each application that follows.
+            return current_run()
+        close_intake(trade_date, now)
+    return start_trial(trade_date) if now.date() >= confirmed_on or current_run() else None
+
+
+@transaction.atomic
+def request_trial(trade_date: date) -> Run:
+    """Have the workers make a fresh trial. With intake still open it is only a preview, and can't be posted."""
+    run = start_trial(trade_date, again=True)
+    nudge()
+    return run
+
+
+@transaction.atomic
+def order_posting(run_id: int) -> None:
+    """Have the workers post a staged run. A large one takes longer than a page may."""
+    run = postable(run_id)
+    if not intake_is_closed(run.trade_date):
+        raise Refused(_("Close the day's intake before posting it."))
+    run.cleared_to_post = True
+    run.save(update_fields=["cleared_to_post"])
+    nudge()
 
 
 def nudge() -> None:
@@ -106,10 +125,9 @@ def run_trial(trade_date: date, *, use_workers: bool = False) -> Run:
     if not use_workers or _parts_left(run.pk) <= 1:
         work_on_run(run.pk, call_helpers=False)
         return Run.objects.get(pk=run.pk)
-    unfinished = [Run.State.TRIAL, Run.State.STAGED] if the_registrar().posts_by_itself else [Run.State.TRIAL]
     queue_workers(run.pk, 1)
     checked_at, left_before = time.monotonic(), _parts_left(run.pk)
-    while Run.objects.filter(pk=run.pk, state__in=unfinished).exists():
+    while Run.objects.filter(pk=run.pk, state=Run.State.TRIAL).exists():
         time.sleep(POLL_SECONDS)
         if time.monotonic() - checked_at > STALL_SECONDS:
             # If no worker has touched it for this long, they are gone or the queue was lost.
@@ -120,13 +138,16 @@ def run_trial(trade_date: date, *, use_workers: bool = False) -> Run:
 
 
 def clear_day(trade_date: date, *, use_workers: bool = False) -> Run:
-    """Clear and post the next day, whatever the clock says. Refused, with what it lacks, if the run has to wait."""
+    """Clear, post and release the next day with no one's approval, as a replay does. Refused if it has to wait."""
     while True:
         run = run_trial(trade_date, use_workers=use_workers)
         if run.state == Run.State.WAITING:
             raise Refused("\n".join(map(str, needs_of(run))))
-        if run.state == Run.State.POSTED:
-            return run
-        if run.state == Run.State.STAGED:
-            with suppress(StaleTrial):
-                return post_run(run.pk)
+        with suppress(StaleTrial), transaction.atomic():
+            lock_register()
+            run.refresh_from_db()
+            if run.state == Run.State.STAGED:
+                run = post_run(run.pk)
+            if run.state == Run.State.POSTED:
+                release_run(run.pk)
+                return Run.objects.get(pk=run.pk)

@@ -18,7 +18,7 @@ from registry.clearing.stage import unstage
 from registry.locks import lock_register
 from registry.models import Movement, Part, Posting, Run
 from registry.models.postings import PARTS_PER_POSTING, row_ids
-from registry.registrar import next_trade_date
+from registry.registrar import first_uncleared_day, next_trade_date
 from registry.rules.income import earning_base, plan_income
 
 UNPOSTED = (Run.State.TRIAL, Run.State.WAITING, Run.State.STAGED)
@@ -58,10 +58,14 @@ def start_trial(trade_date: date, *, again: bool = False) -> Run:
     )
     with bulk_work():
         needs = _split_income(run, inputs)
+    launching = [code for code in inputs.undecided_launches if inputs.day.classes[code].takes_effect]
+    needs += [Need("launch", code, str(inputs.day.funds[code].effective)) for code in launching]
     if needs:
         wait(run, needs)
         return run
     firsts = ["", *_boundaries(inputs)]
+    run.part_count = len(firsts)
+    run.save(update_fields=["part_count"])
     Part.objects.bulk_create(
         Part(run=run, number=number, first_account=first, stop_account=stop)
         for number, (first, stop) in enumerate(zip(firsts, [*firsts[1:], ""], strict=True))
@@ -116,8 +120,14 @@ def _position_at(share_class: str, place: int) -> Any:
 
 
 def purge_discarded() -> None:
-    """Delete the drafts of discarded trials. The runs themselves stay, with their summaries, as a record."""
-    for run_id in Part.objects.filter(run__state=Run.State.DISCARDED).values_list("run", flat=True).distinct():
+    """Delete the drafts of discarded trials. The runs themselves stay, with their summaries, as a record.
+
+    The last one that got as far as results is kept until its day is posted, for staff to compare the next with.
+    """
+    discarded = Run.objects.filter(state=Run.State.DISCARDED, trade_date__gte=first_uncleared_day())
+    kept = discarded.exclude(summary=[]).order_by("-pk").values("pk")[:1]
+    parts = Part.objects.filter(run__state=Run.State.DISCARDED).exclude(run__in=kept)
+    for run_id in parts.values_list("run", flat=True).distinct():
         with transaction.atomic():
             # This waits for a worker that is still on one of the parts.
             Part.objects.filter(run=run_id).delete()

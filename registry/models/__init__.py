@@ -1,4 +1,4 @@
-from registry.models.applications import Application, Decision, HolderRuling
+from registry.models.applications import Application, Arrival, Decision, HolderRuling
 from registry.models.holders import DIRECT_CHANNEL, Account, Agreement, Distributor, Registrar, Revision
 from registry.models.journal import Accrual, ClassTotal, Entry, Lot, Movement, Position
 from registry.models.moves import Freeze, FreezeGain, Transfer
@@ -11,6 +11,7 @@ __all__ = [
     "Accrual",
     "Agreement",
     "Application",
+    "Arrival",
     "CappedDay",
     "ClassTotal",
     "Confirmation",

@@ -11,6 +11,18 @@ from registry.choices import Business, DividendMethod, IfLarge
 from registry.models.holders import Distributor, makes_trials_stale
 from registry.models.postings import guard_against_truncate
 
+COUNT_ARRIVALS = """
+    INSERT INTO registry_arrival AS so_far
+        (trade_date, distributor_id, share_class, to_class, type, applications, amount, shares, last_received_at)
+    SELECT trade_date, distributor_id, share_class, to_class, type,
+           count(*), coalesce(sum(amount), 0), coalesce(sum(shares), 0), max(received_at)
+    FROM arrived GROUP BY 1, 2, 3, 4, 5 ORDER BY 1, 2, 3, 4, 5
+    ON CONFLICT (trade_date, distributor_id, share_class, to_class, type) DO UPDATE
+    SET applications = so_far.applications + excluded.applications, amount = so_far.amount + excluded.amount,
+        shares = so_far.shares + excluded.shares, last_received_at = excluded.last_received_at;
+    RETURN NULL;
+"""
+
 
 class Application(models.Model):
     """An order as it came in. The account and classes are plain text, as it is the run that rejects unknown ones."""
@@ -49,6 +61,35 @@ class Application(models.Model):
             pgtrigger.ReadOnly(name="no_change", exclude=["interest"]),
             makes_trials_stale(pgtrigger.UpdateOf("interest")),
             guard_against_truncate(),
+            pgtrigger.Trigger(
+                name="count_arrivals",
+                level=pgtrigger.Statement,
+                when=pgtrigger.After,
+                operation=pgtrigger.Insert,
+                referencing=pgtrigger.Referencing(new="arrived"),
+                func=COUNT_ARRIVALS,
+            ),
+        ]
+
+
+class Arrival(models.Model):
+    """Running totals of what has come in, kept by a trigger, so that nothing has to count a day's applications."""
+
+    trade_date = models.DateField()
+    distributor = models.ForeignKey(Distributor, models.PROTECT, db_index=False, db_constraint=False)
+    share_class = code_field()
+    to_class = code_field(blank=True)
+    type = models.CharField(choices=Business.choices)
+    applications = models.BigIntegerField()
+    amount = models.DecimalField(max_digits=26, decimal_places=2)
+    shares = models.DecimalField(max_digits=26, decimal_places=2)
+    last_received_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["trade_date", "distributor", "share_class", "to_class", "type"], name="one_running_total"
+            )
         ]
 
 

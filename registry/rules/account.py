@@ -8,8 +8,9 @@ from core.money import ZERO, apportion
 from registry.rules.checks import check, match_cancellations
 from registry.rules.day import Day
 from registry.rules.dividends import pay_dividend
+from registry.rules.freezes import frozen_gains
 from registry.rules.income import earn
-from registry.rules.orders import Earning, Order, Outcome, Price, Results, Rulings, processing_order
+from registry.rules.orders import Earning, Order, Outcome, Payout, Price, Results, Rulings, processing_order
 from registry.rules.pricing import charge_lots, price_outflow, price_purchase, price_subscription
 from registry.rules.register import Holder, Holding, Lot, Move, first_in_first_out
 
@@ -28,9 +29,12 @@ class Clearer:
 
     def clear(self, holder: Holder, orders: list[Order]) -> None:
         new_lots: list[Move] = []
+        held = []
         for holding in holder.holdings.values():
             if holding.share_class in self._for_every_position:
-                self._earn_and_pay(holder, holding, new_lots)
+                earning, payout = self._earn(holding), self._pay_dividend(holder, holding, new_lots)
+                if holding.holds:
+                    held.append((holding, earning, payout))
 
         last_outflows: dict[tuple[str, str], Order] = {}
         if len(orders) > 1:
@@ -57,16 +61,24 @@ class Clearer:
             for holding in holder.holdings.values():
                 if holding.accrued and holding.share_class in self._carrying:
                     self._carry(holding)
+        for holding, earning, payout in held:
+            self.results.gains += frozen_gains(holding, earning, payout, carried=holding.share_class in self._carrying)
 
-    def _earn_and_pay(self, holder: Holder, holding: Holding, new_lots: list[Move]) -> None:
-        dealing = self._for_every_position[holding.share_class]
-        if dealing.fund.carry and (holding.shares or holding.accrued):
-            self.results.earnings.append(Earning(holding, holding.accrued, earn(holding, dealing.income)))
+    def _earn(self, holding: Holding) -> Earning | None:
+        dealing = self.day.classes[holding.share_class]
+        if not dealing.fund.carry or not (holding.shares or holding.accrued):
+            return None
+        earning = Earning(holding, holding.accrued, earn(holding, dealing.income))
+        self.results.earnings.append(earning)
+        return earning
+
+    def _pay_dividend(self, holder: Holder, holding: Holding, new_lots: list[Move]) -> Payout | None:
+        dealing = self.day.classes[holding.share_class]
         if dealing.dividend_per_10 is None:
-            return
+            return None
         payout = pay_dividend(holding, dealing, dealing.dividend_per_10, holder.dividend_methods.get(dealing.code))
         if payout is None:
-            return
+            return None
         self.results.payouts.append(payout)
         if payout.reinvested and dealing.fund.reinvested_keep_holding:
             parts = apportion(payout.reinvested, [lot.shares for lot in holding.lots])
@@ -75,6 +87,7 @@ class Clearer:
                 new_lots.append(Move(holding, lot, "reinvest", shares, None))
         elif payout.reinvested:
             new_lots.append(self._new_lot(holding, "reinvest", payout.reinvested))
+        return payout
 
     def _not_cancelled(self, orders: list[Order]) -> list[Order]:
         if orders[0].type != "cancel":
@@ -114,9 +127,10 @@ class Clearer:
             self.results.deferrals.append((order, order.quantity))
             return None
         holding = holder.holding(order.distributor, order.share_class)
-        shares = min(order.quantity, holding.redeemable(self.day.trade_date) - holding.asked)
+        redeemable = holding.redeemable(self.day.trade_date) - holding.asked
+        shares = min(order.quantity, redeemable, holding.shares - holding.frozen - holding.asked)
         if shares <= 0:
-            self._reject(order, "insufficient_shares")
+            self._reject(order, "insufficient_shares" if redeemable <= 0 else holder.barred or "frozen_shares")
             return None
         holding.asked += shares
         return order._replace(quantity=shares)
@@ -124,15 +138,22 @@ class Clearer:
     def _reject(self, order: Order, reason: str) -> None:
         self.results.outcomes.append(Outcome(order, order.type, "rejected", reason))
 
+    def _accepted(self, order: Order, cuts: dict[int, Decimal], reason: str) -> tuple[Decimal, str]:
+        """The yuan or shares to confirm, and the reason if that is not all."""
+        if order.id in cuts:
+            return cuts[order.id], reason
+        ruled = self.day.holder_rulings.get(order.id)
+        return (ruled, "holder_limit") if ruled and ruled < order.quantity else (order.quantity, "")
+
     def _confirm_outflow(self, holder: Holder, order: Order, new_lots: list[Move]) -> Decimal:
         """Gives the shares confirmed."""
-        shares = self.rulings.accepted_shares.get(order.id, order.quantity)
+        shares, reason = self._accepted(order, self.rulings.accepted_shares, "large_redemption")
         holding = holder.holdings[order.distributor, order.share_class]
         price = self._take(holding, shares, order, "redeem" if order.type == "redeem" else "convert_out")
         if price.to_shares:
             target = holder.holdings[order.distributor, order.to_class]
             new_lots.append(self._new_lot(target, "convert_in", price.to_shares, order.id))
-        if shares == order.quantity:
+        if not reason:
             self.results.outcomes.append(Outcome(order, order.type, "confirmed", "", price))
             return shares
         deferred = None
@@ -140,7 +161,7 @@ class Clearer:
             deferred = order.quantity - shares
             holding.has_deferral = True
             self.results.deferrals.append((order, deferred))
-        self.results.outcomes.append(Outcome(order, order.type, "partial", "large_redemption", price, deferred))
+        self.results.outcomes.append(Outcome(order, order.type, "partial", reason, price, deferred))
         return shares
 
     def _take(self, holding: Holding, shares: Decimal, order: Order, kind: str) -> Price:
@@ -161,25 +182,35 @@ class Clearer:
         return price
 
     def _confirm_purchase(self, holder: Holder, order: Order, new_lots: list[Move]) -> None:
+        amount, reason = self._accepted(order, self.rulings.accepted_amounts, "over_cap")
+        if not amount:
+            return self._reject(order, reason)
         dealing = self.day.classes[order.share_class]
-        tiers = dealing.terms.purchase_fee
-        price = price_purchase(order.quantity, tiers, order.discount, dealing.nav(), dealing.round_shares)
+        price = price_purchase(amount, dealing.terms.purchase_fee, order.discount, dealing.nav(), dealing.round_shares)
         holding = holder.holdings[order.distributor, order.share_class]
         new_lots.append(self._new_lot(holding, "purchase", price.shares, order.id))
-        self.results.outcomes.append(Outcome(order, order.type, "confirmed", "", price))
+        status, refund = ("partial", order.quantity - amount) if reason else ("confirmed", None)
+        self.results.outcomes.append(Outcome(order, order.type, status, reason, price, None, refund))
 
     def _confirm_subscription(self, holder: Holder, order: Order, new_lots: list[Move]) -> None:
-        dealing = self.day.classes[order.share_class]
+        amount, reason = self._accepted(order, self.rulings.accepted_amounts, "over_cap")
+        if not amount:
+            return self._reject(order, reason)
+        dealing, outcomes = self.day.classes[order.share_class], self.results.outcomes
+        interest, refund = order.interest or ZERO, order.quantity - amount if reason else None
         if not dealing.takes_effect:
             if not order.checked_on:
-                self.results.outcomes.append(Outcome(order, order.type, "accepted"))
-            return
-        tiers, start = dealing.terms.subscription_fee, dealing.fund.effective
-        price = price_subscription(order.quantity, tiers, order.discount, order.interest or ZERO)
-        holding = holder.holdings[order.distributor, order.share_class]
-        lot = Lot(None, price.shares, start, self.day.confirmed_on, start + dealing.holding_period)
-        new_lots.append(Move(holding, lot, "subscribe", price.shares, order.id))
-        self.results.outcomes.append(Outcome(order, order.type, "confirmed", "", price))
+                outcomes.append(Outcome(order, order.type, "accepted", reason, refund=refund))
+        elif dealing.offering_failed:
+            outcomes.append(Outcome(order, order.type, "rejected", "offering_failed", refund=amount + interest))
+        else:
+            price = price_subscription(amount, dealing.terms.subscription_fee, order.discount, interest)
+            holding, start = holder.holdings[order.distributor, order.share_class], dealing.fund.effective
+            lot = Lot(None, price.shares, start, self.day.confirmed_on, start + dealing.holding_period)
+            new_lots.append(Move(holding, lot, "subscribe", price.shares, order.id))
+            outcomes.append(
+                Outcome(order, order.type, "partial" if reason else "confirmed", reason, price, None, refund)
+            )
 
     def _new_lot(self, holding: Holding, kind: str, shares: Decimal, application: int | None = None) -> Move:
         start = self.day.confirmed_on
@@ -195,7 +226,7 @@ class Clearer:
         left = holding.shares - holding.taken
         if not 0 < left < self.day.classes[holding.share_class].terms.min_balance or holding.has_deferral:
             return
-        if all(lot.is_redeemable(self.day.trade_date) for lot in holding.lots):
+        if not holding.frozen and all(lot.is_redeemable(self.day.trade_date) for lot in holding.lots):
             price = self._take(holding, left, last_outflow, "forced_redeem")
             self.results.outcomes.append(Outcome(last_outflow, "forced_redeem", "confirmed", "", price))
 

@@ -16,6 +16,8 @@ def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decim
     dealing = day.classes.get(order.share_class)
     if dealing is None:
         return "unknown_class"
+    if holder.barred:
+        return holder.barred
     if order.type == "dividend_method":
         return None if order.method in dealing.fund.dividend_methods else "method_not_offered"
 
@@ -31,6 +33,11 @@ def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decim
         return reason
     if target and holder.investor_type not in target.fund.investors:
         return "ineligible_investor"
+    # What is held can always be redeemed, even where the class is no longer sold.
+    if target and order.distributor in day.selective:
+        sold = all((order.distributor, each.code) in day.agreements for each in (target, source) if each)
+        if not sold:
+            return "not_sold"
 
     if source:
         leaving = holder.holding(order.distributor, source.code)
@@ -40,7 +47,7 @@ def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decim
         entering = holder.holding(order.distributor, target.code)
         amount = r2(order.quantity * source.nav()) if source else order.quantity
         amount_today = inflows_today.get(target.fund.code, ZERO) + amount
-        if reason := _check_inflow(amount, amount_today, entering, target):
+        if reason := _check_inflow(amount, amount_today, entering, target, day):
             return reason
         inflows_today[target.fund.code] = amount_today
         entering.has_inflow = True
@@ -67,19 +74,29 @@ def _check_outflow(shares: Decimal, holding: Holding, source: Dealing, day: Day)
     left = holding.shares - holding.asked - shares
     if left < 0:
         return "insufficient_shares"
+    if left < holding.frozen:
+        return "frozen_shares"
     if shares > holding.redeemable(day.trade_date) - holding.asked:
         return "not_matured"
-    if left and shares < source.terms.min_redemption:
-        return "below_minimum"
+    # All that is not frozen counts as all that is left.
+    if left > holding.frozen:
+        if shares < source.terms.min_redemption:
+            return "below_minimum"
+        own = day.agreements and day.agreements.get((holding.distributor, source.code))
+        if own and shares < own.redemption:
+            return "below_distributor_minimum"
     if left and holding.accrued and left * PAR + holding.accrued < 0:
         return "uncovered_loss"
     return None
 
 
-def _check_inflow(amount: Decimal, amount_today: Decimal, holding: Holding, target: Dealing) -> str | None:
+def _check_inflow(amount: Decimal, amount_today: Decimal, holding: Holding, target: Dealing, day: Day) -> str | None:
     is_first = not holding.shares and not holding.has_inflow
     if amount < (target.terms.min_first_purchase if is_first else target.terms.min_purchase):
         return "below_minimum"
+    own = day.agreements and day.agreements.get((holding.distributor, target.code))
+    if own and amount < (max(own.first_purchase, own.purchase) if is_first else own.purchase):
+        return "below_distributor_minimum"
     if target.daily_limit is not None and amount_today > target.daily_limit:
         return "over_limit"
     return None

@@ -1,7 +1,7 @@
 """What a trade date means for each class, worked out once for the whole run."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
@@ -23,6 +23,14 @@ class Restriction(NamedTuple):
     limit: Decimal | None = None
 
 
+class Minimums(NamedTuple):
+    """A distributor's own, for a class that it sells."""
+
+    first_purchase: Decimal
+    purchase: Decimal
+    redemption: Decimal
+
+
 class IncomeSplit(NamedTuple):
     """How one calendar day's income falls on a class. Positions up to `last_winner` win a tie."""
 
@@ -41,6 +49,7 @@ class Dealing:
     round_shares: Rounding
     in_offering: bool
     takes_effect: bool
+    offering_failed: bool
     open_for_purchases: bool
     open_for_redemptions: bool
     suspensions: frozenset[str]
@@ -72,6 +81,12 @@ class Day:
     confirmed_on: date
     funds: Mapping[str, FundTerms]
     classes: Mapping[str, Dealing]
+    caps: Mapping[str, Mapping[str, Decimal]]  # Yuan, by fund and kind.
+    # By distributor and class. Those in `selective` sell only the classes that they have an entry for.
+    agreements: Mapping[tuple[str, str], Minimums] = field(default_factory=dict)
+    selective: Container[str] = ()
+    # Inflows that staff let past the single-holder limit: the yuan or shares to confirm, or None for all.
+    holder_rulings: Mapping[int, Decimal | None] = field(default_factory=dict)
 
 
 def plan_day(
@@ -81,13 +96,20 @@ def plan_day(
     navs: Mapping[str, Decimal],
     restrictions: Iterable[Restriction] = (),
     dividends_per_10: Mapping[str, Decimal] | None = None,
+    failed_offerings: Container[str] = (),
 ) -> Day:
     confirmed_on = calendar.after(trade_date)
     restrictions = list(restrictions)
     classes = {}
+    caps: dict[str, dict[str, Decimal]] = {}
+    for code, kind, limit in restrictions:
+        if kind.endswith("_cap") and limit is not None:
+            caps.setdefault(code, {})[kind] = min(limit, caps[code].get(kind, limit) if code in caps else limit)
     for fund in funds.values():
         restricted = [restriction for restriction in restrictions if restriction.fund == fund.code]
         limits = [each.limit for each in restricted if each.kind == "daily_limit" and each.limit is not None]
+        failed = fund.code in failed_offerings
+        in_offering = fund.offering is not None and fund.offering[0] <= trade_date <= fund.offering[1]
         for terms in fund.classes:
             classes[terms.code] = Dealing(
                 code=terms.code,
@@ -95,11 +117,12 @@ def plan_day(
                 terms=terms,
                 known_nav=PAR if fund.is_money_market else navs.get(terms.code),
                 round_shares=down2 if fund.share_rounding == "down" else r2,
-                in_offering=fund.offering is not None and fund.offering[0] <= trade_date <= fund.offering[1],
+                in_offering=in_offering and not failed,
                 takes_effect=trade_date < fund.effective <= confirmed_on,
-                open_for_purchases=fund.purchases_from <= trade_date,
+                offering_failed=failed,
+                open_for_purchases=fund.purchases_from <= trade_date and not failed,
                 open_for_redemptions=fund.redemptions_from <= trade_date,
-                suspensions=frozenset(each.kind for each in restricted if each.kind != "daily_limit"),
+                suspensions=frozenset(each.kind for each in restricted if each.kind.startswith("no_")),
                 daily_limit=min(limits, default=None),
                 holding_period=timedelta(days=fund.min_holding_days),
                 new_holding_ends_on=confirmed_on + timedelta(days=fund.min_holding_days),
@@ -107,4 +130,4 @@ def plan_day(
                 carries_income=fund.carry == "daily"
                 or (fund.carry == "monthly" and confirmed_on.month != trade_date.month),
             )
-    return Day(trade_date, confirmed_on, funds, classes)
+    return Day(trade_date, confirmed_on, funds, classes, caps)

@@ -61,6 +61,8 @@ def tally(flows: Mapping[str, Flows], day: Day, holder: Holder, outcomes: Iterab
         change[fund] = change[fund] + bought if fund in change else bought
         last_inflow[fund] = order.id
     for fund, application in last_inflow.items():
+        if application in day.holder_rulings:
+            continue
         shares = change[fund]
         for holding in holder.holdings.values():
             if classes[holding.share_class].fund.code == fund:
@@ -79,6 +81,12 @@ def over_holder_limit(
         if limit and buyer and buyer.shares >= limit * (shares_before.get(code, ZERO) - flows[code].net_redemption):
             return buyer
     return None
+
+
+def room_under_caps(caps: Mapping[str, Decimal], *, size: Decimal, other_net_inflow: Decimal) -> Decimal:
+    """The yuan of purchases that a fund can take today, given its conversions in less its outflows."""
+    rooms = (limit - other_net_inflow - (size if kind == "size_cap" else ZERO) for kind, limit in caps.items())
+    return max(min(rooms), ZERO)
 
 
 def is_large_redemption(net_redemption: Decimal, base: Decimal, threshold: Decimal) -> bool:

@@ -61,6 +61,7 @@ class Outcome:
     reason: str = ""
     price: Price | None = None
     deferred: Decimal | None = None
+    refund: Decimal | None = None
 
 
 @dataclass(slots=True)
@@ -82,12 +83,23 @@ class Earning:
     by_day: list[Decimal]
 
 
+class Gain(NamedTuple):
+    """A freeze's part of what its position earned."""
+
+    holding: Holding
+    freeze: int
+    shares: Decimal
+    income: Decimal
+    cash: Decimal
+
+
 @dataclass(slots=True)
 class Rulings:
     """What the fund-wide steps ruled, by application."""
 
     over_holder_limit: set[int] = field(default_factory=set)
     accepted_shares: dict[int, Decimal] = field(default_factory=dict)
+    accepted_amounts: dict[int, Decimal] = field(default_factory=dict)
 
 
 @dataclass(slots=True)
@@ -97,3 +109,4 @@ class Results:
     deferrals: list[tuple[Order, Decimal]] = field(default_factory=list)
     payouts: list[Payout] = field(default_factory=list)
     earnings: list[Earning] = field(default_factory=list)
+    gains: list[Gain] = field(default_factory=list)

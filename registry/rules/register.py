@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from core.money import ZERO
 
@@ -18,6 +19,17 @@ class Lot:
     def is_redeemable(self, trade_date: date) -> bool:
         # A trade date is a working day, so moving the end of the holding period to one would change nothing.
         return self.holding_ends_on <= trade_date and self.registered_on < trade_date
+
+
+class Hold(NamedTuple):
+    """A freeze or pledge in force, with the shares and the accrued income that it has gained so far."""
+
+    freeze: int
+    account: str
+    position: int | None
+    whole_account: bool
+    shares: Decimal
+    income: Decimal
 
 
 @dataclass(slots=True)
@@ -36,6 +48,8 @@ class Holding:
     taken: Decimal = ZERO
     has_inflow: bool = False
     has_deferral: bool = False
+    holds: tuple[Hold, ...] = ()
+    frozen: Decimal = ZERO
 
     def redeemable(self, trade_date: date) -> Decimal:
         total = ZERO
@@ -51,6 +65,21 @@ class Holder:
     investor_type: str | None  # None if there is no such account.
     holdings: dict[tuple[str, str], Holding] = field(default_factory=dict)
     dividend_methods: dict[str, str] = field(default_factory=dict)
+    barred: str = ""  # Why it can't deal at all: closed_account or frozen_account.
+
+    def place_holds(self, holds: list[Hold]) -> None:
+        """A frozen account holds each of its positions, after the freezes on their shares."""
+        on_account = next((hold for hold in holds if hold.whole_account), None)
+        if on_account:
+            self.barred = "frozen_account"
+        for holding in self.holdings.values():
+            own = [hold for hold in holds if hold.position == holding.id]
+            holding.holds = tuple(hold for hold in own if not hold.whole_account)
+            holding.frozen = sum((hold.shares for hold in holding.holds), ZERO)
+            if on_account:
+                so_far = next((hold for hold in own if hold.freeze == on_account.freeze), None)
+                holding.holds += (so_far or on_account._replace(position=holding.id, shares=ZERO, income=ZERO),)
+                holding.frozen = holding.shares
 
     def holding(self, distributor: str, share_class: str) -> Holding:
         found = self.holdings.get((distributor, share_class))

@@ -1,0 +1,44 @@
+"""What in a trial keeps it from posting without a second person."""
+
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from registry.clearing.summary import totals_of
+from registry.models import HolderRuling, Run
+from registry.rules.day import Day
+
+
+class RunException(NamedTuple):
+    kind: str
+    subject: str  # A fund, a number of applications, or a day.
+
+    def __str__(self) -> str:
+        messages = {
+            "large_redemption": _("Fund %(subject)s has a large redemption."),
+            "holder_limit": _("Applications that reach the single-holder limit: %(subject)s."),
+            "cap": _("Fund %(subject)s passed its cap, so its purchases are confirmed pro rata."),
+            "offering": _("The offering of fund %(subject)s is settled in this run."),
+            "rerun": _("An earlier run of %(subject)s was reversed."),
+        }
+        return messages[self.kind] % self._asdict()
+
+
+def find_exceptions(run: Run, day: Day) -> list[RunException]:
+    found = [RunException("large_redemption", each.fund_id) for each in run.large_days.order_by("fund_id")]
+    found += [RunException("cap", each.fund_id) for each in run.capped_days.order_by("fund_id")]
+    over = sum(
+        each.applications for each in totals_of(run) if (each.status, each.reason) == ("rejected", "holder_limit")
+    )
+    if over := over + HolderRuling.objects.filter(trade_date=run.trade_date).count():
+        found.append(RunException("holder_limit", str(over)))
+    launching = [code for code, fund in day.funds.items() if fund.offering and day.classes[code].takes_effect]
+    found += [RunException("offering", code) for code in launching]
+    if Run.objects.filter(trade_date=run.trade_date, state=Run.State.REVERSED).exists():
+        found.append(RunException("rerun", str(run.trade_date)))
+    return found
+
+
+def exceptions_of(run: Run) -> list[RunException]:
+    """Ordinary rejections are no exception. The list is complete once the run is staged."""
+    return [RunException(*each) for each in run.exceptions]
