@@ -106,6 +106,33 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Arrival",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("trade_date", models.DateField()),
+                ("share_class", models.CharField(db_collation="C")),
+                ("to_class", models.CharField(blank=True, db_collation="C")),
+                (
+                    "type",
+                    models.CharField(
+                        choices=[
+                            ("subscribe", "Subscription"),
+                            ("purchase", "Purchase"),
+                            ("redeem", "Redemption"),
+                            ("convert", "Conversion"),
+                            ("dividend_method", "Dividend choice"),
+                            ("cancel", "Cancellation"),
+                            ("forced_redeem", "Small balance redeemed"),
+                        ]
+                    ),
+                ),
+                ("applications", models.BigIntegerField()),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("shares", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("last_received_at", models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="CappedDay",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -646,6 +673,16 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="arrival",
+            name="distributor",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                to="registry.distributor",
+            ),
+        ),
+        migrations.AddField(
             model_name="application",
             name="distributor",
             field=models.ForeignKey(
@@ -974,6 +1011,12 @@ class Migration(migrations.Migration):
             model_name="decision",
             constraint=models.UniqueConstraint(fields=("trade_date", "fund"), name="one_decision_a_day"),
         ),
+        migrations.AddConstraint(
+            model_name="arrival",
+            constraint=models.UniqueConstraint(
+                fields=("trade_date", "distributor", "share_class", "to_class", "type"), name="one_running_total"
+            ),
+        ),
         migrations.AddIndex(
             model_name="application",
             index=models.Index(fields=["trade_date", "account"], name="application_by_day"),
@@ -1048,6 +1091,22 @@ class Migration(migrations.Migration):
                     level="STATEMENT",
                     operation="TRUNCATE",
                     pgid="pgtrigger_no_truncate_af030",
+                    table="registry_application",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="application",
+            trigger=pgtrigger.compiler.Trigger(
+                name="count_arrivals",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n    INSERT INTO registry_arrival AS so_far\n        (trade_date, distributor_id, share_class, to_class, type, applications, amount, shares, last_received_at)\n    SELECT trade_date, distributor_id, share_class, to_class, type,\n           count(*), coalesce(sum(amount), 0), coalesce(sum(shares), 0), max(received_at)\n    FROM arrived GROUP BY 1, 2, 3, 4, 5 ORDER BY 1, 2, 3, 4, 5\n    ON CONFLICT (trade_date, distributor_id, share_class, to_class, type) DO UPDATE\n    SET applications = so_far.applications + excluded.applications, amount = so_far.amount + excluded.amount,\n        shares = so_far.shares + excluded.shares, last_received_at = excluded.last_received_at;\n    RETURN NULL;\n",
+                    hash="dd9e03b2a475a9bf1ec9a423ab93b8c4e999e08f",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_count_arrivals_06abb",
+                    referencing="REFERENCING NEW TABLE AS arrived ",
                     table="registry_application",
                     when="AFTER",
                 ),
