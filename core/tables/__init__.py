@@ -1,4 +1,4 @@
-"""The one reader of tables: declared columns in, typed rows and every problem out. See docs/books.md."""
+"""The one reader of tables (declared columns in, typed rows and every problem out) and the one writer."""
 
 from core.tables.dates import Date, Time
 from core.tables.header import Column
@@ -6,10 +6,12 @@ from core.tables.kinds import Choice, Code, Kind, KnownCode, Text, Unreadable
 from core.tables.numbers import Amount, Rate
 from core.tables.reader import Row, Table
 from core.tables.report import MAX_PROBLEMS, Report
+from core.tables.writer import Cells, csv_chunks, write_xlsx
 
 __all__ = [
     "MAX_PROBLEMS",
     "Amount",
+    "Cells",
     "Choice",
     "Code",
     "Column",
@@ -23,4 +25,6 @@ __all__ = [
     "Text",
     "Time",
     "Unreadable",
+    "csv_chunks",
+    "write_xlsx",
 ]

@@ -12,6 +12,9 @@ INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u
 # What databases, data frames and typists put for "nothing".
 PLACEHOLDERS = frozenset({"-", "--", "—", "/", "n/a", "na", "nan", "nat", "null", "none", "\\n", "无"})
 SCIENTIFIC = re.compile(r"[+-]?\d(\.\d+)?[eE][+-]\d+|\d\.\d+[eE]\d+")
+# Text that a spreadsheet would run. An export puts an apostrophe before it, and the reader takes that off again.
+LIKE_A_FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
+GUARDED = re.compile("'" + LIKE_A_FORMULA.pattern)
 
 
 class Unreadable(ValueError):
@@ -79,7 +82,7 @@ class Text(Kind):
 
     def read(self, cell: str) -> str | None:
         text = cell.strip().strip("\ufeff\u200b").strip()
-        return self.parse(text) if text else None
+        return self.parse(text[1:].lstrip() if GUARDED.match(text) else text) if text else None
 
     def parse(self, text: str) -> str:
         if len(text) > self.max_length:
@@ -92,7 +95,7 @@ class Text(Kind):
 
     def read_clean(self, cells: Sequence[str]) -> Sequence[str | None] | None:
         joined = "".join(cells)
-        if max(map(len, cells)) > self.max_length or not joined.isprintable() or "\ufffd" in joined:
+        if max(map(len, cells)) > self.max_length or not joined.isprintable() or "\ufffd" in joined or "'" in joined:
             return None
         return [cell.strip() or None for cell in cells]
 

@@ -19,6 +19,7 @@ ZIP_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
 MAX_UNPACKED_BYTES = 512 * 1024**2
 MAX_CELLS = 20_000_000
+SHEET_ROWS = 1_048_576
 # A spreadsheet keeps this many digits of a number. What a float has beyond them is noise.
 DIGITS_KEPT = 15
 FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]{1,7})(\d{1,10})["'][^>/]*+>""")
