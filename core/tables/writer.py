@@ -129,7 +129,7 @@ class _SheetWriter:
     def _write_text(self, sheet: Any, line: int, column: int, text: str, style: Any) -> None:
         if text.startswith("<r>"):
             # The library takes such text for its own markup, and would copy it into the sheet unescaped.
-            sheet.write_rich_string(line, column, text[0], text[1:], style)
+            sheet.write_rich_string(line, column, text[0], text[1], text[2:], style)
         else:
             # The reader takes one apostrophe off such text.
             sheet.write_string(line, column, "'" + text if GUARDED.match(text) else text, style)
