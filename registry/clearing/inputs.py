@@ -30,8 +30,10 @@ QUERIES = {
     "selective": "SELECT code FROM registry_distributor WHERE NOT sells_all ORDER BY 1",
     "agreements": """SELECT distributor_id, share_class_id, min_first_purchase, min_purchase, min_redemption
                      FROM registry_agreement ORDER BY 1, 2""",
-    "rulings": "SELECT application_id, quantity FROM registry_holderruling WHERE trade_date = ANY (%(days)s) ORDER BY 1",
-    "register": """SELECT (SELECT number FROM registry_revision), (SELECT max(id) FROM registry_posting WHERE posted_at IS NOT NULL),
+    "rulings": """SELECT application_id, quantity FROM registry_holderruling
+                  WHERE trade_date = ANY (%(days)s) ORDER BY 1""",
+    "register": """SELECT (SELECT number FROM registry_revision),
+                          (SELECT max(id) FROM registry_posting WHERE posted_at IS NOT NULL),
                           (SELECT posting_id FROM registry_run WHERE state = 'posted'
                            ORDER BY trade_date DESC LIMIT 1)""",
 }

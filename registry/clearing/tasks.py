@@ -7,6 +7,7 @@ from datetime import date, datetime
 
 from celery import shared_task
 from django.db import InterfaceError, OperationalError, transaction
+from django.utils.translation import gettext as _
 from kombu.exceptions import OperationalError as BrokerError
 
 from core import clock

@@ -71,6 +71,9 @@ DAMAGE = {
         "UPDATE registry_confirmation SET status = 'accepted' WHERE type = 'purchase'"
     ),
     "A run's state agrees with its posting": "UPDATE registry_run SET state = 'discarded'",
+    "A reversal cancels its run, lot by lot": "UPDATE registry_run SET state = 'reversed'",
+    "Transfers equal the journal": "UPDATE registry_entry SET kind = 'transfer_in' WHERE kind = 'purchase'",
+    "The totals of what came in equal the applications": "UPDATE registry_arrival SET applications = 2",
     "Positions and applications name what exists": "DELETE FROM registry_distributor",
 }
 

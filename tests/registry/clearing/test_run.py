@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from kombu.exceptions import OperationalError
 
-from core.clock import BEIJING, set_demo_time
+from core.clock import BEIJING
 from core.problems import Refused
 from funds.models import CalendarYear, Nav
 from funds.operations import load_terms, record_navs
@@ -15,10 +15,12 @@ from registry.accounts import NewAccount, open_accounts
 from registry.clearing import (
     StaleTrial,
     clear_day,
+    current_run,
     decide,
     fund_wide,
     keep_clearing,
     needs_of,
+    order_posting,
     post_run,
     run_trial,
     totals_of,
@@ -49,12 +51,6 @@ def staged(office):
     run = run_trial(office.day)
     assert run.state == "staged"
     return run
-
-
-@pytest.fixture
-def at(settings):
-    settings.DEMO = True
-    return lambda *moment: set_demo_time(datetime(*moment, tzinfo=BEIJING))
 
 
 def test_a_trial_changes_nothing_until_it_is_posted(staged):
@@ -169,7 +165,7 @@ def test_days_are_cleared_in_order_and_inside_the_calendar(office):
 def test_beat_starts_a_run_on_t_plus_1_and_catches_up_in_order(office, at):
     office.apply("2", "purchase", "015009", "1000")
     office.price()
-    at(2025, 6, 9, 23, 59)
+    at(2025, 6, 10, 7, 59)
     keep_clearing()
     assert not Run.objects.exists()
     at(2025, 6, 12, 8)
@@ -181,9 +177,12 @@ def test_beat_starts_a_run_on_t_plus_1_and_catches_up_in_order(office, at):
     assert verify() == []
 
 
-def test_beat_purges_the_drafts_of_a_discarded_trial(office, staged, at):
+def test_beat_keeps_a_discarded_trial_until_its_day_is_posted(office, staged, at):
     office.price(nav="2")
     at(2025, 6, 10, 8)
+    keep_clearing()
+    assert Entry.with_drafts.of(staged.pk).exists()
+    order_posting(current_run().pk)
     keep_clearing()
     assert not Entry.with_drafts.of(staged.pk).exists()
     assert [str(each.shares) for each in Entry.with_drafts.filter(kind="purchase")] == ["500.00"]

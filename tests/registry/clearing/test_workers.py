@@ -7,7 +7,7 @@ from django.db import transaction
 
 from core.db import execute, fetch
 from registry.accounts import NewAccount, open_accounts
-from registry.clearing import decide, keep_clearing, start_trial
+from registry.clearing import decide, keep_clearing, order_posting, start_trial
 from registry.clearing.tasks import queue_workers
 from registry.intake import take_in
 from registry.models import Confirmation, Run
@@ -48,6 +48,8 @@ def test_a_day_is_finished_by_another_worker_when_one_is_killed_half_way(start_w
 
     start_worker(concurrency=2)
     keep_clearing.delay()
+    wait_until(lambda: Run.objects.get(pk=run.pk).state == "staged")
+    order_posting(run.pk)
     wait_until(lambda: Run.objects.get(pk=run.pk).state == "posted")
     assert sorted(Confirmation.objects.values_list("shares", flat=True)) == [100] * 200 + [300_000]
     assert verify() == []
