@@ -19,17 +19,6 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name="AuditEvent",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("happened_at", models.DateTimeField(db_index=True)),
-                ("username", models.CharField(blank=True, db_index=True)),
-                ("action", models.CharField()),
-                ("subject", models.CharField(blank=True, db_index=True)),
-                ("details", models.JSONField(default=dict, encoder=django.core.serializers.json.DjangoJSONEncoder)),
-            ],
-        ),
-        migrations.CreateModel(
             name="DemoClock",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -101,6 +90,12 @@ class Migration(migrations.Migration):
                 ),
                 ("account", models.CharField(blank=True, help_text="An investor's account number")),
                 ("custodian", models.CharField(blank=True, help_text="The bank that a custodian's user works for")),
+                (
+                    "invited_at",
+                    models.DateTimeField(
+                        help_text="When the activation link that is still unused was issued", null=True
+                    ),
+                ),
                 (
                     "groups",
                     models.ManyToManyField(
@@ -174,6 +169,23 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.CreateModel(
+            name="AuditEvent",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("happened_at", models.DateTimeField(db_index=True)),
+                ("username", models.CharField(blank=True)),
+                ("action", models.CharField()),
+                ("subject", models.CharField(blank=True, db_index=True)),
+                ("details", models.JSONField(default=dict, encoder=django.core.serializers.json.DjangoJSONEncoder)),
+            ],
+            options={
+                "indexes": [
+                    models.Index(fields=["username", "happened_at"], name="audit_by_person"),
+                    models.Index(fields=["action", "happened_at"], name="audit_by_action"),
+                ],
+            },
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="auditevent",
             trigger=pgtrigger.compiler.Trigger(
@@ -241,9 +253,9 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="keep_proposal",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."kind" IS DISTINCT FROM (NEW."kind") OR OLD."subject" IS DISTINCT FROM (NEW."subject") OR OLD."change" IS DISTINCT FROM (NEW."change") OR OLD."lines" IS DISTINCT FROM (NEW."lines") OR OLD."proposed_by_id" IS DISTINCT FROM (NEW."proposed_by_id"))',
+                    condition='WHEN (OLD."kind" IS DISTINCT FROM (NEW."kind") OR OLD."subject" IS DISTINCT FROM (NEW."subject") OR OLD."change" IS DISTINCT FROM (NEW."change") OR OLD."lines" IS DISTINCT FROM (NEW."lines") OR OLD."reason" IS DISTINCT FROM (NEW."reason") OR OLD."proposed_by_id" IS DISTINCT FROM (NEW."proposed_by_id") OR OLD."proposed_at" IS DISTINCT FROM (NEW."proposed_at"))',
                     func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="b00da0424eb754a818bc060314f496026e4b84a2",
+                    hash="205c9e4b974e6976d46d96376deaafcc59ff23ac",
                     operation="UPDATE",
                     pgid="pgtrigger_keep_proposal_cc353",
                     table="core_approval",

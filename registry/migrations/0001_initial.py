@@ -1,10 +1,12 @@
 import datetime
 
 import django.contrib.postgres.fields
+import django.core.serializers.json
 import django.db.models.deletion
 import django.db.models.functions.datetime
 import pgtrigger.compiler
 import pgtrigger.migrations
+from django.conf import settings
 from django.db import migrations, models
 
 
@@ -12,7 +14,9 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
+        ("core", "0001_initial"),
         ("funds", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -530,6 +534,78 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Upload",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("applications", "Applications"),
+                            ("accounts", "Accounts"),
+                            ("opening", "Opening lots"),
+                            ("calendar", "Calendar days"),
+                        ]
+                    ),
+                ),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("checking", "Being checked"),
+                            ("ready", "Ready to take in"),
+                            ("nothing_new", "Nothing new"),
+                            ("proposed", "Sent for approval"),
+                            ("taking", "Being taken in"),
+                            ("taken", "Taken in"),
+                            ("refused", "File refused"),
+                            ("discarded", "Discarded"),
+                        ],
+                        default="checking",
+                    ),
+                ),
+                ("name", models.CharField()),
+                ("size", models.BigIntegerField()),
+                ("unpacked_size", models.BigIntegerField()),
+                ("sha256", models.CharField(db_index=True)),
+                ("language", models.CharField(help_text="That of its problems, which a worker may write")),
+                ("uploaded_at", models.DateTimeField()),
+                ("taken_at", models.DateTimeField(null=True)),
+                (
+                    "attempts",
+                    models.PositiveSmallIntegerField(default=0, help_text="How often its present step was begun"),
+                ),
+                ("lines_read", models.PositiveIntegerField(default=0)),
+                ("lines", models.PositiveIntegerField(default=0)),
+                ("new", models.PositiveIntegerField(null=True)),
+                ("repeated", models.PositiveIntegerField(null=True)),
+                (
+                    "summary",
+                    models.JSONField(
+                        default=dict,
+                        encoder=django.core.serializers.json.DjangoJSONEncoder,
+                        help_text="See registry.uploads.summary",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="UploadPiece",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("content", models.BinaryField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="UploadProblem",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("line", models.PositiveIntegerField(null=True)),
+                ("column", models.CharField(blank=True)),
+                ("cause", models.TextField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="Account",
             fields=[
                 ("number", models.CharField(db_collation="C", primary_key=True, serialize=False)),
@@ -1006,6 +1082,46 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="registrar",
             constraint=models.CheckConstraint(condition=models.Q(("id", 1)), name="one_registrar"),
+        ),
+        migrations.AddField(
+            model_name="upload",
+            name="approvals",
+            field=models.ManyToManyField(related_name="uploads", to="core.approval"),
+        ),
+        migrations.AddField(
+            model_name="upload",
+            name="ordered_by",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="upload",
+            name="uploaded_by",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="uploadpiece",
+            name="upload",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="pieces", to="registry.upload"
+            ),
+        ),
+        migrations.AddField(
+            model_name="uploadproblem",
+            name="upload",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="problems", to="registry.upload"
+            ),
         ),
         migrations.AddConstraint(
             model_name="decision",
@@ -1739,6 +1855,12 @@ class Migration(migrations.Migration):
                     table="registry_accrual",
                     when="AFTER",
                 ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="upload",
+            index=models.Index(
+                condition=models.Q(("state__in", ["checking", "taking"])), fields=["id"], name="uploads_under_way"
             ),
         ),
         migrations.AddIndex(
