@@ -4,6 +4,7 @@ from registry.models.journal import Accrual, ClassTotal, Entry, Lot, Movement, P
 from registry.models.moves import Freeze, FreezeGain, Transfer
 from registry.models.postings import Posting
 from registry.models.runs import CappedDay, Confirmation, Deferral, Dividend, LargeDay, Part, Run
+from registry.models.uploads import Upload, UploadPiece, UploadProblem
 
 __all__ = [
     "DIRECT_CHANNEL",
@@ -33,4 +34,7 @@ __all__ = [
     "Revision",
     "Run",
     "Transfer",
+    "Upload",
+    "UploadPiece",
+    "UploadProblem",
 ]
