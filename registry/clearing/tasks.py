@@ -55,7 +55,7 @@ def work_on_run(run_id: int, call_helpers: bool = True) -> None:
 
 def queue_workers(run_id: int, count: int) -> None:
     try:
-        for _ in range(count):
+        for _call in range(count):
             work_on_run.delay(run_id)
     except BrokerError as error:
         logger.warning("Run %s goes on without more workers, as the broker is down: %s", run_id, error)

@@ -42,7 +42,7 @@ def two_cleared_days():
         "UPDATE registry_posting SET posted_at = NULL",
         "UPDATE registry_application SET amount = 1",
         "DELETE FROM registry_application",
-        "TRUNCATE registry_application",
+        "TRUNCATE registry_application CASCADE",
         "UPDATE registry_position SET account_id = '9' WHERE account_id = 'W1'",
         "UPDATE registry_run SET trade_date = trade_date + 7",
         "WITH second AS (INSERT INTO registry_posting (kind) VALUES ('run') RETURNING id) INSERT INTO registry_run SELECT (jsonb_populate_record(run, jsonb_build_object('posting_id', second.id))).* FROM registry_run run, second LIMIT 1",  # noqa: E501
