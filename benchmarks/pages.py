@@ -6,6 +6,8 @@ from statistics import quantiles
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
+from django_otp import DEVICE_ID_SESSION_KEY
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from benchmarks import business
 from benchmarks.bench import Bench, timed
@@ -15,8 +17,15 @@ from core.roles import Role
 REQUESTS = 60
 LIMIT_SECONDS = 0.1
 PAGES = {
+    Role.REVIEWER: [
+        "/console/accounts/?q={account}",
+        "/console/accounts/?q=模拟&state=closed",
+        "/console/accounts/show/{account}/?show=journal",
+        "/console/accounts/show/{account}/?show=applications",
+    ],
+    Role.AUDITOR: ["/console/approvals/", "/console/audit/", "/console/audit/?subject={account}", "/console/staff/"],
     Role.INVESTOR: ["/", "/funds/015008/", "/funds/040038/", "/portal/", "/portal/orders/"],
-    Role.OPERATOR: ["/console/", "/console/?day={day}", "/console/runs/"],
+    Role.OPERATOR: ["/console/", "/console/?day={day}", "/console/runs/", "/console/navs/"],
 }
 
 
@@ -27,6 +36,10 @@ def measure(bench: Bench, size: int) -> None:
         user = User.objects.create(username=role, roles=[role])
         client = Client(headers={"host": "localhost"})
         client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        if role != Role.INVESTOR:
+            session = client.session
+            session[DEVICE_ID_SESSION_KEY] = TOTPDevice.objects.create(user=user).persistent_id
+            session.save()
         for path in paths:
             times, queries = [], 0
             for _ in range(REQUESTS):

@@ -1,20 +1,25 @@
 """Four eyes: one person proposes a change, and it happens only when another, who sees before and after, approves."""
 
-from dataclasses import asdict, fields
-from datetime import date
-from decimal import Decimal
-from typing import Any, ClassVar, NamedTuple, get_args, get_type_hints
+from dataclasses import asdict
+from functools import cache
+from typing import Any, ClassVar, NamedTuple
 
 from django.db import IntegrityError, transaction
+from django.db.models import Q, QuerySet
 from django.utils import translation
 from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from core import audit, clock
+from core.db import execute
+from core.json_values import restore
 from core.models import Approval, User
 from core.problems import Refused
-from core.roles import Role
+from core.roles import READERS, Role
+
+# The key of `registry.locks.lock_register`, which this package can't import.
+REGISTER_LOCK = 1
 
 
 class Line(NamedTuple):
@@ -57,20 +62,62 @@ class Change:
             self.apply()
             transaction.set_rollback(True)
 
+    def may_propose(self, user: User) -> bool:
+        return user.has_role(*self.proposers)
+
     def may_approve(self, user: User) -> bool:
         return user.has_role(*self.approvers)
 
 
-def change_of(approval: Approval) -> Change:
+@cache
+def known_kinds() -> dict[str, type[Change]]:
     autodiscover_modules("changes")
-    cls: Any = Change.kinds[approval.kind]
-    hints, values = get_type_hints(cls), dict(approval.change)
-    for field in fields(cls):
-        types = get_args(hints[field.name]) or (hints[field.name],)
-        if isinstance(value := values.get(field.name), str) and str not in types:
-            values[field.name] = Decimal(value) if Decimal in types else date.fromisoformat(value)
-    change: Change = cls(**values)
+    return Change.kinds
+
+
+def change_of(approval: Approval) -> Change:
+    change: Change = restore(approval.change, known_kinds()[approval.kind])
     return change
+
+
+def may_see(user: User, approval: Approval) -> bool:
+    """The registrar's own staff see every change. Others see those that they proposed or may approve."""
+    return user.has_role(*READERS) or approval.proposed_by_id == user.pk or change_of(approval).may_approve(user)
+
+
+def approvals_for(user: User) -> QuerySet[Approval]:
+    """Those that a user may see, as far as SQL can tell. `may_see` has the last word."""
+    if user.has_role(*READERS):
+        return Approval.objects.all()
+    kinds = [kind for kind, cls in known_kinds().items() if user.has_role(*cls.approvers)]
+    return Approval.objects.filter(Q(kind__in=kinds) | Q(proposed_by=user))
+
+
+def count_waiting(user: User) -> int:
+    waiting = approvals_for(user).filter(state=Approval.State.WAITING)
+    return waiting.count() if user.has_role(*READERS) else sum(may_see(user, approval) for approval in waiting)
+
+
+def why_not_decide(approval: Approval, user: User) -> str | None:
+    """Why this user can neither approve nor decline it."""
+    if approval.proposed_by_id == user.pk:
+        return _("Nobody approves their own change. Ask a colleague.")
+    if not change_of(approval).may_approve(user):
+        return _("This is not yours to approve. It needs someone with the right role, whom it doesn't concern.")
+    return None
+
+
+def why_stale(approval: Approval) -> str | None:
+    """Why nobody can approve it any more."""
+    change = change_of(approval)
+    if not change.may_propose(approval.proposed_by):
+        return _("The person who proposed this may no longer do so. Decline it, and have it proposed afresh.")
+    try:
+        if _compared(change) != approval.lines:
+            return _("Things have changed since this was proposed. Decline it, and have it proposed afresh.")
+    except Refused as refusal:
+        return str(refusal)
+    return None
 
 
 def _compared(change: Change) -> list[list[Any]]:
@@ -80,7 +127,7 @@ def _compared(change: Change) -> list[list[Any]]:
 
 @transaction.atomic
 def propose(change: Change, by: User, reason: str = "") -> Approval:
-    if not by.has_role(*change.proposers):
+    if not change.may_propose(by):
         raise Refused(_("Your roles don't allow you to propose this."))
     change.check()
     values: Any = change
@@ -103,16 +150,21 @@ def propose(change: Change, by: User, reason: str = "") -> Approval:
 
 @transaction.atomic
 def approve(approval_id: int, by: User, note: str = "") -> Approval:
+    # Otherwise a run or another approval could change the "before" between comparing and applying.
+    execute("SELECT pg_advisory_xact_lock(%s, 0)", [REGISTER_LOCK])
     approval, change = _for_second_person(approval_id, by)
-    if _compared(change) != approval.lines:
-        raise Refused(_("Things have changed since this was proposed. Decline it, and have it proposed afresh."))
+    if cause := why_stale(approval):
+        raise Refused(cause)
     change.apply()
     return _close(approval, change, by, Approval.State.APPROVED, note)
 
 
 @transaction.atomic
 def decline(approval_id: int, by: User, note: str) -> Approval:
-    return _close(*_for_second_person(approval_id, by), by, Approval.State.DECLINED, note)
+    approval, change = _for_second_person(approval_id, by)
+    if not note.strip():
+        raise Refused(_("Say in the note why you decline it."))
+    return _close(approval, change, by, Approval.State.DECLINED, note)
 
 
 @transaction.atomic
@@ -132,12 +184,10 @@ def _waiting(approval_id: int) -> Approval:
 
 def _for_second_person(approval_id: int, by: User) -> tuple[Approval, Change]:
     approval = _waiting(approval_id)
-    change = change_of(approval)
-    if approval.proposed_by_id == by.pk:
-        raise Refused(_("Nobody approves their own change. Ask a colleague."))
-    if not change.may_approve(by):
-        raise Refused(_("Your roles don't allow you to approve this."))
-    return approval, change
+    # Read afresh: the approval before this one may have taken their role away.
+    if cause := why_not_decide(approval, User.objects.get(pk=by.pk)):
+        raise Refused(cause)
+    return approval, change_of(approval)
 
 
 def _close(approval: Approval, change: Change, by: User, state: Approval.State, note: str) -> Approval:

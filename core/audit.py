@@ -3,6 +3,7 @@
 from typing import Any
 
 from core import clock
+from core.db import fetch
 from core.models import AuditEvent, User
 
 
@@ -15,3 +16,19 @@ def record(user: User | None, action: str, subject: str = "", **details: Any) ->
         subject=subject,
         details=details,
     )
+
+
+def actions() -> list[str]:
+    """Every action on record. It hops along the index, where DISTINCT would read the whole trail."""
+    found = fetch(
+        """
+        WITH RECURSIVE seen AS (
+            SELECT min(action) AS action FROM core_auditevent
+            UNION ALL
+            SELECT (SELECT min(action) FROM core_auditevent WHERE action > seen.action)
+            FROM seen WHERE seen.action IS NOT NULL
+        )
+        SELECT action FROM seen WHERE action IS NOT NULL
+        """
+    )
+    return [action for (action,) in found]

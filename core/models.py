@@ -15,6 +15,7 @@ class User(AbstractUser):
     roles = ArrayField(models.CharField(choices=Role.choices), default=list)
     account = models.CharField(blank=True, help_text="An investor's account number")
     custodian = models.CharField(blank=True, help_text="The bank that a custodian's user works for")
+    invited_at = models.DateTimeField(null=True, help_text="When the activation link that is still unused was issued")
 
     def has_role(self, *roles: str) -> bool:
         return self.is_active and any(role in self.roles for role in roles)
@@ -60,16 +61,23 @@ class Approval(models.Model):
             pgtrigger.Protect(
                 name="keep_closed", operation=pgtrigger.Update, condition=~pgtrigger.Q(old__state="waiting")
             ),
-            pgtrigger.ReadOnly(name="keep_proposal", fields=["kind", "subject", "change", "lines", "proposed_by"]),
+            pgtrigger.ReadOnly(
+                name="keep_proposal",
+                fields=["kind", "subject", "change", "lines", "reason", "proposed_by", "proposed_at"],
+            ),
         ]
 
 
 class AuditEvent(models.Model):
     happened_at = models.DateTimeField(db_index=True)
-    username = models.CharField(blank=True, db_index=True)
+    username = models.CharField(blank=True)
     action = models.CharField()
     subject = models.CharField(blank=True, db_index=True)
     details = models.JSONField(encoder=DjangoJSONEncoder, default=dict)
 
     class Meta:
+        indexes = [
+            models.Index(fields=["username", "happened_at"], name="audit_by_person"),
+            models.Index(fields=["action", "happened_at"], name="audit_by_action"),
+        ]
         triggers = [pgtrigger.Protect(name="keep", operation=pgtrigger.Update | pgtrigger.Delete)]

@@ -10,3 +10,8 @@ class Role(models.TextChoices):
     CUSTODIAN = "custodian", _("Custodian")
     AUDITOR = "auditor", _("Auditor")
     ADMIN = "admin", _("Admin")
+
+
+STAFF = tuple(role for role in Role if role != Role.INVESTOR)
+# The registrar's own people, who may read the whole console.
+READERS = (Role.OPERATOR, Role.REVIEWER, Role.AUDITOR, Role.ADMIN)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, Literal, TypeVar, cast
 
+from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -12,7 +13,7 @@ from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRefresh
 
 from core.models import User
-from core.roles import Role
+from core.roles import STAFF, Role
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
 Audience = frozenset[Role] | Literal["everyone"]
@@ -26,6 +27,17 @@ def public(view: View) -> View:
 def allow(*roles: Role) -> Callable[[View], View]:
     """Open a view to users with any of these roles. Being a superuser gives nothing."""
     return lambda view: _marked(view, frozenset(roles))
+
+
+def before_second_factor(view: View) -> View:
+    """Let staff open a marked view on their password alone. Only the second factor's own page needs it."""
+    view.before_second_factor = True  # type: ignore[attr-defined]
+    return view
+
+
+def has_passed(request: HttpRequest) -> bool:
+    """Whether this session has passed a second factor that its user still has."""
+    return getattr(request.user, "otp_device", None) is not None
 
 
 def admits(view: Callable[..., HttpResponseBase], request: HttpRequest) -> bool:
@@ -53,15 +65,27 @@ def _marked(view: View, audience: Audience) -> View:
     return cast(View, marked)
 
 
+def _owes_second_factor(view: Any, request: HttpRequest) -> bool:
+    if settings.DEMO or view.audience == "everyone" or hasattr(view, "before_second_factor"):
+        return False
+    return user_of(request).has_role(*STAFF) and not has_passed(request)
+
+
+def _send_to(route: str, request: HttpRequest) -> HttpResponse:
+    # htmx would put that page inside a fragment; reloading sends the whole page there.
+    if "HX-Request" in request.headers:
+        return HttpResponseClientRefresh()
+    return redirect_to_login(request.get_full_path(), route)
+
+
 class AccessMiddleware(MiddlewareMixin):
+    """The one place where roles and the second factor are enforced."""
+
     def process_view(
         self, request: HttpRequest, view: Callable[..., HttpResponseBase], args: Any, kwargs: Any
     ) -> HttpResponse | None:
         if admits(view, request):
-            return None
+            return _send_to("second-factor", request) if _owes_second_factor(view, request) else None
         if request.user.is_authenticated or not hasattr(view, "audience"):
             raise PermissionDenied
-        # htmx would put the sign-in page inside a fragment; reloading sends the whole page there.
-        if "HX-Request" in request.headers:
-            return HttpResponseClientRefresh()
-        return redirect_to_login(request.get_full_path())
+        return _send_to("sign-in", request)

@@ -1,21 +1,55 @@
-"""Signing in and out, and the language switch."""
+"""Signing in and out, choosing a password, and the language switch."""
 
-from django.contrib.auth.forms import AuthenticationForm
+from collections.abc import Iterable
+from datetime import datetime
+from http import HTTPStatus
+from typing import Any
+
+from axes.utils import reset as unlock
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm, SetPasswordForm
 from django.contrib.auth.views import LoginView, LogoutView
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
 from django.views.i18n import set_language
 
-from web.access import public
-from web.templatetags.navigation import may_open
+from core import audit, second_factor, staff
+from core.models import User
+from core.roles import Role
+from web.access import allow, public, user_of
+from web.templatetags.navigation import console_home, may_open
+
+PASSWORD_RULE = _("At least 10 characters, not only digits, and not a common password.")
 
 
 def home_of(request: HttpRequest) -> str:
     """Where a user lands after signing in."""
-    return reverse(
-        next(route for route in ("console:day", "portal:holdings", "public:funds") if may_open(request, route))
-    )
+    homes = (console_home(request), "portal:holdings", "public:funds")
+    return reverse(next(route for route in homes if may_open(request, route)))
+
+
+def record_sign_in(request: HttpRequest) -> None:
+    user = user_of(request)
+    audit.record(user, gettext_noop("Signed in"), user.username, address=request.META.get("REMOTE_ADDR", ""))
+
+
+def activation_path(user: User) -> str:
+    return reverse("activate", args=[user.pk, staff.link_token(user)])
+
+
+def activation_links(request: HttpRequest, users: Iterable[User]) -> list[tuple[User, str, datetime | None]]:
+    """The links that the visitor is to hand to these users, and when each ends."""
+    return [
+        (user, request.build_absolute_uri(activation_path(user)), staff.link_ends_at(user))
+        for user in users
+        if staff.holds_link(user_of(request), user)
+    ]
 
 
 class SignInForm(AuthenticationForm):
@@ -31,7 +65,69 @@ class _SignIn(LoginView):
     def get_default_redirect_url(self) -> str:
         return home_of(self.request)
 
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
+        response = super().form_valid(form)
+        record_sign_in(self.request)
+        return response
+
+    def form_invalid(self, form: AuthenticationForm) -> HttpResponse:
+        # An unknown name is left out: it is often a password typed in the wrong box.
+        user = User.objects.filter(username=form.cleaned_data.get("username", "")).first()
+        is_locked = getattr(self.request, "axes_locked_out", False)
+        action = gettext_noop("Sign-in locked") if is_locked else gettext_noop("Sign-in failed")
+        audit.record(user, action, user.username if user else "", address=self.request.META.get("REMOTE_ADDR", ""))
+        return super().form_invalid(form)
+
+
+class _SignOut(LogoutView):
+    next_page = "public:funds"
+
+    def post(self, request: Any, *args: Any, **kwargs: Any) -> HttpResponse:
+        if isinstance(request.user, User):
+            audit.record(request.user, gettext_noop("Signed out"), request.user.username)
+        return super().post(request, *args, **kwargs)
+
 
 sign_in = public(_SignIn.as_view())
-sign_out = public(LogoutView.as_view(next_page="public:funds"))
+sign_out = public(_SignOut.as_view())
 switch_language = public(set_language)
+
+
+@public
+@never_cache
+@sensitive_post_parameters()
+def activate(request: HttpRequest, user_id: int, token: str) -> HttpResponse:
+    if not (user := staff.invited_user(user_id, token)):
+        return render(request, "site/link_ended.html", status=HTTPStatus.NOT_FOUND)
+    form = _plainly(SetPasswordForm(user, request.POST if request.method == "POST" else None))
+    if form.is_valid():
+        staff.activate(user_id, token, form.cleaned_data["new_password1"])
+        unlock(username=user.username)
+        messages.success(request, _("Your password is set. Sign in with it."))
+        return redirect("sign-in")
+    return render(request, "site/activate.html", {"form": form, "member": user})
+
+
+@allow(*Role)
+@sensitive_post_parameters()
+def password(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    form = _plainly(PasswordChangeForm(user, request.POST if request.method == "POST" else None))
+    if form.is_valid():
+        staff.change_password(user, form.cleaned_data["new_password1"])
+        update_session_auth_hash(request, user)
+        messages.success(request, _("Your password is changed, and your other sessions have ended."))
+        return redirect(home_of(request))
+    context = {
+        "form": form,
+        "is_enrolled": second_factor.is_enrolled(user),
+        "codes_left": second_factor.recovery_codes_left(user),
+    }
+    return render(request, "site/password.html", context)
+
+
+def _plainly(form: "SetPasswordForm[User]") -> "SetPasswordForm[User]":
+    """Django's own help is a list in HTML."""
+    form.fields["new_password1"].help_text = PASSWORD_RULE
+    form.fields["new_password2"].help_text = ""
+    return form

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from web import charts, sign_in
+from web import charts, second_factor, sign_in
 from web.setup.views import setup
 
 urlpatterns = [
@@ -9,6 +9,10 @@ urlpatterns = [
     path("console/", include("web.console.urls")),
     path("sign-in/", sign_in.sign_in, name="sign-in"),
     path("sign-out/", sign_in.sign_out, name="sign-out"),
+    path("second-factor/", second_factor.challenge, name="second-factor"),
+    path("second-factor/recovery-codes/", second_factor.recovery_codes, name="recovery-codes"),
+    path("password/", sign_in.password, name="password"),
+    path("activate/<int:user_id>/<str:token>/", sign_in.activate, name="activate"),
     path("language/", sign_in.switch_language, name="language"),
     path("setup/<str:token>/", setup, name="setup"),
     path(charts.PLOTLY_PATH, charts.plotly_script, name="plotly"),

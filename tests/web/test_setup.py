@@ -1,14 +1,15 @@
+import re
 from datetime import date
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from core.models import User
+from core.models import AuditEvent, User
 from funds.models import Fund
 from funds.operations import terms_on
 from registry.models import Registrar
 from tests.office import FUNDS
-from tests.web.cast import in_english, text_of
+from tests.web.cast import in_english, signed_in_as, text_of
 from web.setup import setup_path
 
 pytestmark = pytest.mark.django_db
@@ -22,11 +23,12 @@ def send(client, path, terms=TERMS, **changes):
         "admin-again": "a long pass phrase",
         "registrar-name": "Test registrar",
         "registrar-first_day": "2025-06-09",
-        "staff-TOTAL_FORMS": 2,
+        "staff-TOTAL_FORMS": 3,
         "staff-INITIAL_FORMS": 0,
         "staff-0-username": "qian",
-        "staff-0-password": "another pass phrase",
         "staff-0-role": "operator",
+        "staff-1-username": "sun",
+        "staff-1-role": "reviewer",
         "terms-uploads": [SimpleUploadedFile("fund.toml", terms)],
     }
     return client.post(path, form | changes, follow=True)
@@ -38,13 +40,27 @@ def test_the_first_admin_sets_up_once():
     assert "open the address that mingce serve printed" in text_of(home)
     assert path not in home.text
 
-    assert "Trade date 2025-06-09" in text_of(send(client, path))
-    assert dict(User.objects.values_list("username", "roles")) == {"zhao": ["admin"], "qian": ["operator"]}
+    assert "Set up your second factor" in text_of(send(client, path))
+    roles = dict(User.objects.values_list("username", "roles"))
+    assert roles == {"zhao": ["admin"], "qian": ["operator"], "sun": ["reviewer"]}
+    event = AuditEvent.objects.get(action="Set up the register")
+    assert event.username == "zhao"
+    assert event.details == {"staff": ["qian (operator)", "sun (reviewer)"], "terms": ["fund.toml"]}
     assert Registrar.objects.get().first_day == date(2025, 6, 9)
     assert Fund.objects.get().code == "015008"
     assert setup_path() is None
     assert send(in_english(), path).status_code == 404
     assert "mingce serve" not in text_of(client.get("/"))
+
+
+def test_the_first_staff_choose_their_own_passwords():
+    send(in_english(), setup_path(), **{"staff-1-role": "admin"})
+    admin = signed_in_as(User.objects.get(username="zhao"))
+    assert admin.user.check_password("a long pass phrase")
+    qian, sun = re.findall(r"/activate/[^\"]+", admin.get("/console/staff/").text)
+    in_english().post(sun, {"new_password1": "what sun chose", "new_password2": "what sun chose"})
+    assert User.objects.get(username="sun").check_password("what sun chose")
+    assert re.findall(r"/activate/[^\"]+", admin.get("/console/staff/").text) == [qian]
 
 
 def test_the_path_depends_on_the_secret_key(client, settings):
@@ -60,7 +76,8 @@ def test_the_path_depends_on_the_secret_key(client, settings):
         ({"terms": TERMS.replace(b'"bond"', b'"bound"')}, "fund.toml:4: kind:"),
         ({"terms": b"#" * 1_000_001}, "over 1 MB"),
         ({"admin-again": "something else"}, "The two passwords differ"),
-        ({"staff-0-password": "short"}, "too short"),
+        ({"admin-password": "short", "admin-again": "short"}, "too short"),
+        ({"staff-1-role": "auditor"}, "Four eyes need two people"),
         ({"staff-0-username": "ZHAO"}, "The user name ZHAO is taken"),
         ({"staff-0-role": "custodian"}, "Name the bank"),
         ({"registrar-first_day": "9999-12-31"}, "Enter a valid date"),
@@ -72,7 +89,9 @@ def test_the_path_depends_on_the_secret_key(client, settings):
     ],
 )
 def test_one_fault_saves_nothing(changes, message):
-    assert message in text_of(send(in_english(), setup_path(), **changes))
+    response = send(in_english(), setup_path(), **changes)
+    assert message in text_of(response)
+    assert "a long pass phrase" not in response.text
     assert not (User.objects.exists() or Registrar.objects.exists() or Fund.objects.exists())
 
 

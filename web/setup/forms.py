@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext_lazy as _
 
 from core.models import User
-from core.roles import Role
+from core.roles import STAFF, Role
 from funds.operations import bundled_calendar
 from web.fields import DayField
 
@@ -16,16 +16,16 @@ LARGEST_TERMS_FILE = 1_000_000
 
 
 def _new_password(**options: Any) -> forms.CharField:
-    widget = forms.PasswordInput({"autocomplete": "new-password"}, render_value=True)
+    widget = forms.PasswordInput({"autocomplete": "new-password"})
     return forms.CharField(strip=False, widget=widget, **options)
 
 
 class _NewSignInForm(forms.Form):
     username = UsernameField(label=_("User name"), max_length=150, validators=[User.username_validator])
-    password = _new_password(label=_("Password"), validators=[validate_password])
 
 
 class AdminForm(_NewSignInForm):
+    password = _new_password(label=_("Password"), validators=[validate_password])
     again = _new_password(label=_("Password again"))
 
     def clean_again(self) -> str:
@@ -36,9 +36,7 @@ class AdminForm(_NewSignInForm):
 
 
 class StaffForm(_NewSignInForm):
-    role = forms.ChoiceField(
-        label=_("Role"), choices=[("", "—"), *((role, role.label) for role in Role if role != Role.INVESTOR)]
-    )
+    role = forms.ChoiceField(label=_("Role"), choices=[("", "—"), *((role, role.label) for role in STAFF)])
     custodian = forms.CharField(label=_("Bank (custodians only)"), required=False, max_length=200)
 
     def clean_custodian(self) -> str:

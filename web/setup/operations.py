@@ -3,9 +3,13 @@ from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
+from core import audit
 from core.models import User
 from core.problems import BadInput, Problem, Refused
+from core.roles import Role
+from core.staff import activate, add_staff, link_token, require_four_eyes
 from funds.models import Fund
 from funds.operations import store_terms
 from funds.terms_file import parse_terms, read_terms
@@ -14,18 +18,18 @@ from registry.registrar import open_register
 from web.setup import needs_setup
 
 
-class NewSignIn(NamedTuple):
+class FirstStaff(NamedTuple):
     username: str
-    password: str
     role: str
     custodian: str = ""
 
 
 @transaction.atomic
 def set_up(
-    admin: NewSignIn,
+    username: str,
+    password: str,
     *,
-    staff: Sequence[NewSignIn],
+    staff: Sequence[FirstStaff],
     registrar: Mapping[str, Any] | None,
     terms: Sequence[tuple[str, bytes]],
 ) -> User:
@@ -41,14 +45,18 @@ def set_up(
             _add_fund(content, name)
         except BadInput as bad:
             problems += bad.problems
-    for username, password, role, custodian in (admin, *staff):
-        if User.objects.filter(username__iexact=username).exists():
-            problems.append(Problem(_("The user name %(name)s is taken.") % {"name": username}))
-        else:
-            User.objects.create_user(username, password=password, roles=[role], custodian=custodian)
+    for member in (FirstStaff(username, Role.ADMIN), *staff):
+        try:
+            add_staff(member.username, [member.role], custodian=member.custodian)
+        except BadInput as bad:
+            problems += [Problem(problem.cause) for problem in bad.problems]
     if problems:
         raise BadInput(problems)
-    return User.objects.get(username=admin.username)
+    require_four_eyes()
+    admin = User.objects.get(username=username)
+    others = [f"{member.username} ({member.role})" for member in staff]
+    audit.record(admin, gettext_noop("Set up the register"), staff=others, terms=[name for name, _content in terms])
+    return activate(admin.pk, link_token(admin), password)
 
 
 def _add_fund(content: bytes, file: str) -> None:

@@ -8,13 +8,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
-from core.roles import Role
 from registry.models import Registrar
 from web.access import public
 from web.errors import refusals_on
 from web.setup import needs_setup, setup_token
 from web.setup.forms import AdminForm, RegistrarForm, StaffFormSet, TermsForm
-from web.setup.operations import NewSignIn, set_up
+from web.setup.operations import FirstStaff, set_up
+from web.sign_in import record_sign_in
 
 
 @public
@@ -34,12 +34,14 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
     if staff.is_valid() and all(form.is_valid() for form in forms):
         with refusals_on(admin):
             user = set_up(
-                NewSignIn(admin.cleaned_data["username"], admin.cleaned_data["password"], Role.ADMIN),
-                staff=[NewSignIn(**row) for row in staff.cleaned_data if row],
+                admin.cleaned_data["username"],
+                admin.cleaned_data["password"],
+                staff=[FirstStaff(**row) for row in staff.cleaned_data if row],
                 registrar=registrar.cleaned_data if registrar else None,
                 terms=[(file.name, file.read()) for file in terms.cleaned_data["uploads"]],
             )
             login(request, user, "django.contrib.auth.backends.ModelBackend")
+            record_sign_in(request)
             messages.success(request, _("The register is set up, and you are signed in as its admin."))
-            return redirect("console:day")
+            return redirect("console:staff")
     return render(request, "site/setup.html", {"admin": admin, "registrar": registrar, "staff": staff, "terms": terms})

@@ -5,9 +5,13 @@ from django.http import HttpRequest
 from django.urls import resolve, reverse
 from django.utils.html import format_html
 
-from web.access import admits
+from core.approvals import count_waiting
+from web.access import admits, user_of
 
 register = template.Library()
+
+# Every staff role may open the last.
+CONSOLE_HOMES = ("console:day", "console:navs", "console:approvals")
 
 
 @register.filter
@@ -15,12 +19,27 @@ def may_open(request: HttpRequest, route: str) -> bool:
     return admits(resolve(reverse(route)).func, request)
 
 
+@register.filter
+def console_home(request: HttpRequest) -> str:
+    """The route at which this user enters the console."""
+    return next((route for route in CONSOLE_HOMES if may_open(request, route)), CONSOLE_HOMES[-1])
+
+
+@register.filter
+def approvals_waiting(request: HttpRequest) -> int:
+    return count_waiting(user_of(request))
+
+
 @register.simple_tag(takes_context=True)
-def menu_link(context: template.RequestContext, route: str, label: str, area: bool = False) -> str:
-    """A link that is marked on its own page or, with `area`, on every page of its namespace."""
+def menu_link(context: template.RequestContext, route: str, label: str, area: bool = False, count: int = 0) -> str:
+    """A link that is marked on its own page and those under it or, with `area`, on every page of its namespace."""
     request = context["request"]
     if not may_open(request, route):
         return ""
-    here = request.resolver_match
-    current = here and (here.view_name == route or (area and route.startswith(f"{here.namespace}:")))
-    return format_html('<a href="{}" aria-current="{}">{}</a>', reverse(route), "page" if current else "false", label)
+    here, path = request.resolver_match, reverse(route)
+    # An area's front page, such as /console/, lies above all of its pages.
+    is_under = path.count("/") > 2 and request.path.startswith(path)
+    current = is_under or (here and (here.view_name == route or (area and route.startswith(f"{here.namespace}:"))))
+    if count:
+        label = format_html('{} <span class="count">{}</span>', label, count)
+    return format_html('<a href="{}" aria-current="{}">{}</a>', path, "page" if current else "false", label)

@@ -1,0 +1,18 @@
+from tests.web.routes import EVERYONE, Route
+
+READERS = {"operator", "reviewer", "auditor", "admin"}
+STAFF = READERS | {"publisher", "custodian"}
+
+ROUTES = {
+    "console:approvals": Route(STAFF),
+    "console:approval": Route(STAFF, args=(1,)),
+    "console:audit": Route(READERS),
+    "console:staff": Route(READERS),
+    "console:new-staff": Route({"admin"}),
+    "console:staff-member": Route({"admin"}, args=(1,)),
+    "second-factor": Route(STAFF),
+    "recovery-codes": Route(STAFF),
+    "password": Route(STAFF | {"investor"}),
+    # Not found without the token.
+    "activate": Route(EVERYONE, args=(1, "token")),
+}

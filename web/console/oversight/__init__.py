@@ -1,0 +1,1 @@
+"""Who watches whom: the approval queue, staff and the audit trail."""

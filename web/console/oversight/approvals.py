@@ -1,0 +1,108 @@
+"""The one queue of changes that wait for a second person."""
+
+from typing import Any, NamedTuple
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from core import approvals
+from core.models import Approval, User
+from core.roles import STAFF
+from web.access import allow, user_of
+from web.console.oversight.forms import ApprovalFilter, VerdictForm
+from web.errors import refusals_on
+from web.exports import export, wants_export
+from web.paging import paginate
+from web.sign_in import activation_links
+from web.templatetags.figures import moment
+
+APPROVALS_A_PAGE = 50
+
+
+class Shown(NamedTuple):
+    label: str
+    before: str
+    after: str
+    is_changed: bool
+
+
+@allow(*STAFF)
+@require_safe
+def queue(request: HttpRequest) -> HttpResponse:
+    user, filters = user_of(request), ApprovalFilter(request.GET)
+    found = filters.apply(approvals.approvals_for(user)).select_related("proposed_by", "closed_by")
+    if wants_export(request):
+        columns = [_("Number"), _("What changes"), _("Subject"), _("Proposed by"), _("Proposed at"), _("Reason")]
+        columns += [_("State"), _("Closed by"), _("Closed at"), _("Note"), _("Before and after")]
+        rows = (_exported(each) for each in found.order_by("id").iterator() if approvals.may_see(user, each))
+        return export(request, "approvals", columns, rows)
+    page = paginate(request, found, ("id" if filters.is_waiting() else "-id",), size=APPROVALS_A_PAGE)
+    listed = [
+        (each, _title(each), each.state == Approval.State.WAITING and not approvals.why_not_decide(each, user))
+        for each in page.rows
+        if approvals.may_see(user, each)
+    ]
+    return render(request, "console/oversight/queue.html", {"filters": filters, "page": page, "approvals": listed})
+
+
+@allow(*STAFF)
+def detail(request: HttpRequest, approval_id: int) -> HttpResponse:
+    user = user_of(request)
+    approval = get_object_or_404(Approval.objects.select_related("proposed_by", "closed_by"), pk=approval_id)
+    if not approvals.may_see(user, approval):
+        raise PermissionDenied
+    form = VerdictForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals_on(form):
+            messages.success(request, _close(approval, user, **form.cleaned_data))
+            return redirect("console:approval", approval.pk)
+        approval.refresh_from_db()
+    context: dict[str, Any] = {"approval": approval, "title": _title(approval), "lines": _lines(approval), "form": form}
+    if approval.state == Approval.State.WAITING:
+        context |= {"barred": approvals.why_not_decide(approval, user), "stale": approvals.why_stale(approval)}
+    elif approval.closed_by == user:
+        context["links"] = activation_links(request, User.objects.filter(username=approval.subject))
+    return render(request, "console/oversight/approval.html", context)
+
+
+def _close(approval: Approval, user: User, verdict: str, note: str) -> str:
+    if verdict == "approve":
+        approvals.approve(approval.pk, user, note)
+        return _("Approved. The change has been made.")
+    if verdict == "decline":
+        approvals.decline(approval.pk, user, note)
+        return _("Declined. Nothing was changed.")
+    approvals.withdraw(approval.pk, user)
+    return _("Withdrawn. Nothing was changed.")
+
+
+def _title(approval: Approval) -> str:
+    return _(approvals.known_kinds()[approval.kind].title)
+
+
+def _lines(approval: Approval) -> list[Shown]:
+    return [
+        Shown(_(label), _(before) if in_words else before, _(after) if in_words else after, before != after)
+        for label, before, after, in_words in approval.lines
+    ]
+
+
+def _exported(approval: Approval) -> tuple[Any, ...]:
+    closer = approval.closed_by
+    return (
+        approval.pk,
+        _title(approval),
+        approval.subject,
+        approval.proposed_by.username,
+        moment(approval.proposed_at),
+        approval.reason,
+        approval.get_state_display(),
+        closer and closer.username,
+        closer and moment(approval.closed_at),
+        approval.note,
+        "; ".join(f"{line.label}: {line.before} → {line.after}" for line in _lines(approval) if line.is_changed),
+    )
