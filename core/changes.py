@@ -54,7 +54,7 @@ class NewStaff(StaffChange):
     def compare(self) -> list[Line]:
         return [
             Line(gettext_noop("User name"), "", self.username),
-            Line(gettext_noop("Full name"), "", self.name),
+            Line(gettext_noop("Person’s name"), "", self.name),
             *_role_lines([], self.roles),
             *_bank_lines("", self.custodian),
         ]
@@ -139,7 +139,7 @@ class ResetSecondFactor(StaffChange):
 
 def _name_line(user: User) -> Line:
     name = user.first_name or user.username
-    return Line(gettext_noop("Full name"), name, name)
+    return Line(gettext_noop("Person’s name"), name, name)
 
 
 def _active_line(user: User, after: str) -> Line:

@@ -34,7 +34,7 @@ def signed_in_as(user):
     client.user = user
     if user.has_role(*STAFF):
         session = client.session
-        session[DEVICE_ID_SESSION_KEY] = TOTPDevice.objects.get_or_create(user=user)[0].persistent_id
+        session[DEVICE_ID_SESSION_KEY] = TOTPDevice.objects.get_or_create(user=user, confirmed=True)[0].persistent_id
         session.save()
     return client
 

@@ -60,7 +60,7 @@ class RolesForm(ReasonForm):
 
 class NewStaffForm(RolesForm):
     username = UsernameField(label=_("User name"), max_length=150, validators=[User.username_validator])
-    name = forms.CharField(label=_("Full name"), max_length=150)
+    name = forms.CharField(label=_("Person’s name"), max_length=150)
 
 
 @allow(*READERS)
@@ -69,7 +69,7 @@ def members(request: HttpRequest) -> HttpResponse:
     filters = StaffFilter(request.GET)
     found = filters.members()
     if wants_export(request):
-        columns = [_("User name"), _("Full name"), _("Roles"), _("Custodian bank"), _("State"), _("Second factor")]
+        columns = [_("User name"), _("Person’s name"), _("Roles"), _("Custodian bank"), _("State"), _("Second factor")]
         rows = [
             (user.username, user.first_name, roles, user.custodian, state, factor, moment(user.last_login))
             for user, roles, state, factor in _described(list(found.order_by("username")))
@@ -99,9 +99,8 @@ def member(request: HttpRequest, user_id: int) -> HttpResponse:
     initial = {"roles": user.roles, "custodian": user.custodian}
     roles = RolesForm(request.POST if request.method == "POST" and not action else None, initial=initial)
     other = ReasonForm(request.POST if action else None, prefix="other")
-    if response := _proposed(
-        request, other if action else roles, action or changes.ChangeRoles, username=user.username
-    ):
+    sent = other if action else roles
+    if response := _proposed(request, sent, action or changes.ChangeRoles, username=user.username):
         return response
     [(_user, _roles, state, factor)] = _described([user])
     context = {"member": user, "state": state, "factor": factor, "roles": roles, "other": other}
