@@ -1,11 +1,10 @@
-from django.urls import path
-
-from web.console import views
+from django.urls import include, path
 
 app_name = "console"
 urlpatterns = [
-    path("", views.day, name="day"),
-    path("runs/", views.runs, name="runs"),
-    path("runs/<int:run_id>/status/", views.run_status, name="run-status"),
-    path("runs/<int:run_id>/decisions/<str:fund>/", views.decision, name="decision"),
+    path("", include("web.console.day.urls")),
+    path("", include("web.console.accounts.urls")),
+    path("", include("web.console.funds.urls")),
+    path("", include("web.console.oversight.urls")),
+    path("", include("web.console.review.urls")),
 ]
