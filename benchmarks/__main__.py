@@ -30,18 +30,24 @@ def run(size: int, parts: list[str]) -> None:
 
     with backend(None, durable=True) as server:
         bench = Bench(server)
-        floor = bench.floor(size) if {"day", "bond", "money"} & set(parts) else 0
         connection.close()
-        ratio = big_day.measure(bench, size, floor, in_full=True) if "day" in parts else None
+        ratio = big_day.measure(bench, size, in_full=True) if "day" in parts else None
         if "smaller" in parts:
-            smaller = big_day.measure(bench, size // 10, bench.floor(size // 10), in_full=False)
+            smaller = big_day.measure(bench, size // 10, in_full=False)
             if ratio:
                 work = f"The ratio at {size:,} against that at {size // 10:,}"
                 bench.report(work, f"{ratio / smaller - 1:+.0%}", "≤ +20%", ratio <= 1.2 * smaller)
+                small, large = (sum(bench.page_queries[each]) for each in (size // 10, size))
+                bench.report(
+                    "The pages' queries, at the larger size and the smaller",
+                    f"{large}, {small}",
+                    "no more",
+                    large <= small,
+                )
         if "bond" in parts:
-            whole_register.measure_bond_fund(bench, size, floor)
+            whole_register.measure_bond_fund(bench, size)
         if "money" in parts:
-            whole_register.measure_money_market(bench, size, floor)
+            whole_register.measure_money_market(bench, size)
         if "ageing" in parts:
             ageing.measure(bench)
         if "beancount" in parts:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from importlib.resources import files
+from unittest.mock import patch
 
 import psutil
 import psycopg
@@ -33,6 +34,8 @@ EMPTY = "mingce"
 @dataclass
 class Bench:
     server: Backend
+    floors: dict[int, float] = field(default_factory=dict)
+    page_queries: dict[int, list[int]] = field(default_factory=dict)
     rows: list[tuple[str, str, str, bool | None]] = field(default_factory=list)
 
     def report(self, work: str, figure: str, target: str = "", met: bool | None = None) -> None:
@@ -41,6 +44,10 @@ class Bench:
 
     def report_ratio(self, work: str, seconds: float, floor: float, limit: float) -> None:
         self.report(work, f"{seconds:.1f} s, {seconds / floor:.2f} × floor", f"≤ {limit} ×", seconds <= limit * floor)
+
+    def report_memory(self, work: str, peaks: dict[str, int]) -> None:
+        memory = ", ".join(f"{kind} {held / 10**6:.0f} MB" for kind, held in sorted(peaks.items()))
+        self.report(f"Memory, {work}", memory, "< 1 GB each", max(peaks.values()) < 10**9)
 
     def url(self, database: str) -> str:
         return self.server.database_url.replace(f"///{EMPTY}?", f"///{database}?")
@@ -59,13 +66,16 @@ class Bench:
                 admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
     def floor(self, size: int) -> float:
-        """The middle of three."""
+        """The middle of three, timed when it is first asked for."""
+        if size in self.floors:
+            return self.floors[size]
         times = []
         for _ in range(3):
             execute("CHECKPOINT")
             times.append(floor_seconds(self.url("postgres"), size))
         low, middle, high = sorted(times)
         self.report(f"The floor, N = {size:,}", f"{middle:.1f} s ({low:.1f} to {high:.1f})")
+        self.floors[size] = middle
         return middle
 
 
@@ -112,7 +122,9 @@ def timed(work: Callable[[], object]) -> float:
 
 
 def trial_and_post(day: date) -> tuple[float, float]:
-    trial = timed(lambda: run_trial(day, use_workers=True))
+    # This process would otherwise lend a hand to workers that stall, and hide that they did.
+    with patch("registry.clearing.tasks.STALL_SECONDS", 3600):
+        trial = timed(lambda: run_trial(day, use_workers=True))
     run = Run.objects.get(trade_date=day, state=Run.State.STAGED)
     return trial, timed(lambda: post_run(run.pk))
 
@@ -129,7 +141,7 @@ def watching_memory(peaks: dict[str, int]) -> Iterator[None]:
 
     def watch() -> None:
         me = psutil.Process()
-        while not finished.wait(0.2):
+        while not finished.wait(0.5):
             for process in (me, *me.children(recursive=True)):
                 with suppress(psutil.Error):
                     memory = process.memory_info()

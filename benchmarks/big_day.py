@@ -24,23 +24,24 @@ from benchmarks.business import DAY, FIVE_FUNDS, LARGE_FUND
 from core.db import fetch
 from core.tables import Report, Table
 from mingce.services.processes import Child
-from registry.clearing import decide, totals_of
+from registry.clearing import decide, release_run, totals_of
 from registry.imports import References, import_applications
 from registry.models import LargeDay, Part, Run
 
-GIGABYTE = 10**9
 READY = "ready"
 # Row ids depend on how a run was split and by whom, so they are left out.
 DIGEST = """
     SELECT (SELECT sum(hashtextextended((application_id, type, status, reason, shares, amount, fee, net, income,
                                          fee_to_fund, deferred, to_shares)::text, 0)) FROM registry_confirmation),
+           (SELECT sum(hashtextextended((application_id, kind, started_on, shares)::text, 0)) FROM registry_entry),
+           (SELECT sum(hashtextextended((application_id, shares)::text, 0)) FROM registry_deferral),
            (SELECT sum(hashtextextended((account_id, distributor_id, share_class_id, accrued, started_on,
                                          lot.shares)::text, 0))
             FROM registry_lot lot JOIN registry_position position ON position.id = position_id)
 """
 
 
-def measure(bench: Bench, size: int, floor: float, *, in_full: bool) -> float:
+def measure(bench: Bench, size: int, *, in_full: bool) -> float:
     """Gives the ratio of trial and post to the floor."""
     peaks: dict[str, int] = {}
     with bench.database(READY):
@@ -54,17 +55,18 @@ def measure(bench: Bench, size: int, floor: float, *, in_full: bool) -> float:
         connection.close()
 
         with bench.database("cleared", copy_of=READY) as backend:
+            floor = bench.floor(size)
+            rest()
             with workers(backend, 2), watching_memory(peaks):
                 trial, post = trial_and_post(DAY)
             _must_be_the_stated_day(size)
             bench.report_ratio(f"Trial and post, N = {size:,}", trial + post, floor, 2.5)
             bench.report("… the trial with two workers, and the post", f"{trial:.1f} s, {post:.1f} s")
             bench.report_ratio(f"Taking in {size:,} from CSV", intake, floor, 2)
-            memory = ", ".join(f"{kind} {held / 10**6:.0f} MB" for kind, held in sorted(peaks.items()))
-            bench.report(f"Memory, N = {size:,}", memory, "< 1 GB each", max(peaks.values()) < GIGABYTE)
+            bench.report_memory(f"N = {size:,}", peaks)
             digest = fetch(DIGEST)
-            if in_full:
-                pages.measure(bench, size)
+            release_run(Run.objects.get().pk)
+            pages.measure(bench, size)
             bench.report(f"`mingce verify`, N = {size:,}", f"holds, in {timed(must_verify):.0f} s", "holds", True)
         if in_full:
             _with_other_workers(bench, digest)

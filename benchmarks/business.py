@@ -20,7 +20,7 @@ FIVE_FUNDS = ("006519", "013799", "015008", "020985", MONEY_MARKET)
 SECOND_CLASS = {"006519": "006520", "013799": "013800", "015008": "015009", "020985": "020986"}
 CONVERTS_TO = {"006519": "015008", "015008": "020985", "020985": "015008"}
 DISTRIBUTORS = ("000", "002", "304")
-# Three fee tiers, all past the 30-day holding period.
+# All past the 30-day holding period. At these ages only 020985 still charges a redemption fee.
 LOT_AGES = (95, 63, 35)
 SEED = 20250610
 

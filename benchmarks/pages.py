@@ -51,9 +51,15 @@ def measure(bench: Bench, size: int) -> None:
                 queries = max(queries, len(captured))
             results.append((quantiles(times, n=20)[-1], queries, path))
             print(f"    {path}: {results[-1][0] * 1000:.0f} ms, {queries} queries", flush=True)
+    bench.page_queries[size] = [queries for _seconds, queries, _path in results]
     seconds, _queries, path = max(results)
     figure = f"{seconds * 1000:.0f} ms (`{path}`); at most {max(each[1] for each in results)} queries"
-    bench.report(f"The slowest of {len(results)} pages, 95th percentile", figure, "< 100 ms", seconds < LIMIT_SECONDS)
+    bench.report(
+        f"The slowest of {len(results)} pages, 95th percentile, N = {size:,}",
+        figure,
+        "< 100 ms",
+        seconds < LIMIT_SECONDS,
+    )
 
 
 def _get(client: Client, url: str) -> None:

@@ -4,7 +4,7 @@ from datetime import datetime, time
 from decimal import Decimal
 
 from benchmarks import business
-from benchmarks.bench import Bench, build_register, must_verify, price, rest, trial_and_post, workers
+from benchmarks.bench import Bench, build_register, must_verify, price, rest, trial_and_post, watching_memory, workers
 from benchmarks.business import DAY, MONEY_MARKET
 from funds.models import DividendPlan
 from funds.operations import load_calendar
@@ -15,7 +15,7 @@ BOND_FUND = "006519"
 SMALL_DAY = 1000
 
 
-def measure_bond_fund(bench: Bench, size: int, floor: float) -> None:
+def measure_bond_fund(bench: Bench, size: int) -> None:
     """One day's choices to reinvest, then a small day, then a dividend."""
     with bench.database("bond") as backend:
         build_register(size, [BOND_FUND])
@@ -39,19 +39,24 @@ def measure_bond_fund(bench: Bench, size: int, floor: float) -> None:
             rest()
             seconds = sum(trial_and_post(record_day))
         bench.report_ratio(
-            f"A dividend to {Dividend.objects.count():,} positions, a quarter reinvested", seconds, floor, 1.5
+            f"A dividend to {Dividend.objects.count():,} positions, a quarter reinvested",
+            seconds,
+            bench.floor(size),
+            1.5,
         )
         must_verify()
 
 
-def measure_money_market(bench: Bench, size: int, floor: float) -> None:
+def measure_money_market(bench: Bench, size: int) -> None:
     with bench.database("money") as backend:
         build_register(size, [MONEY_MARKET])
         price(DAY)
         rest()
-        with workers(backend, 2):
+        peaks: dict[str, int] = {}
+        with workers(backend, 2), watching_memory(peaks):
             seconds = sum(trial_and_post(DAY))
+        bench.report_memory("money-market income", peaks)
         bench.report_ratio(
-            f"A day of money-market income to {Accrual.objects.count():,} positions", seconds, floor, 1.5
+            f"A day of money-market income to {Accrual.objects.count():,} positions", seconds, bench.floor(size), 1.5
         )
         must_verify()

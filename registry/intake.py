@@ -79,8 +79,11 @@ def take_in(submissions: Iterable[Submission], file: str = "", *, add_distributo
 
     COPY keeps the connection busy, so `submissions` must not query the database as it is read.
     """
+    calendar = load_calendar()
+    # A large file takes a while, and the day that is next to close must wait for it.
+    lock_trade_dates([calendar.on_or_after(first_open_day())], shared=True)
     with SpooledTemporaryFile(2**20, "w+", encoding="utf-8") as spool, bulk_work():
-        batch = _Batch(submissions, load_calendar(), file, spool)
+        batch = _Batch(submissions, calendar, file, spool)
         taken = batch.count if _copy_straight_in(batch) else _sift_in(batch)
     problems = batch.problems
     unknown = batch.first_lines.keys() - set(Distributor.objects.values_list("code", flat=True))
@@ -151,7 +154,7 @@ class _Batch:
                 f"{each.distributor}\t{each.serial}\t{dates}\t"
                 f"{each.account}\t{each.type}\t{each.share_class}\t{_details(each, self.discounts)}\n"
             )
-            spooled.append(f"{each.line or NULL}\t{line}")
+            spooled.append(f"{each.line or NULL}\t{each.discount is not None}\t{each.interest is not None}\t{line}")
             if len(spooled) == 5000:
                 self.spool.write("".join(spooled))
                 spooled.clear()
@@ -194,8 +197,11 @@ def _sift_in(batch: _Batch) -> int:
     """Store what is new and in time, and note what is neither that nor a repeat."""
     deque(batch.lines, maxlen=0)
     batch.spool.seek(0)
-    execute(f"CREATE TEMP TABLE arriving AS SELECT 0 AS line, {COLUMNS} FROM registry_application WITH NO DATA")
-    copy_lines("arriving", f"line, {COLUMNS}", batch.spool)
+    execute(
+        f"""CREATE TEMP TABLE arriving AS SELECT 0 AS line, true AS has_discount, true AS has_interest, {COLUMNS}
+            FROM registry_application WITH NO DATA"""
+    )
+    copy_lines("arriving", f"line, has_discount, has_interest, {COLUMNS}", batch.spool)
     lock_trade_dates(batch.trade_dates, shared=True)
     open_from = first_open_day()
     taken = execute(
@@ -288,8 +294,11 @@ def _choice_fault(value: str, choices: tuple[str, ...]) -> str | None:
 
 
 def _not_taken(file: str, open_from: date) -> Iterator[Problem]:
+    # The registrar fills these two in where the sender did not, so only a stated one can differ.
+    stated = {"discount": "has_discount AND ", "interest": "has_interest AND "}
     differs = " ".join(
-        f"WHEN new.{column} IS DISTINCT FROM old.{column} THEN '{name}'" for column, name in CONTENT.items()
+        f"WHEN {stated.get(column, '')}new.{column} IS DISTINCT FROM old.{column} THEN '{name}'"
+        for column, name in CONTENT.items()
     )
     rows = fetch(
         f"""SELECT * FROM (

@@ -21,14 +21,17 @@ def cut_to_caps(run: Run, day: Day) -> list[tuple[Order, Decimal]]:
     for code, caps in day.caps.items():
         fund = day.funds[code]
         buying = [each for each in staged_orders(run.pk, fund, ("purchase", "subscribe")) if not each.checked_on]
-        if not buying:
+        other_net_inflow = _converted_in_less_paid_out(run, fund)
+        if not buying and other_net_inflow <= 0:
             continue
         size = _size(fund, day) if "size_cap" in caps else ZERO
-        room = room_under_caps(caps, size=size, other_net_inflow=_converted_in_less_paid_out(run, fund))
+        room = room_under_caps(caps, size=size, other_net_inflow=other_net_inflow)
         amounts = [order.quantity for order in buying]
         if sum(amounts) > room:
+            # Conversions are not cut. If they alone pass the cap, the day is an exception for staff to look at.
+            room = max(room, ZERO)
             run.capped_days.create(fund_id=code, requested=sum(amounts), accepted=room)
-            accepted = zip(buying, apportion(room, amounts), strict=True)
+            accepted = zip(buying, apportion(room, amounts) if amounts else [], strict=True)
             cuts += [(order, amount) for order, amount in accepted if amount != order.quantity]
     return cuts
 

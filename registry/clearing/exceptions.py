@@ -5,13 +5,13 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from registry.clearing.summary import totals_of
-from registry.models import HolderRuling, Run
+from registry.models import Freeze, HolderRuling, Run
 from registry.rules.day import Day
 
 
 class RunException(NamedTuple):
     kind: str
-    subject: str  # A fund, a number of applications, or a day.
+    subject: str  # A fund, a number of applications, a day, or some accounts.
 
     def __str__(self) -> str:
         messages = {
@@ -20,6 +20,7 @@ class RunException(NamedTuple):
             "cap": _("Fund %(subject)s passed its cap, so its purchases are confirmed pro rata."),
             "offering": _("The offering of fund %(subject)s is settled in this run."),
             "rerun": _("An earlier run of %(subject)s was reversed."),
+            "later_freeze": _("Freezes placed since the reversed run, which this one does not apply: %(subject)s."),
         }
         return messages[self.kind] % self._asdict()
 
@@ -36,6 +37,8 @@ def find_exceptions(run: Run, day: Day) -> list[RunException]:
     found += [RunException("offering", code) for code in launching]
     if Run.objects.filter(trade_date=run.trade_date, state=Run.State.REVERSED).exists():
         found.append(RunException("rerun", str(run.trade_date)))
+        if later := Freeze.objects.filter(starts_on__gt=run.trade_date).values_list("account", flat=True).distinct():
+            found.append(RunException("later_freeze", ", ".join(sorted(later))))
     return found
 
 

@@ -41,9 +41,9 @@ def work_on_run(run_id: int, call_helpers: bool = True) -> None:
             if not settle(run_id):
                 break
         post_if_due(run_id)
-    except (OperationalError, InterfaceError):
-        raise  # The database went away. `keep_clearing` picks the run up again.
     except Exception as error:
+        if _will_pass(error):
+            raise  # `keep_clearing` picks the run up again.
         # The same inputs would most likely fail the same way, so the run shows the cause and is retried only slowly.
         with transaction.atomic():
             run = Run.objects.select_for_update(no_key=True).filter(pk=run_id, state__in=UNPOSTED).first()
@@ -51,6 +51,12 @@ def work_on_run(run_id: int, call_helpers: bool = True) -> None:
                 raise
             wait(run, [Need("repair", f"{type(error).__name__}: {error}".partition("\n")[0], str(run.trade_date))])
         logger.log(logging.ERROR if call_helpers else logging.DEBUG, "Run %s failed", run_id, exc_info=True)
+
+
+def _will_pass(error: Exception) -> bool:
+    """The database went away, or chose this transaction to break a deadlock. A full disk won't pass by itself."""
+    state = getattr(error.__cause__, "sqlstate", None) or "08"
+    return isinstance(error, OperationalError | InterfaceError) and state.startswith(("08", "40", "57P"))
 
 
 def queue_workers(run_id: int, count: int) -> None:

@@ -2,6 +2,7 @@
 
 from array import array
 from datetime import date, timedelta
+from itertools import starmap
 from typing import Any
 
 from django.conf import settings
@@ -103,7 +104,7 @@ def _split_income(run: Run, inputs: Inputs) -> list[Need]:
     for code, dealing in inputs.day.classes.items():
         if not dealing.fund.is_money_market:
             continue
-        bases = array("q", (earning_base(*row) for row in stream(f"SELECT shares, accrued {EARNING}", [code])))
+        bases = array("q", starmap(earning_base, stream(f"SELECT shares, accrued {EARNING}", [code])))
         if not any(bases):
             continue
         if missing := [Need("income", code, str(day)) for day in days if (code, day) not in inputs.incomes]:
@@ -127,9 +128,12 @@ def purge_discarded() -> None:
     discarded = Run.objects.filter(state=Run.State.DISCARDED, trade_date__gte=first_uncleared_day())
     kept = discarded.exclude(summary=[]).order_by("-pk").values("pk")[:1]
     parts = Part.objects.filter(run__state=Run.State.DISCARDED).exclude(run__in=kept)
-    for run_id in parts.values_list("run", flat=True).distinct():
+    # A part at a time, passing over any that a worker is still on or that another is deleting.
+    while True:
         with transaction.atomic():
-            # This waits for a worker that is still on one of the parts.
-            Part.objects.filter(run=run_id).delete()
-            unstage(row_ids(run_id))
-            Movement.with_drafts.filter(posting=run_id).delete()
+            part = parts.select_for_update(skip_locked=True, of=["self"]).first()
+            if part is None:
+                return
+            unstage(row_ids(part.run_id, part.number))
+            Movement.with_drafts.filter(posting=part.run_id).delete()
+            part.delete()

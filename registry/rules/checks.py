@@ -85,8 +85,11 @@ def _check_outflow(shares: Decimal, holding: Holding, source: Dealing, day: Day)
         own = day.agreements and day.agreements.get((holding.distributor, source.code))
         if own and shares < own.redemption:
             return "below_distributor_minimum"
-    if left and holding.accrued and left * PAR + holding.accrued < 0:
-        return "uncovered_loss"
+    if left and holding.accrued:
+        # Frozen shares bear their own loss, and none of the holder's.
+        own_accrual = holding.accrued - sum(hold.income for hold in holding.holds)
+        if (left - holding.frozen) * PAR + own_accrual < 0:
+            return "uncovered_loss"
     return None
 
 

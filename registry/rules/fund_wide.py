@@ -84,9 +84,9 @@ def over_holder_limit(
 
 
 def room_under_caps(caps: Mapping[str, Decimal], *, size: Decimal, other_net_inflow: Decimal) -> Decimal:
-    """The yuan of purchases that a fund can take today, given its conversions in less its outflows."""
+    """The yuan of purchases that a fund can take, given its conversions in less its outflows. It may be negative."""
     rooms = (limit - other_net_inflow - (size if kind == "size_cap" else ZERO) for kind, limit in caps.items())
-    return max(min(rooms), ZERO)
+    return min(rooms)
 
 
 def is_large_redemption(net_redemption: Decimal, base: Decimal, threshold: Decimal) -> bool:

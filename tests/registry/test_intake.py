@@ -1,12 +1,15 @@
+from contextlib import closing
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
 import pytest
+from django.db import connection
 
 from core.problems import BadInput
 from registry.intake import take_in
-from registry.models import Application
-from tests.office import Office
+from registry.locks import TRADE_DATE
+from registry.models import Agreement, Application
+from tests.office import FIRST_DAY, Office
 
 pytestmark = pytest.mark.django_db
 
@@ -72,3 +75,25 @@ def test_an_application_for_a_posted_day_is_refused(office):
     late = office.submission("1", "purchase", "015008", "10", line=2)
     office.clear()
     assert problems_of(late) == [(2, "submitted_at")]
+
+
+def test_a_repeat_is_not_held_to_what_the_registrar_filled_in(office):
+    orders = [office.submission("1", kind, "015008", "10") for kind in ("purchase", "subscribe")]
+    take_in(orders)
+    Agreement.objects.create(distributor_id="000", share_class_id="015008", discount="0.1")
+    Application.objects.filter(type="subscribe").update(interest="0.02")
+    assert take_in(orders) == (0, 2)
+    assert problems_of(orders[0]._replace(discount=Decimal("0.1"))) == [(None, "discount")]
+
+
+def test_closing_intake_has_to_wait_from_the_first_row_of_a_file(office):
+    order, held = office.submission("1", "purchase", "015008", "10"), []
+
+    def file():
+        with closing(connection.copy()) as other, other.cursor() as cursor:
+            cursor.execute("SELECT pg_try_advisory_xact_lock(%s, %s)", [TRADE_DATE, FIRST_DAY.toordinal()])
+            held.append(not cursor.fetchone()[0])
+        yield order
+
+    take_in(file())
+    assert held == [True]

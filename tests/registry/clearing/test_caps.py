@@ -126,3 +126,9 @@ def test_staff_may_waive_the_holder_limit_or_confirm_a_part(office, part, expect
     rule_on_holder_limit(purchase.pk, part, "The manager's own seed money")
     assert exceptions_of(office.clear()) == [("holder_limit", "1")]
     assert money_of(purchase) == [expected]
+
+
+def test_conversions_alone_that_pass_a_cap_are_an_exception(office):
+    cap("015008", "net_purchase_cap", "999.99")
+    office.apply("1", "convert", "006520", "1000", to_class="015009")
+    assert exceptions_of(office.clear()) == [("cap", "015008")]

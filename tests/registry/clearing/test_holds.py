@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from funds.models import DividendPlan
-from registry.clearing import StaleTrial, decide, post_run, run_trial
+from registry.clearing import StaleTrial, decide, exceptions_of, post_run, reverse_run, run_trial
 from registry.clearing.load import Scope, load_holds
 from registry.models import Account, Agreement, Confirmation, Distributor, Freeze, FreezeGain, Position
 from registry.verify import verify
@@ -134,3 +134,19 @@ def test_a_distributor_sells_what_was_agreed_with_its_own_minimums_and_discount(
     conversion = office.apply("1", "convert", "006519", "500", to_class="015008")
     assert reasons(office, *placed, conversion) == [*expected.values(), "not_sold"]
     assert Confirmation.objects.get(application=placed[2]).fee == Decimal("3.00")
+
+
+def test_a_holder_cannot_leave_their_own_loss_on_frozen_shares(office):
+    freeze(office, "2", "040038", "10000")
+    office.clear(per_10k="-100")
+    leaving_too_few, leaving_enough = (office.apply("2", "redeem", "040038", shares) for shares in ("89101", "89099"))
+    office.clear(per_10k="0")
+    assert [outcomes_of(each)[0][1] for each in (leaving_too_few, leaving_enough)] == ["uncovered_loss", ""]
+
+
+def test_a_second_run_names_the_freezes_placed_since_the_reversed_one(office):
+    office.price()
+    first = post_run(run_trial(office.day).pk)
+    freeze(office, "1", "006519", "600")
+    reverse_run(first.pk)
+    assert ("later_freeze", "1") in exceptions_of(run_trial(office.day))
