@@ -16,6 +16,7 @@ from funds.terms import INVESTOR_TYPES
 from registry import documents
 from registry.codes import code_fault
 from registry.intake import MAX_PROBLEMS, Receipt
+from registry.models import Account
 
 MAX_TEXT = 200
 PHONE = re.compile(r"\+?[0-9(][0-9 ()-]{3,28}[0-9]")
@@ -61,6 +62,15 @@ def open_accounts(accounts: Iterable[NewAccount], file: str = "") -> Receipt:
         raise BadInput(sorted(problems, key=lambda problem: problem.line or 0))
     execute("DROP TABLE opening")
     return Receipt(taken, arrived - taken)
+
+
+def live_account(number: str, field: str = "") -> Account:
+    """The account, which must exist and not be closed."""
+    account = Account.objects.filter(number=number).first()
+    if account is None or account.closed_on:
+        cause = _("account %(number)s is closed") if account else _("there is no account %(number)s")
+        raise BadInput([Problem(cause % {"number": number}, field=field)])
+    return account
 
 
 def find_faults(account: NewAccount) -> list[tuple[str, str]]:

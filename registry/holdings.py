@@ -1,18 +1,39 @@
 """What an account holds, for people to read."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import OuterRef, Prefetch, Q, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 
+from core.db import fetch
 from core.money import ZERO, r2
 from funds.calendar import ONE_DAY, Calendar
-from funds.models import Nav, Restriction, ShareClass
-from funds.operations import load_calendar, terms_on
+from funds.models import Fund, Nav, Restriction, ShareClass
+from funds.operations import load_calendar
 from funds.terms import PAR
-from registry.models import Distributor, Lot, Position
+from registry.freezes import FreezeFigures, figures_of, frozen_shares, not_over_on
+from registry.models import Deferral, Distributor, Freeze, Position, Run
+from registry.registrar import last_posted_run
 from registry.rules import register
+
+OF_ACCOUNT = "position_id = ANY (ARRAY(SELECT id FROM registry_position WHERE account_id = %(account)s))"
+UNRELEASED = "posting_id IN (SELECT posting_id FROM registry_run WHERE state = 'posted' AND released_at IS NULL)"
+LOT_DATES = "started_on, registered_on, holding_ends_on"
+# Each is one statement, so a run that posts meanwhile is in both of its halves or in neither.
+RELEASED_LOTS = f"""
+    SELECT position_id, id, sum(shares), {LOT_DATES} FROM (
+        SELECT position_id, id, shares, {LOT_DATES} FROM registry_lot WHERE {OF_ACCOUNT} UNION ALL
+        SELECT position_id, lot_id, -shares, {LOT_DATES} FROM registry_entry WHERE {OF_ACCOUNT} AND {UNRELEASED}) lots
+    GROUP BY position_id, id, {LOT_DATES} HAVING sum(shares) > 0 ORDER BY started_on, id"""
+RELEASED_INCOME = f"""
+    SELECT id, sum(accrued) FROM (
+        SELECT id, accrued FROM registry_position WHERE account_id = %(account)s UNION ALL
+        SELECT position_id, -change FROM registry_accrual WHERE {OF_ACCOUNT} AND {UNRELEASED}) income
+    GROUP BY id"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +50,7 @@ class HeldPosition:
     share_class: ShareClass
     distributor: Distributor
     shares: Decimal
+    frozen: Decimal
     accrued: Decimal
     nav: Decimal | None
     nav_on: date | None
@@ -40,34 +62,66 @@ class HeldPosition:
 
     @property
     def redeemable(self) -> Decimal:
-        return sum((lot.shares for lot in self.lots if lot.is_redeemable), ZERO)
+        return min(sum((lot.shares for lot in self.lots if lot.is_redeemable), ZERO), self.shares - self.frozen)
+
+
+def unreleased_runs() -> QuerySet[Run]:
+    """Posted runs that holders have not been shown, and that can still be undone."""
+    runs = Run.objects.filter(state=Run.State.POSTED, released_at=None)
+    return runs.only("trade_date").order_by("trade_date")
+
+
+def deferrals_of(account: str) -> QuerySet[Deferral]:
+    """What the last posted run handed to the next."""
+    last = last_posted_run()
+    return Deferral.with_drafts.filter(posting=last.pk, account=account) if last else Deferral.objects.none()
 
 
 def holdings_of(account: str, trade_date: date) -> list[HeldPosition]:
-    """The account's positions at the latest verified NAV. `trade_date` is the one that an order would get now."""
-    latest = Nav.objects.filter(share_class=OuterRef("share_class")).exclude(verified_at=None).order_by("-day")
+    """What the holder sees: the stored balances, less what unreleased runs did to them.
+
+    `trade_date` is the one that an order would get now.
+    """
+    freezes = Freeze.objects.filter(not_over_on(trade_date), account=account)
+    return describe(
+        fetch(RELEASED_LOTS, {"account": account}),
+        dict(fetch(RELEASED_INCOME, {"account": account})),
+        figures_of(list(freezes), released_only=True),
+        trade_date,
+    )
+
+
+def describe(
+    lot_rows: Iterable[Any], accrued: Mapping[int, Decimal], freezes: Sequence[FreezeFigures], day: date
+) -> list[HeldPosition]:
+    """Positions at the last NAV verified up to a day. Each of `lot_rows` is a position's id and a lot's fields."""
+    lots = defaultdict(list)
+    for position_id, *lot in lot_rows:
+        lots[position_id].append(register.Lot(*lot))
+    navs = Nav.objects.filter(share_class=OuterRef("share_class"), day__lte=day)
+    latest = navs.exclude(verified_at=None).order_by("-day")
     positions = (
-        Position.objects.filter(Q(shares__gt=0) | ~Q(accrued=0), account=account)
+        Position.objects.filter(pk__in=[*lots, *(key for key, income in accrued.items() if income)])
         .select_related("share_class__fund", "distributor")
-        .prefetch_related(Prefetch("lots", Lot.objects.order_by("started_on", "id")))
         .annotate(nav=Subquery(latest.values("nav")[:1]), nav_on=Subquery(latest.values("day")[:1]))
         .order_by("share_class_id", "distributor_id")
     )
-    calendar, funds = load_calendar(), terms_on(trade_date)
+    calendar = load_calendar()
     suspensions = list(Restriction.objects.filter(kind=Restriction.Kind.NO_REDEMPTION).order_by("starts_on"))
     held = []
     for position in positions:
-        fund = funds[position.share_class.fund_id]
+        fund, shares = position.share_class.fund, sum((lot.shares for lot in lots[position.pk]), ZERO)
         suspended = [(each.starts_on, each.ends_on) for each in suspensions if each.fund_id == fund.code]
         held.append(
             HeldPosition(
                 share_class=position.share_class,
                 distributor=position.distributor,
-                shares=position.shares,
-                accrued=position.accrued,
-                nav=PAR if fund.is_money_market else position.nav,
+                shares=shares,
+                frozen=frozen_shares(freezes, position.pk, shares),
+                accrued=accrued.get(position.pk, ZERO),
+                nav=PAR if fund.kind == Fund.Kind.MONEY_MARKET else position.nav,
                 nav_on=position.nav_on,
-                lots=[_held_lot(lot, trade_date, calendar, suspended) for lot in position.lots.all()],
+                lots=[_held_lot(lot, day, calendar, suspended) for lot in lots[position.pk]],
             )
         )
     return held
@@ -82,8 +136,7 @@ def maturity(holding_ends_on: date, calendar: Calendar, suspended: list[tuple[da
     return day
 
 
-def _held_lot(lot: Lot, trade_date: date, calendar: Calendar, suspended: list[tuple[date, date]]) -> HeldLot:
+def _held_lot(lot: register.Lot, trade_date: date, calendar: Calendar, suspended: list[tuple[date, date]]) -> HeldLot:
     matures_on = maturity(lot.holding_ends_on, calendar, suspended)
-    plain = register.Lot(lot.id, lot.shares, lot.started_on, lot.registered_on, lot.holding_ends_on)
     is_provisional = matures_on >= trade_date and not calendar.covers(matures_on)
-    return HeldLot(lot.shares, lot.started_on, matures_on, is_provisional, plain.is_redeemable(trade_date))
+    return HeldLot(lot.shares, lot.started_on, matures_on, is_provisional, lot.is_redeemable(trade_date))

@@ -42,8 +42,11 @@ def quote(
     at: datetime,
     distributor: str = DIRECT_CHANNEL,
     to_class: str = "",
+    discount: Decimal | None = None,
+    method: str = "",
+    ref: str = "",
 ) -> Quote:
-    """`quantity` is yuan for a purchase, and shares for a redemption or conversion."""
+    """`quantity` is yuan for a purchase, and shares for a redemption or conversion. The rest is as at intake."""
     trade_date = load_calendar().trade_date(at)
     inputs = read_inputs(trade_date)
     day, scope = inputs.day, Scope(only=[account])
@@ -61,11 +64,11 @@ def quote(
         orders[account] += [
             each for each in earlier if not each.checked_on and each.type in ("redeem", "convert", "cancel")
         ]
-    discount = agreed_discounts().get((distributor, to_class or share_class), ONE)
+    if discount is None:
+        discount = agreed_discounts().get((distributor, to_class or share_class), ONE)
     moment = at.astimezone(UTC).replace(tzinfo=None)
-    orders[account].append(
-        Order(QUOTED, account, distributor, LAST_SERIAL, moment, type, share_class, quantity, to_class, discount)
-    )
+    order = Order(QUOTED, account, distributor, LAST_SERIAL, moment, type, share_class, quantity, to_class, discount)
+    orders[account].append(order._replace(method=method, ref=ref))
 
     clearer = Clearer(day)
     clearer.clear(load_holders(inputs, scope, orders)[account], orders[account])
@@ -74,7 +77,7 @@ def quote(
     is_priced = all(
         nav or (code in day.classes and day.classes[code].fund.is_money_market) for code, nav in quoted_navs.items()
     )
-    source_nav = quoted_navs[share_class]
+    source_nav = quoted_navs.get(share_class)
     return Quote(
         trade_date=trade_date,
         confirmed_on=day.confirmed_on,

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 import pytest
 from django.db import connection
+from django.utils import translation
 
 from mingce.services import Backend, Kind, pointing, postgres, valkey
 from mingce.services.folder import throwaway_folder
@@ -71,6 +72,12 @@ def start_worker(test_backend):
 @pytest.fixture
 def worker(start_worker):
     return start_worker()
+
+
+@pytest.fixture
+def english():
+    with translation.override("en"):
+        yield
 
 
 @pytest.fixture

@@ -40,6 +40,9 @@ class Freeze(models.Model):
         ]
         triggers = [pgtrigger.Protect(name="keep", operation=pgtrigger.Delete), makes_trials_stale()]
 
+    def __str__(self) -> str:
+        return f"{self.authority} ({self.reference})"
+
 
 class FreezeGain(models.Model):
     """What frozen shares earned in a run, which is frozen with them."""
