@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from django.db.models import Q
+
 from funds.models import ShareClass
 from registry.models import Application, Confirmation
 
@@ -19,9 +21,10 @@ def class_names() -> dict[str, str]:
     return {each.code: str(each) for each in ShareClass.objects.select_related("fund")}
 
 
-def follow(applications: Sequence[Application]) -> list[Followed]:
+def follow(applications: Sequence[Application], *only: Q) -> list[Followed]:
+    """`only` narrows the confirmations."""
     found = defaultdict(list)
-    for confirmation in Confirmation.objects.filter(application__in=applications).order_by("trade_date", "id"):
+    for confirmation in Confirmation.objects.filter(*only, application__in=applications).order_by("trade_date", "id"):
         found[confirmation.application_id].append(confirmation)
     names = class_names()
     # An application may name a class that doesn't exist, or none.

@@ -5,6 +5,8 @@ urlpatterns = [
     path("", include("web.console.day.urls")),
     path("", include("web.console.accounts.urls")),
     path("", include("web.console.funds.urls")),
+    path("", include("web.console.imports.urls")),
+    path("", include("web.console.reports.urls")),
     path("", include("web.console.oversight.urls")),
     path("", include("web.console.review.urls")),
 ]

@@ -5,25 +5,21 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from funds.operations import load_calendar, terms_on
+from funds.operations import terms_on
 from registry.choices import Reason
 from registry.holdings import HeldPosition
 from registry.quotes import Quote
+from web.ordering import estimate
 from web.templatetags.figures import day, money, shares
-
-PAID_WITHIN_WORKING_DAYS = 7
 
 
 def explain(quote: Quote, business: str, code: str, held: Sequence[HeldPosition]) -> dict[str, Any]:
-    if quote.reason:
-        position = next((each for each in held if each.share_class.code == code), None)
-        return {"rejection": Reason(quote.reason).label, "advice": _advice(quote, code, position)}
-    paid_by = load_calendar().after(quote.trade_date, PAID_WITHIN_WORKING_DAYS) if business == "redeem" else None
-    return {"quote": quote, "paid_by": paid_by}
+    position = next((each for each in held if each.share_class.code == code), None)
+    return estimate(quote, business) | {"advice": _advice(quote, code, position) if quote.reason else []}
 
 
 def _advice(quote: Quote, code: str, selling: HeldPosition | None) -> list[str]:
-    if selling and quote.reason in (Reason.NOT_MATURED, Reason.INSUFFICIENT_SHARES):
+    if selling and quote.reason in (Reason.NOT_MATURED, Reason.INSUFFICIENT_SHARES, Reason.FROZEN_SHARES):
         return _what_can_be_sold(selling)
     fund, terms = next(
         (fund, each) for fund in terms_on(quote.trade_date).values() for each in fund.classes if each.code == code

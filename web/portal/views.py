@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
@@ -21,6 +22,7 @@ from web.paging import paginate
 LATEST_ORDERS = 3
 ORDERS_A_PAGE = 20
 NEWEST_FIRST = ("-trade_date", "-id")
+RELEASED = Q(posting__run__released_at__isnull=False)
 
 
 def own_account(request: HttpRequest) -> Account:
@@ -48,7 +50,7 @@ def holdings(request: HttpRequest) -> HttpResponse:
         "valued_on": max((position.nav_on for position in positions if position.nav_on), default=None),
         "has_unpriced": any(position.value is None for position in positions),
         "direct_channel": DIRECT_CHANNEL,
-        "orders": follow(list(latest)),
+        "orders": follow(list(latest), RELEASED),
     }
     return render(request, "portal/holdings.html", context)
 
@@ -58,4 +60,4 @@ def holdings(request: HttpRequest) -> HttpResponse:
 def orders(request: HttpRequest) -> HttpResponse:
     applications = Application.objects.filter(account=own_account(request).number)
     page = paginate(request, applications, NEWEST_FIRST, size=ORDERS_A_PAGE)
-    return render(request, "portal/orders.html", {"page": page, "orders": follow(page.rows)})
+    return render(request, "portal/orders.html", {"page": page, "orders": follow(page.rows, RELEASED)})

@@ -4,10 +4,10 @@ from datetime import datetime
 
 from funds.calendar import Calendar
 from mingce.demo.day import Day
-from mingce.demo.scenes import dividends, everyday, investor, large_redemptions, mistakes, offering
+from mingce.demo.scenes import accounts, dividends, everyday, investor, large_redemptions, mistakes, offering
 from registry.intake import Submission, take_in
 
-SCENES = (offering, everyday, mistakes, dividends, large_redemptions, investor)
+SCENES = (offering, everyday, mistakes, dividends, large_redemptions, investor, accounts)
 
 
 def play(now: datetime, calendar: Calendar) -> None:

@@ -1,0 +1,70 @@
+"""Finding accounts by the start of a name, an account number or a document number. Each has an index."""
+
+from collections.abc import Iterator
+
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, gettext_noop
+from django.views.decorators.http import require_safe
+
+from core import audit
+from core.roles import READERS
+from core.tables import Cells
+from registry import documents
+from registry.choices import DocumentType, InvestorType
+from registry.models import Account
+from web.access import allow, user_of
+from web.console.accounts.common import ROWS_A_PAGE
+from web.console.accounts.forms import SearchForm
+from web.exports import download, wants_export
+from web.paging import paginate
+
+KEYS = {
+    "number": gettext_lazy("Fund account"),
+    "name": gettext_lazy("Account name"),
+    "document_number": gettext_lazy("Document number"),
+}
+
+
+@allow(*READERS)
+@require_safe
+def accounts(request: HttpRequest) -> HttpResponseBase:
+    form = SearchForm(request.GET)
+    context: dict[str, object] = {"form": form}
+    if form.is_valid():
+        text = form.cleaned_data["q"]
+        matched = [key for key in KEYS if text and _starting(key, text).order_by(key).values_list(key)[:1]]
+        key = asked if (asked := request.GET.get("by", "")) in matched else next(iter(matched), "number")
+        found, order = _starting(key, text), list(dict.fromkeys([key, "number"]))
+        if wants_export(request):
+            searched = documents.masked(text) if any(map(str.isdigit, text)) else text
+            return _export(request, found.filter(form.unindexed()).order_by(*order), searched)
+        page = paginate(request, found, order, size=ROWS_A_PAGE, matching=form.unindexed())
+        rows = [(account, documents.masked(account.document_number)) for account in page.rows]
+        context |= {"page": page, "rows": rows, "by": key, "matched": {each: KEYS[each] for each in matched}}
+    template = "found.html" if "HX-Request" in request.headers else "search.html"
+    return render(request, f"console/accounts/{template}", context)
+
+
+def _starting(key: str, text: str) -> QuerySet[Account]:
+    if key == "document_number":
+        # Only accounts with a document are in its index.
+        return Account.objects.exclude(document_number="").filter(document_number__startswith=documents.compact(text))
+    return Account.objects.filter(**{f"{key}__startswith": text}) if text else Account.objects.all()
+
+
+def _export(request: HttpRequest, found: QuerySet[Account], searched: str) -> HttpResponseBase:
+    columns = [_("Fund account"), _("Account name"), _("Investor type"), _("Type of document"), _("Document number")]
+    response = download(request, "accounts", [*columns, _("Document expires on"), _("Closed on")], _rows(found))
+    # Not by `export`, which would record the address, and with it a document number that was searched for.
+    audit.record(user_of(request), gettext_noop("Exported a list"), "accounts", search=searched)
+    return response
+
+
+def _rows(found: QuerySet[Account]) -> Iterator[Cells]:
+    words = {"": ""} | {value: str(label) for value, label in (*InvestorType.choices, *DocumentType.choices)}
+    fields = ("number", "name", "investor_type", "document_type", "document_number", "document_expires_on", "closed_on")
+    for number, name, investor_type, kind, document, *days in found.values_list(*fields).iterator(10_000):
+        yield number, name, words[investor_type], words[kind], documents.masked(document), *days

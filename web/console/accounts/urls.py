@@ -1,0 +1,20 @@
+from django.urls import path
+
+from web.console.accounts import counter, moves, page, search, upkeep
+
+# An account number may hold a slash, so it comes last.
+urlpatterns = [
+    path("accounts/", search.accounts, name="accounts"),
+    path("accounts/open/", upkeep.open_new, name="open-account"),
+    path("accounts/show/<path:number>/", page.account, name="account"),
+    path("accounts/contact/<path:number>/", upkeep.contact, name="account-contact"),
+    path("accounts/identity/<path:number>/", upkeep.identity, name="account-identity"),
+    path("accounts/close/<path:number>/", upkeep.close, name="close-account"),
+    path("accounts/reopen/<path:number>/", upkeep.reopen, name="reopen-account"),
+    path("accounts/counter/<slug:business>/<path:number>/", counter.counter, name="counter"),
+    path("accounts/transfer/<path:number>/", moves.transfer, name="transfer"),
+    path("accounts/freeze/<path:number>/", moves.freeze, name="freeze"),
+    path("transfers/", moves.transfers, name="transfers"),
+    path("freezes/", moves.freezes, name="freezes"),
+    path("freezes/<int:freeze_id>/lift/", moves.lift, name="lift-freeze"),
+]

@@ -1,0 +1,62 @@
+"""What the portal's order forms and the counter's have in common."""
+
+import secrets
+from collections.abc import Callable
+from typing import Any
+
+from django.core.exceptions import BadRequest
+from django.core.signing import BadSignature, Signer
+from django.forms import BaseForm
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+
+from core import clock
+from core.problems import BadInput
+from funds.operations import load_calendar
+from registry.choices import Reason
+from registry.models import DIRECT_CHANNEL, Application
+from registry.quotes import Quote
+from web.errors import refusals_on
+
+PAID_WITHIN_WORKING_DAYS = 7
+
+
+def estimate(quote: Quote, business: str) -> dict[str, Any]:
+    """The context of `portal/quote.html`."""
+    if quote.reason:
+        return {"rejection": Reason(quote.reason).label}
+    paid_by = load_calendar().after(quote.trade_date, PAID_WITHIN_WORKING_DAYS) if business == "redeem" else None
+    return {"quote": quote, "paid_by": paid_by}
+
+
+def new_ticket(account: str) -> str:
+    """The order's serial is fixed when its form is shown, so sending the form twice makes one order."""
+    return _signer(account).sign(f"{clock.wall_time():%y%m%d%H%M%S}{secrets.randbelow(10**12):012}")
+
+
+def place_once(
+    request: HttpRequest, form: BaseForm, account: str, rejection: str, place: Callable[[str], Application]
+) -> Application | None:
+    """Call `place` with the ticket's serial, unless the form was only sent to be checked or would be rejected."""
+    if "preview" in request.POST:
+        return None
+    try:
+        serial = _signer(account).unsign(request.POST.get("ticket", ""))
+    except BadSignature as error:
+        raise BadRequest("The order's ticket was not issued to this account") from error
+    # A second click may be quoted as rejected only because the first has taken the shares.
+    is_repeat = Application.objects.filter(distributor=DIRECT_CHANNEL, serial=serial).exists()
+    if rejection and not is_repeat:
+        return None
+    with refusals_on(form):
+        try:
+            return place(serial)
+        except BadInput:
+            if not is_repeat:
+                raise
+            form.add_error(None, _("This form has placed a different order already. Send it again to add this one."))
+    return None
+
+
+def _signer(account: str) -> Signer:
+    return Signer(salt=f"portal.order.{account}")
