@@ -56,6 +56,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_TASK_ACKS_LATE = True
 CELERY_BEAT_SCHEDULE = {
     "keep-clearing": {"task": "registry.keep_clearing", "schedule": 5, "options": {"expires": 5}},
+    "keep-importing": {"task": "registry.keep_importing", "schedule": 30, "options": {"expires": 30}},
 }
 
 # By itself Django shows errors only while debugging.

@@ -10,7 +10,7 @@ from datetime import date
 
 from core.db import execute, fetch
 
-REGISTER, TRADE_DATE = 1, 2
+REGISTER, TRADE_DATE, UPLOAD = 1, 2, 3
 
 
 def lock_register() -> None:

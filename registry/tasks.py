@@ -1,5 +1,6 @@
 """Where Celery looks for this app's tasks."""
 
 from registry.clearing.tasks import keep_clearing, work_on_run
+from registry.uploads.work import keep_importing, work_on_upload
 
-__all__ = ["keep_clearing", "work_on_run"]
+__all__ = ["keep_clearing", "keep_importing", "work_on_run", "work_on_upload"]

@@ -6,6 +6,7 @@ from core.tables.kinds import Choice, Code, Kind, KnownCode, Text, Unreadable
 from core.tables.numbers import Amount, Rate
 from core.tables.reader import Row, Table
 from core.tables.report import MAX_PROBLEMS, Report
+from core.tables.workbook import unpacked_size
 from core.tables.writer import Cells, csv_chunks, write_xlsx
 
 __all__ = [
@@ -26,5 +27,6 @@ __all__ = [
     "Time",
     "Unreadable",
     "csv_chunks",
+    "unpacked_size",
     "write_xlsx",
 ]

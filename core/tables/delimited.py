@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from django.utils.translation import gettext as _
 
-from core.tables.grid import BATCH_ROWS, MAX_ROWS, Batch, Damage, Grid
+from core.tables.grid import BATCH_ROWS, Batch, Damage, Grid, too_many_rows
 
 DELIMITERS = ",\t;|，"
 CHUNK_BYTES = 1024**2
@@ -27,7 +27,7 @@ MARKS = (
 SURELY_UTF8 = re.compile("[\u4e00-\u9fff]{3}|(?<![^\x00-\x7f])[\u4e00-\u9fff]{2}(?![^\x00-\x7f])")
 
 
-def text_grids(file: BinaryIO) -> list[Grid]:
+def text_grids(file: BinaryIO, max_rows: int) -> list[Grid]:
     """The file as each delimiter splits it. Its header will tell which is right."""
     encoding = _encoding(file)
     line, last_character = 1, ""
@@ -41,10 +41,12 @@ def text_grids(file: BinaryIO) -> list[Grid]:
         if not breaks and len(text) >= CHUNK_BYTES // 4:
             raise Damage(_("This line is too long for a table."), line)
         line += breaks
-        if line > MAX_ROWS + 1:
-            raise Damage(_("The file has more than %(limit)s rows.") % {"limit": f"{MAX_ROWS:,}"})
+        if line > max_rows + 1:
+            raise too_many_rows(max_rows)
         last_character = text[-1:] or last_character
-    return [TextGrid(file, encoding, delimiter, last_character not in "\r\n") for delimiter in DELIMITERS]
+    ends_abruptly = last_character not in "\r\n"
+    height = line if ends_abruptly else line - 1
+    return [TextGrid(file, encoding, delimiter, ends_abruptly, height) for delimiter in DELIMITERS]
 
 
 # Marks the place of bytes that can't be decoded, with a character that no valid text has.
@@ -84,6 +86,7 @@ class TextGrid:
     encoding: str
     delimiter: str
     ends_abruptly: bool
+    height: int
     sheet: str = ""
 
     def batches(self) -> Iterator[Batch | Damage]:

@@ -109,8 +109,9 @@ class Code(Kind):
     MAX_LENGTH = 64
     CLEAN = all_match(f"(?![Nn](?i:a|an|at|ull|one)\n)[0-9A-Za-z]{{0,{MAX_LENGTH}}}")
 
-    def __init__(self, rule: Callable[[str], str | None] | None = None) -> None:
+    def __init__(self, rule: Callable[[str], str | None] | None = None, max_length: int = MAX_LENGTH) -> None:
         self.rule = rule
+        self.max_length = max_length
 
     def parse(self, text: str) -> str:
         refuse_lost_digits(text)
@@ -121,7 +122,7 @@ class Code(Kind):
             raise Unreadable(_("%(value)s has a control character or a damaged one.") % {"value": shown(text)})
         if self.rule and not text.isalnum() and (fault := self.rule(text)):
             raise Unreadable(f"{shown(text)}: {fault}")
-        return Text(self.MAX_LENGTH).parse(text)
+        return Text(self.max_length).parse(text)
 
     def read_clean(self, cells: Sequence[str]) -> Sequence[str | None] | None:
         if joined_if_clean(cells, self.CLEAN) is None:

@@ -8,6 +8,7 @@ import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -16,7 +17,7 @@ from django.utils.translation import gettext as _
 
 from core.problems import Problem
 from core.tables.delimited import text_grids
-from core.tables.grid import MAX_FILE_BYTES, Batch, Damage, Grid
+from core.tables.grid import MAX_FILE_BYTES, MAX_ROWS, Batch, Damage, Grid
 from core.tables.header import Column, Header, find_header
 from core.tables.kinds import Unreadable, fold, shown, tidy
 from core.tables.report import Report
@@ -55,12 +56,27 @@ class _Values(dict[str, Any]):
 
 
 class Table:
-    """A CSV file or a workbook, by path or as a seekable binary file. `name` is what problems call it."""
+    """A CSV file or a workbook, by path or as a seekable binary file. `name` is what problems call it.
 
-    def __init__(self, source: Path | BinaryIO, name: str, report: Report) -> None:
+    `on_progress` is told the line that reading has reached, and how many there are.
+    """
+
+    def __init__(
+        self,
+        source: Path | BinaryIO,
+        name: str,
+        report: Report,
+        *,
+        max_rows: int = MAX_ROWS,
+        on_progress: Callable[[int, int], None] | None = None,
+    ) -> None:
         self.source = source
         self.name = name
         self.report = report
+        self.max_rows = max_rows
+        self.on_progress = on_progress
+        # How many rows `distinct_rows` has dropped.
+        self.repeats = 0
         # False once some rows could not be seen at all, so that what refers to them can't be checked.
         self.legible = True
         self._headers: dict[str, str] = {}
@@ -70,7 +86,11 @@ class Table:
         """Report a problem, calling the column what the file calls it. A cell keeps only its first problem."""
         if (line, column) not in self._faulty_cells:
             self._faulty_cells.add((line, column))
-            self.report.add(Problem(cause, self.name, line, self._headers.get(column, column)))
+            self.report.add(self.as_headed(Problem(cause, self.name, line, column)))
+
+    def as_headed(self, problem: Problem) -> Problem:
+        """The problem, with its column called what the file calls it."""
+        return replace(problem, field=self._headers.get(problem.field, problem.field))
 
     def rows(self, columns: Sequence[Column], on_bad_row: Callable[[Row], None] | None = None) -> Iterator[Row]:
         """Stream the good rows. Every fault goes to the report, which the caller must look at afterwards.
@@ -79,11 +99,13 @@ class Table:
         """
         try:
             with self.source.open("rb") if isinstance(self.source, Path) else nullcontext(self.source) as file:
-                header = find_header(_grids(file), columns)
+                header = find_header(_grids(file, self.max_rows), columns)
                 if self._accept(header):
                     body = _Body(self, header, columns, on_bad_row)
                     for batch in header.grid.batches():
                         yield from body.convert(batch)
+                        if self.on_progress and isinstance(batch, Batch) and batch.lines:
+                            self.on_progress(batch.lines[-1], header.grid.height)
                     body.finish()
         except Damage as damage:
             self.legible = False
@@ -102,6 +124,7 @@ class Table:
         for row in self.rows(columns, on_bad_row):
             if (identity := key_of(row)) in seen:
                 repeated.add(identity)
+                self.repeats += 1
             else:
                 seen.add(identity)
                 yield row
@@ -132,11 +155,11 @@ def _plain(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _grids(file: BinaryIO) -> list[Grid]:
+def _grids(file: BinaryIO, max_rows: int) -> list[Grid]:
     if file.seek(0, os.SEEK_END) > MAX_FILE_BYTES:
         raise Damage(_("The file is larger than %(limit)s GB.") % {"limit": MAX_FILE_BYTES // 1024**3})
     file.seek(0)
-    return sheet_grids(file) if file.read(4) in (ZIP_MARK, XLS_MARK) else text_grids(file)
+    return (sheet_grids if file.read(4) in (ZIP_MARK, XLS_MARK) else text_grids)(file, max_rows)
 
 
 class _Body:

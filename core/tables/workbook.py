@@ -1,19 +1,20 @@
 """Spreadsheets: a check that they are safe to open, and their cells as text."""
 
+import os
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, islice
 from typing import IO, BinaryIO
 
 from django.utils.translation import gettext as _
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from core.tables.grid import BATCH_ROWS, Batch, Damage, Grid
+from core.tables.grid import BATCH_ROWS, Batch, Damage, Grid, too_many_rows
 
 ZIP_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
@@ -26,7 +27,16 @@ FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]{1,7})(\d{1,10})["'][^>/]*+>""")
 FAILED_FORMULA = re.compile(rb'c r="(\w+)"[^>]* t="e"')
 
 
-def sheet_grids(file: BinaryIO) -> list[Grid]:
+def unpacked_size(file: BinaryIO) -> int:
+    """The bytes that there are to read, which for a workbook may be a thousand times its size."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return max(sum(member.file_size for member in archive.infolist()), file.seek(0, os.SEEK_END))
+    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
+        return file.seek(0, os.SEEK_END)
+
+
+def sheet_grids(file: BinaryIO, max_rows: int) -> list[Grid]:
     """The visible sheets."""
     try:
         file.seek(0)
@@ -34,13 +44,32 @@ def sheet_grids(file: BinaryIO) -> list[Grid]:
             _check_archive(file)
         file.seek(0)
         workbook = CalamineWorkbook.from_filelike(file)
-        return [
-            SheetGrid(workbook.get_sheet_by_name(sheet.name), sheet.name)
+        grids = _joined(
+            workbook.get_sheet_by_name(sheet.name)
             for sheet in workbook.sheets_metadata
             if sheet.visible == SheetVisibleEnum.Visible and sheet.typ == SheetTypeEnum.WorkSheet
-        ]
+        )
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ValueError):
         raise Damage(_("This is not a readable xlsx file. It may be damaged or have a password.")) from None
+    if any(grid.height > max_rows for grid in grids):
+        raise too_many_rows(max_rows)
+    return grids
+
+
+def _joined(sheets: Iterable[CalamineSheet]) -> list[Grid]:
+    """A sheet that follows a full one, and starts with the same row, goes on with its table."""
+    tables: list[list[CalamineSheet]] = []
+    for sheet in sheets:
+        last = tables[-1][-1] if tables else None
+        if last and _height(last) == SHEET_ROWS and last.to_python(nrows=1) == sheet.to_python(nrows=1):
+            tables[-1].append(sheet)
+        else:
+            tables.append([sheet])
+    return [SheetGrid(table, table[0].name, sum(map(_height, table))) for table in tables]
+
+
+def _height(sheet: CalamineSheet) -> int:
+    return sheet.end[0] + 1 if sheet.end else 0
 
 
 def _check_archive(file: BinaryIO) -> None:
@@ -98,14 +127,13 @@ def _text(cell: object) -> str:
 
 @dataclass
 class SheetGrid:
-    cells: CalamineSheet
+    parts: list[CalamineSheet]
     sheet: str
+    height: int
     ends_abruptly: bool = False
 
     def batches(self) -> Iterator[Batch | Damage]:
-        if self.cells.start is None:
-            return
-        source = self.cells.iter_rows()
+        source = chain.from_iterable(part.iter_rows() for part in self.parts if part.start is not None)
         line = 1
         while rows := [[c if isinstance(c, str) else _text(c) for c in row] for row in islice(source, BATCH_ROWS)]:
             yield Batch(range(line, line + len(rows)), rows)

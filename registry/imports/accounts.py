@@ -1,9 +1,15 @@
 """A table of accounts."""
 
+import re
 from collections.abc import Iterator
+from datetime import date
 
-from core.tables import Choice, Code, Column, Row, Table, Text
-from registry.accounts import NewAccount, open_accounts
+from django.utils.translation import gettext as _
+
+from core.tables import Choice, Code, Column, Date, Row, Table, Text
+from core.tables.kinds import fold, shown
+from registry import documents
+from registry.accounts import NO_DETAILS, NewAccount, find_faults, open_accounts
 from registry.codes import code_fault
 from registry.imports.references import ACCOUNT_HEADERS, References
 from registry.intake import Receipt
@@ -12,24 +18,72 @@ INVESTOR_TYPES = Choice(
     {
         "individual": ["个人", "个人投资者"],
         "institution": ["机构", "机构投资者"],
-        "product": ["产品", "资管产品", "资产管理产品"],
+        "product": ["产品", "资管产品", "资产管理产品", "asset-management product"],
     }
 )
+DOCUMENT_TYPES = Choice(
+    {
+        "resident_id": ["居民身份证", "身份证", "resident identity card"],
+        "passport": ["护照"],
+        "residence_permit": ["港澳台居民居住证", "港澳台证件", "居住证", "通行证", "Hong Kong, Macao or Taiwan permit"],
+        "credit_code": ["统一社会信用代码", "营业执照", "unified social credit code"],
+        "other": ["其他", "其他证件", "other document"],
+    }
+)
+
+
+class Expiry(Date):
+    NEVER = frozenset({"长期", "长期有效", "永久", "longterm", "never", "99991231", "9999/12/31"})
+
+    def read(self, cell: str) -> date | None:
+        expiry: date | None = None if fold(cell).removesuffix("000000") in self.NEVER else super().read(cell)
+        return expiry
+
+
 ACCOUNT_COLUMNS = [
     Column("account", Code(code_fault), ACCOUNT_HEADERS),
     Column("name", Text(), ["名称", "姓名", "户名", "投资者名称", "投资人名称", "客户名称", "账户名称"]),
     Column("investor_type", INVESTOR_TYPES, ["投资者类型", "投资人类型", "客户类型", "投资者类别", "类型"]),
+    Column("document_type", DOCUMENT_TYPES, ["证件类型", "证件类别"], required=False, default=""),
+    Column("document_number", Code(), ["证件号码", "证件号", "证件编号"], required=False, default=""),
+    Column("document_expires_on", Expiry(), ["证件有效期", "证件到期日", "证件有效期至"], required=False),
+    Column("phone", Code(), ["联系电话", "电话", "手机", "手机号", "手机号码"], required=False, default=""),
+    Column("email", Code(max_length=200), ["电子邮箱", "邮箱", "电子邮件"], required=False, default=""),
+    Column("address", Text(), ["通讯地址", "地址", "联系地址"], required=False, default=""),
 ]
 
 
 def import_accounts(table: Table, known: References) -> Receipt:
-    rows = table.report.all_or_refuse(_read(table, known))
-    return open_accounts((NewAccount(number, name, kind, line) for line, number, name, kind in rows), table.name)
+    return open_accounts(read_accounts(table, known), table.name)
 
 
-def _read(table: Table, known: References) -> Iterator[Row]:
+def read_accounts(table: Table, known: References) -> Iterator[NewAccount]:
+    return table.report.all_or_refuse(_read(table, known))
+
+
+def _read(table: Table, known: References) -> Iterator[NewAccount]:
     """Each number becomes known even if its row is at fault, so that its lots aren't reported as well."""
     for row in table.distinct_rows(ACCOUNT_COLUMNS, ["account"], on_bad_row=lambda row: known.accounts.add(row[1])):
         known.accounts.add(row[1])
-        yield row
+        account = _account(row)
+        # Opening would find these too, but only once the rest of the file was free of faults.
+        if row[4:] != NO_DETAILS:
+            account = account._replace(document_number=documents.compact(account.document_number))
+            for field, cause in find_faults(account):
+                table.problem(row[0], field, (field == "document_number" and _lost_digits(account)) or cause)
+        yield account
     known.has_all_accounts = table.legible
+
+
+def _lost_digits(account: NewAccount) -> str | None:
+    """A spreadsheet keeps 15 digits of a number, and writes zeros for the rest."""
+    if re.fullmatch(r"\d{15}000", account.document_number):
+        cause = _(
+            "%(value)s has lost digits: a spreadsheet shortened it. Format the column as text and enter it again."
+        )
+        return cause % {"value": shown(account.document_number)}
+    return None
+
+
+def _account(row: Row) -> NewAccount:
+    return NewAccount._make(row[1:4] + row[:1] + row[4:])

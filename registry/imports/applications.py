@@ -6,7 +6,6 @@ from datetime import datetime
 
 from django.utils.translation import gettext as _
 
-from core.money import ONE
 from core.tables import Amount, Choice, Code, Column, Rate, Row, Table, Time
 from funds.calendar import BEIJING_OFFSET, CLOSE
 from registry.codes import code_fault
@@ -50,7 +49,7 @@ def application_columns(known: References) -> list[Column]:
         Column("amount", figure, ["申请金额", "金额"], required=False),
         Column("shares", figure, ["申请份额", "份额"], required=False),
         replace(share_class, name="to_class", aliases=["转入基金代码", "目标基金代码", "对方基金代码", "转入基金"]),
-        Column("discount", Rate(), ["折扣", "折扣率", "费率折扣"], required=False, default=ONE),
+        Column("discount", Rate(), ["折扣", "折扣率", "费率折扣"], required=False),
         Column("if_large", IF_LARGE, ["巨额赎回处理", "巨额赎回处理方式", "巨额赎回标志"], required=False, default=""),
         Column("method", METHODS, ["分红方式"], required=False, default=""),
         Column("interest", figure, ["认购利息", "利息"], required=False),
@@ -59,8 +58,11 @@ def application_columns(known: References) -> list[Column]:
 
 
 def import_applications(table: Table, known: References, *, add_distributors: bool = False) -> Receipt:
-    rows = table.report.all_or_refuse(_read(table, known))
-    return take_in((Submission._make(row[1:] + row[:1]) for row in rows), table.name, add_distributors=add_distributors)
+    return take_in(read_applications(table, known), table.name, add_distributors=add_distributors)
+
+
+def read_applications(table: Table, known: References) -> Iterator[Submission]:
+    return (Submission._make(row[1:] + row[:1]) for row in table.report.all_or_refuse(_read(table, known)))
 
 
 def _read(table: Table, known: References) -> Iterator[Row]:

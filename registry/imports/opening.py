@@ -20,8 +20,11 @@ def opening_columns(known: References) -> list[Column]:
 
 
 def import_opening_lots(table: Table, known: References) -> int:
-    rows = table.report.all_or_refuse(_read(table, known))
-    return load_opening_lots((OpeningLot._make(row[1:] + row[:1]) for row in rows), table.name)
+    return load_opening_lots(read_opening_lots(table, known), table.name)
+
+
+def read_opening_lots(table: Table, known: References) -> Iterator[OpeningLot]:
+    return (OpeningLot._make(row[1:] + row[:1]) for row in table.report.all_or_refuse(_read(table, known)))
 
 
 def _read(table: Table, known: References) -> Iterator[Row]:

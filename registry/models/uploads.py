@@ -26,6 +26,8 @@ class Upload(models.Model):
         REFUSED = "refused", _("File refused")
         DISCARDED = "discarded", _("Discarded")
 
+    DISCARDABLE = (State.READY, State.NOTHING_NEW, State.REFUSED)
+
     kind = models.CharField(choices=Kind.choices)
     state = models.CharField(choices=State.choices, default=State.CHECKING)
     name = models.CharField()

@@ -5,8 +5,9 @@ const token = (name) => getComputedStyle(document.documentElement).getPropertyVa
 function fitValues(element) {
   const [from, to] = element.layout.xaxis.range;
   const ranges = {};
+  const shown = (trace) => trace.y.filter((_, index) => trace.x[index] >= from && trace.x[index] <= to).map(Number);
   for (const trace of element.data) {
-    const values = trace.y.filter((_, index) => trace.x[index] >= from && trace.x[index] <= to).map(Number);
+    const values = element.data.filter((other) => other.yaxis === trace.yaxis).flatMap(shown);
     if (!values.length) continue;
     if (trace.type === "bar") values.push(0);
     const [low, high] = [Math.min(...values), Math.max(...values)];
@@ -37,4 +38,6 @@ async function draw(element) {
   });
 }
 
-document.querySelectorAll(".chart").forEach(draw);
+const drawNew = () => document.querySelectorAll(".chart:empty").forEach(draw);
+drawNew();
+document.addEventListener("htmx:afterSettle", drawNew);

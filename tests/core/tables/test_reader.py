@@ -8,7 +8,7 @@ import xlsxwriter
 from django.utils import translation
 
 from core.problems import BadInput
-from core.tables import MAX_PROBLEMS, Amount, Choice, Column, Date, KnownCode, Report, Table, Text, delimited, workbook
+from core.tables import MAX_PROBLEMS, Amount, Choice, Column, Date, KnownCode, Report, Table, Text, workbook
 
 COLUMNS = [
     Column("class", KnownCode({"006519", "015008"}), ["基金代码"]),
@@ -32,9 +32,9 @@ def in_english():
         yield
 
 
-def read(content, key=None):
+def read(content, key=None, **options):
     report = Report()
-    table = Table(io.BytesIO(content.encode() if isinstance(content, str) else content), "t.csv", report)
+    table = Table(io.BytesIO(content.encode() if isinstance(content, str) else content), "t.csv", report, **options)
     rows = list(table.distinct_rows(COLUMNS, key) if key else table.rows(COLUMNS))
     return rows, report.problems
 
@@ -143,9 +143,8 @@ def test_a_small_workbook_that_unpacks_beyond_the_limit_is_refused():
     assert "unpacks to more than 512 MB" in only_cause(file.getvalue())
 
 
-def test_too_many_rows_are_refused_before_any_is_read(monkeypatch):
-    monkeypatch.setattr(delimited, "MAX_ROWS", 5)
-    rows, (problem,) = read(HEADER + ROW * 5)
+def test_too_many_rows_are_refused_before_any_is_read():
+    rows, (problem,) = read(HEADER + ROW * 5, max_rows=5)
     assert (rows, problem.cause) == ([], "The file has more than 5 rows.")
 
 
