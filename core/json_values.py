@@ -18,7 +18,7 @@ def restore(value: Any, hint: Any) -> Any:
         return value if type(value) in choices else restore(value, choices[0])
     if kind in (date, datetime, time):
         return kind.fromisoformat(value)
-    if kind is Decimal or (isinstance(kind, type) and issubclass(kind, Enum)):
+    if kind in (Decimal, int) or (isinstance(kind, type) and issubclass(kind, Enum)):
         return kind(value)
     if kind is dict and inner:
         return {restore(key, inner[0]): restore(each, inner[1]) for key, each in value.items()}

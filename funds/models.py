@@ -136,6 +136,8 @@ class Restriction(models.Model):
         SIZE_CAP = "size_cap", _("Cap on the fund's size")
         NET_PURCHASE_CAP = "net_purchase_cap", _("Cap on a day's net purchases")
 
+    WITH_LIMIT = (Kind.DAILY_LIMIT, Kind.SIZE_CAP, Kind.NET_PURCHASE_CAP)
+
     fund = models.ForeignKey(Fund, models.PROTECT, related_name="restrictions")
     kind = models.CharField(choices=Kind.choices)
     starts_on = models.DateField()

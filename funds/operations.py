@@ -31,14 +31,24 @@ def store_terms(document: Mapping[str, Any], file: str = "", applies_from: date 
     terms = parse_terms(document)
     if problems := list(_conflicts(terms, file)):
         raise BadInput(problems)
-    names = {key: getattr(terms, key) for key in ("name", "short_name", "kind", "manager", "custodian")}
-    fund, is_new = Fund.objects.update_or_create(code=terms.code, defaults=names)
+    fund, is_new = Fund.objects.get_or_create(code=terms.code)
     for share_class in terms.classes:
-        ShareClass.objects.update_or_create(code=share_class.code, defaults={"fund": fund, "name": share_class.name})
+        ShareClass.objects.get_or_create(code=share_class.code, defaults={"fund": fund, "name": share_class.name})
     Terms.objects.update_or_create(
         fund=fund, applies_from=date.min if is_new else applies_from, defaults={"document": document}
     )
+    follow_latest_terms(fund)
     return fund
+
+
+def follow_latest_terms(fund: Fund) -> None:
+    """Name a fund and its classes as the terms with the latest date do, whichever were stored last."""
+    terms = parse_terms(fund.terms.latest("applies_from").document)
+    for key in ("name", "short_name", "kind", "manager", "custodian"):
+        setattr(fund, key, getattr(terms, key))
+    fund.save()
+    for share_class in terms.classes:
+        fund.classes.filter(code=share_class.code).update(name=share_class.name)
 
 
 def _conflicts(terms: FundTerms, file: str) -> Iterable[Problem]:

@@ -1,19 +1,120 @@
 """Planning a dividend."""
 
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from core.db import fetch
 from core.money import ZERO
 from core.problems import Refused
 from funds.models import DividendPlan, Nav
 from funds.operations import load_calendar, terms_on
+from funds.terms import PAR, FundTerms
 from registry.locks import lock_register
 from registry.models import ClassTotal
 from registry.registrar import first_uncleared_day
-from registry.rules.dividends import check_plan
+from registry.rules.dividends import check_plan, dividend_cash
+
+# As a run pays it: each position's cash is rounded, and what is too small to buy 0.01 shares is paid out.
+PAYOUTS = """
+    WITH choice AS (
+        SELECT DISTINCT ON (c.account) c.account, a.method FROM registry_confirmation c
+        JOIN registry_run run ON run.posting_id = c.posting_id AND run.state = 'posted'
+        JOIN registry_application a ON a.id = c.application_id
+        WHERE c.type = 'dividend_method' AND c.status = 'confirmed' AND c.share_class = %(class)s
+        ORDER BY c.account, c.id DESC
+    ), payout AS (
+        SELECT account_id, round(shares * %(per_share)s, 2) AS cash,
+               CASE WHEN method = ANY (%(offered)s) THEN method ELSE %(default)s END AS method
+        FROM registry_position LEFT JOIN choice ON account = account_id WHERE share_class_id = %(class)s AND shares > 0
+    )
+    SELECT count(DISTINCT account_id), coalesce(sum(cash), 0.00),
+           coalesce(sum(cash) FILTER (WHERE method = 'reinvest' AND cash >= %(least)s), 0.00)
+    FROM payout
+"""
+
+
+class Payouts(NamedTuple):
+    holders: int
+    in_cash: Decimal
+    reinvested: Decimal  # In yuan.
+
+
+@dataclass(frozen=True)
+class Checks:
+    """The figures of a plan's two checks, on the register as it stands."""
+
+    fund: FundTerms
+    base_nav: Decimal
+    nav_after: Decimal
+    shares: Decimal
+    total: Decimal
+    distributable: Decimal
+    reason: str | None
+
+    @property
+    def keeps_par(self) -> bool:
+        return self.nav_after >= PAR
+
+    @property
+    def is_within_profit(self) -> bool:
+        return self.total <= self.distributable
+
+
+def check_dividend(
+    share_class: str,
+    per_10_shares: Decimal,
+    *,
+    base_on: date,
+    record_on: date,
+    paid_on: date,
+    undistributed: Decimal,
+    realised: Decimal,
+) -> Checks:
+    """Refuse a plan that makes no sense, and work out the checks of any other."""
+    funds = terms_on(record_on).values()
+    fund = next((fund for fund in funds for each in fund.classes if each.code == share_class), None)
+    if fund is None or not fund.dividend_methods:
+        raise Refused(_("Class %(code)s pays no dividends.") % {"code": share_class})
+    if per_10_shares <= 0:
+        raise Refused(_("A dividend must be above zero."))
+    if not base_on <= record_on <= paid_on:
+        raise Refused(_("The base date, the record date and the payment date must come in that order."))
+    if record_on < first_uncleared_day() or not load_calendar().is_working_day(record_on):
+        raise Refused(_("The record date must be a working day that has not been cleared."))
+    if DividendPlan.objects.filter(share_class=share_class, record_on=record_on).exists():
+        raise Refused(_("This class already has a dividend on that record date."))
+    nav = verified_nav(share_class, base_on)
+    total = ClassTotal.objects.filter(share_class=share_class).first()
+    shares = total.shares if total else ZERO
+    return Checks(
+        fund=fund,
+        base_nav=nav,
+        nav_after=nav - per_10_shares / 10,
+        shares=shares,
+        total=dividend_cash(shares, per_10_shares),
+        distributable=min(undistributed, realised),
+        reason=check_plan(per_10_shares, base_nav=nav, shares=shares, undistributed=undistributed, realised=realised),
+    )
+
+
+def verified_nav(share_class: str, day: date) -> Decimal:
+    if found := Nav.objects.filter(share_class=share_class, day=day).exclude(verified_at=None).first():
+        return found.nav
+    raise Refused(_("Class %(subject)s has no verified NAV for %(day)s.") % {"subject": share_class, "day": day})
+
+
+def foresee_payouts(share_class: str, per_10_shares: Decimal, checks: Checks) -> Payouts:
+    """What today's holders would get, by the methods that they have chosen."""
+    offered = list(checks.fund.dividend_methods)
+    least_shares = Decimal("0.01" if checks.fund.share_rounding == "down" else "0.005")
+    values = {"class": share_class, "per_share": per_10_shares / 10, "offered": offered, "default": offered[0]}
+    [(holders, total, reinvested)] = fetch(PAYOUTS, {**values, "least": least_shares * checks.nav_after})
+    return Payouts(holders, total - reinvested, reinvested)
 
 
 @transaction.atomic
@@ -29,29 +130,24 @@ def plan_dividend(
 ) -> DividendPlan:
     """The profits are the class's at the base date, from the manager's books."""
     lock_register()
-    funds = terms_on(record_on).values()
-    if not any(fund.dividend_methods and each.code == share_class for fund in funds for each in fund.classes):
-        raise Refused(_("Class %(code)s pays no dividends.") % {"code": share_class})
-    if per_10_shares <= 0:
-        raise Refused(_("A dividend must be above zero."))
-    if not base_on <= record_on <= paid_on:
-        raise Refused(_("The base date, the record date and the payment date must come in that order."))
-    if record_on < first_uncleared_day() or not load_calendar().is_working_day(record_on):
-        raise Refused(_("The record date must be a working day that has not been cleared."))
-    if DividendPlan.objects.filter(share_class=share_class, record_on=record_on).exists():
-        raise Refused(_("This class already has a dividend on that record date."))
-    base = Nav.objects.filter(share_class=share_class, day=base_on).exclude(verified_at=None).first()
-    if base is None:
-        raise Refused(
-            _("Class %(subject)s has no verified NAV for %(day)s.") % {"subject": share_class, "day": base_on}
-        )
-    total = ClassTotal.objects.filter(share_class=share_class).first()
-    shares = total.shares if total else ZERO
-    reason = check_plan(per_10_shares, base_nav=base.nav, shares=shares, undistributed=undistributed, realised=realised)
+    dates = {"base_on": base_on, "record_on": record_on, "paid_on": paid_on}
+    reason = check_dividend(share_class, per_10_shares, **dates, undistributed=undistributed, realised=realised).reason
     if reason == "under_par":
         raise Refused(_("The base date's NAV less the dividend per share would be under par."))
     if reason:
         raise Refused(_("The dividend is more than the distributable profit."))
-    return DividendPlan.objects.create(
-        share_class_id=share_class, per_10_shares=per_10_shares, base_on=base_on, record_on=record_on, paid_on=paid_on
-    )
+    return DividendPlan.objects.create(share_class_id=share_class, per_10_shares=per_10_shares, **dates)
+
+
+def dividend_of(share_class: str, record_on: date) -> DividendPlan:
+    if plan := DividendPlan.objects.filter(share_class=share_class, record_on=record_on).first():
+        return plan
+    raise Refused(_("This class has no dividend on that record date."))
+
+
+@transaction.atomic
+def withdraw_dividend(share_class: str, record_on: date) -> None:
+    lock_register()
+    if record_on < first_uncleared_day():
+        raise Refused(_("The record date has been cleared, so the dividend stands."))
+    dividend_of(share_class, record_on).delete()

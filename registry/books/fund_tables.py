@@ -21,6 +21,8 @@ RESTRICTIONS = Choice(
         "no_redemption": ["暂停赎回"],
         "no_conversion": ["暂停转换"],
         "daily_limit": ["单日限额", "暂停大额申购", "限额"],
+        "size_cap": ["规模上限", "总规模上限"],
+        "net_purchase_cap": ["单日净申购上限", "净申购上限"],
     }
 )
 
@@ -91,8 +93,8 @@ def load_restrictions(table: Table, known: References) -> None:
         problems_before = len(table.report)
         if last < first:
             table.problem(line, "to", _("It ends before it starts."))
-        if (kind == Restriction.Kind.DAILY_LIMIT) != (limit is not None):
-            table.problem(line, "limit", _("A daily_limit needs a limit, and no other kind has one."))
+        if (kind in Restriction.WITH_LIMIT) != (limit is not None):
+            table.problem(line, "limit", _("A daily_limit or a cap needs a limit, and a suspension has none."))
         if len(table.report) == problems_before:
             restrictions.append(Restriction(fund_id=fund, starts_on=first, ends_on=last, kind=kind, limit=limit))
     Restriction.objects.bulk_create(restrictions)

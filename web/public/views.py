@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 
 from core import clock
 from funds.models import Fund, Restriction, ShareClass
-from funds.operations import terms_on
+from funds.operations import load_calendar, terms_on
 from web.access import public
 from web.charts import Series, time_chart
 from web.public import wording
@@ -23,7 +23,10 @@ INCOME_CHART_DAYS = 366
 @public
 @require_safe
 def funds(request: HttpRequest) -> HttpResponse:
-    classes = ShareClass.objects.select_related("fund").order_by("fund_id", "code")
+    # A failed fund keeps its own page, for its subscribers. A class that later terms add has none yet.
+    offered = [each.code for terms in terms_on(clock.today()).values() for each in terms.classes]
+    classes = ShareClass.objects.filter(code__in=offered).exclude(fund__launch=Fund.Launch.FAILED)
+    classes = classes.select_related("fund").order_by("fund_id", "code")
     at_par = {each.code: each for each in classes if each.fund.kind == Fund.Kind.MONEY_MARKET}
     priced = {each.code: each for each in classes if each.code not in at_par}
     navs, incomes = nav_history(priced, 1), income_history(at_par, 1)
@@ -48,7 +51,9 @@ def fund(request: HttpRequest, code: str) -> HttpResponse:
     class_terms = terms.share_class(share_class.code)
     context = {
         "share_class": share_class,
+        "fund": share_class.fund,
         "terms": terms,
+        "stage": wording.stage(share_class.fund, terms, load_calendar().trade_date(clock.now())),
         "restrictions": Restriction.objects.filter(fund=terms.code, ends_on__gte=today).order_by("starts_on"),
         "fees": list(wording.fees(terms, class_terms)),
         "dealing": list(wording.dealing(terms, class_terms)),

@@ -1,16 +1,31 @@
 """A fund's terms in plain words, each as a label and its lines."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from itertools import zip_longest
 
 from django.utils.translation import gettext as _
 
+from funds.models import Fund
 from funds.terms import ClassTerms, EntryFee, ExitFee, FundTerms
 from registry.choices import DividendMethod, InvestorType
 from web.templatetags.figures import money, percent, shares
 
 Fact = tuple[str, list[str]]
+
+
+def stage(fund: Fund, terms: FundTerms, trade_date: date) -> str:
+    """Where a fund stands that can't be bought yet. Empty once it can."""
+    if fund.launch == Fund.Launch.FAILED:
+        return str(Fund.Launch.FAILED.label)
+    if terms.offering and trade_date < terms.offering[0]:
+        return _("Its offering is still to come")
+    if terms.offering and trade_date <= terms.offering[1]:
+        return _("On offer")
+    if terms.offering and trade_date < terms.effective:
+        return _("Its offering has ended")
+    return _("Not open for purchases yet") if trade_date < terms.purchases_from else ""
 
 
 def fees(fund: FundTerms, terms: ClassTerms) -> Iterator[Fact]:

@@ -1,0 +1,96 @@
+"""Terms written out again: as the keys of a terms file, as TOML, and under their names for people."""
+
+import json
+from dataclasses import fields
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from funds.terms import ClassTerms, EntryFee, ExitFee, FundTerms
+
+FUND_LABELS = {
+    "name": _("Full name"),
+    "short_name": _("Short name"),
+    "kind": _("Kind of fund"),
+    "manager": _("Fund manager"),
+    "custodian": _("Custodian bank"),
+    "offering": _("Offering period"),
+    "effective": _("Effective from"),
+    "purchases_from": _("Purchases from"),
+    "redemptions_from": _("Redemptions from"),
+    "min_holding_days": _("Minimum holding (days)"),
+    "investors": _("Sold to"),
+    "max_holder": _("Single-holder limit"),
+    "large_redemption": _("Large-redemption threshold"),
+    "dividend_methods": _("Dividend methods"),
+    "reinvested_keep_holding": _("Reinvested shares keep their holding start"),
+    "share_rounding": _("Rounding of shares"),
+    "carry": _("Money-market income"),
+    "management_fee": _("Management fee"),
+    "custody_fee": _("Custody fee"),
+}
+CLASS_LABELS = {
+    "code": _("Class code"),
+    "name": _("Class name"),
+    "min_first_purchase": _("Minimum first purchase (yuan)"),
+    "min_purchase": _("Minimum later purchase (yuan)"),
+    "min_redemption": _("Minimum redemption (shares)"),
+    "min_balance": _("Minimum balance (shares)"),
+    "service_fee": _("Sales service fee"),
+}
+FEE_LABELS = {
+    "subscription_fee": _("Subscription fee"),
+    "purchase_fee": _("Purchase fee"),
+    "redemption_fee": _("Redemption fee"),
+}
+ROUNDINGS = {"half-up": _("Half up"), "down": _("Cut down")}
+CARRIES = {"daily": _("Becomes shares every working day"), "monthly": _("Becomes shares once a month")}
+# By the methods in order, of which the first is the default.
+DIVIDEND_OFFERS = {
+    "": _("No dividends"),
+    "cash": _("Cash only"),
+    "reinvest": _("Reinvestment only"),
+    "cash reinvest": _("Cash, unless the holder chooses to reinvest"),
+    "reinvest cash": _("Reinvestment, unless the holder chooses cash"),
+}
+RATES = {"max_holder", "large_redemption", "management_fee", "custody_fee", "service_fee", "rate", "to_fund"}
+KEYS = {"classes": "class", "from_amount": "from", "from_days": "days"}
+
+
+def document_of(terms: FundTerms | ClassTerms | EntryFee | ExitFee) -> dict[str, Any]:
+    """The keys that `parse_terms` reads back. Equal terms give equal keys, however their files spelled them."""
+    values = {KEYS.get(field.name, field.name): getattr(terms, field.name) for field in fields(terms)}
+    if values.get("fixed") is not None:
+        del values["rate"]
+    return {key: _written(key, value) for key, value in values.items() if value is not None}
+
+
+def _written(key: str, value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_written(key, item) for item in (dict.fromkeys(value) if key != "offering" else value)]
+    if isinstance(value, ClassTerms | EntryFee | ExitFee):
+        return document_of(value)
+    if isinstance(value, Decimal) and key in RATES:
+        percentage = (value * 100).normalize()
+        return f"{percentage:.{max(2, -int(percentage.as_tuple().exponent))}f}%"
+    if isinstance(value, Decimal):
+        return f"{value:.2f}"
+    return value.isoformat() if isinstance(value, date) else value
+
+
+def toml_of(terms: FundTerms) -> str:
+    fund = document_of(terms)
+    classes = fund.pop("class")
+    tables = ["".join(f"{key} = {_toml(value)}\n" for key, value in table.items()) for table in (fund, *classes)]
+    return "\n[[class]]\n".join(tables)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + "".join(f"  {_toml(item)},\n" for item in value) + "]"
+    # JSON's text, numbers and lists are TOML's too, except that TOML wants DEL escaped.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
