@@ -1,9 +1,11 @@
 """Four eyes: one person proposes a change, and it happens only when another, who sees before and after, approves."""
 
+from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
 from typing import Any, ClassVar, NamedTuple
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 from django.utils import translation
@@ -113,11 +115,18 @@ def why_stale(approval: Approval) -> str | None:
     if not change.may_propose(approval.proposed_by):
         return _("The person who proposed this may no longer do so. Decline it, and have it proposed afresh.")
     try:
-        if _compared(change) != approval.lines:
-            return _("Things have changed since this was proposed. Decline it, and have it proposed afresh.")
+        with suppress(ObjectDoesNotExist):
+            if _compared(change) == approval.lines:
+                return None
     except Refused as refusal:
         return str(refusal)
-    return None
+    return _("Things have changed since this was proposed. Decline it, and have it proposed afresh.")
+
+
+def has_approver(approval: Approval) -> bool:
+    change = change_of(approval)
+    others = User.objects.filter(roles__overlap=list(change.approvers)).exclude(pk=approval.proposed_by_id)
+    return any(map(change.may_approve, others))
 
 
 def _compared(change: Change) -> list[list[Any]]:

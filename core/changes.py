@@ -148,7 +148,7 @@ def _active_line(user: User, after: str) -> Line:
 
 def _role_lines(before: list[str], after: list[str]) -> list[Line]:
     return [
-        Line(role.label, YES if role in before else NO, YES if role in after else NO, in_words=True)
+        Line(str(role.label), YES if role in before else NO, YES if role in after else NO, in_words=True)
         for role in STAFF
         if role in before or role in after
     ]

@@ -1,6 +1,7 @@
 import pgtrigger
 from django.contrib.auth.models import AbstractUser
 from django.contrib.postgres.fields import ArrayField
+from django.contrib.postgres.indexes import GinIndex
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import F, Q
@@ -16,6 +17,10 @@ class User(AbstractUser):
     account = models.CharField(blank=True, help_text="An investor's account number")
     custodian = models.CharField(blank=True, help_text="The bank that a custodian's user works for")
     invited_at = models.DateTimeField(null=True, help_text="When the activation link that is still unused was issued")
+
+    class Meta:
+        # Staff are a few rows among the investors' sign-ins.
+        indexes = [GinIndex(fields=["roles"], name="user_by_role")]
 
     def has_role(self, *roles: str) -> bool:
         return self.is_active and any(role in self.roles for role in roles)

@@ -150,6 +150,13 @@ def test_a_stale_before_is_refused(waiting, operator, reviewer):
     assert (word(), state_of(waiting)) == ("ac", "waiting")
 
 
+def test_a_change_whose_subject_is_gone_is_stale_and_can_be_declined(waiting, reviewer):
+    User.objects.filter(username="word").delete()
+    with pytest.raises(Refused, match="Things have changed"):
+        approve(waiting.pk, reviewer)
+    assert decline(waiting.pk, reviewer, "gone").state == "declined"
+
+
 def test_a_failed_apply_is_undone_and_leaves_it_waiting(waiting, reviewer):
     User.objects.filter(username="word").update(last_name="sealed")
     with pytest.raises(Refused, match="sealed"):

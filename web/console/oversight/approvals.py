@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
@@ -32,7 +32,7 @@ class Shown(NamedTuple):
 
 @allow(*STAFF)
 @require_safe
-def queue(request: HttpRequest) -> HttpResponse:
+def queue(request: HttpRequest) -> HttpResponseBase:
     user, filters = user_of(request), ApprovalFilter(request.GET)
     found = filters.apply(approvals.approvals_for(user)).select_related("proposed_by", "closed_by")
     if wants_export(request):
@@ -63,7 +63,9 @@ def detail(request: HttpRequest, approval_id: int) -> HttpResponse:
         approval.refresh_from_db()
     context: dict[str, Any] = {"approval": approval, "title": _title(approval), "lines": _lines(approval), "form": form}
     if approval.state == Approval.State.WAITING:
-        context |= {"barred": approvals.why_not_decide(approval, user), "stale": approvals.why_stale(approval)}
+        context["barred"] = approvals.why_not_decide(approval, user)
+        context["stale"] = approvals.why_stale(approval)
+        context["has_approver"] = approvals.has_approver(approval)
     elif approval.closed_by == user:
         context["links"] = activation_links(request, User.objects.filter(username=approval.subject))
     return render(request, "console/oversight/approval.html", context)

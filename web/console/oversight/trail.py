@@ -1,6 +1,6 @@
 """The audit trail's page. Nothing here writes."""
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
@@ -19,7 +19,7 @@ NEWEST_FIRST = ("-happened_at", "-id")
 
 @allow(*READERS)
 @require_safe
-def trail(request: HttpRequest) -> HttpResponse:
+def trail(request: HttpRequest) -> HttpResponseBase:
     filters = AuditFilter(request.GET)
     events = filters.events()
     if wants_export(request):

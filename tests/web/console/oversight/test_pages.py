@@ -91,6 +91,13 @@ def test_a_stale_change_says_so_before_anyone_tries(waiting, reviewer):
     assert buttons(reviewer, waiting) == ["decline"]
 
 
+def test_the_proposer_is_told_when_nobody_can_approve(admin, reviewer):
+    page = f"{QUEUE}{propose(ChangeRoles('rui', ['admin']), admin.user).pk}/"
+    assert "Nobody on the staff can approve" in admin.get(page).text
+    person("admin")
+    assert "Nobody on the staff can approve" not in admin.get(page).text
+
+
 @dataclass
 class ForABank(Change):
     title = "For a bank"
