@@ -122,7 +122,7 @@ def place_freeze(
         kind=kind,
         account_id=account,
         position=position,
-        shares=shares,
+        shares=shares,  # type: ignore[misc]
         authority=authority,
         reference=reference,
         starts_on=day,

@@ -41,7 +41,7 @@ class Freeze(models.Model):
         triggers = [pgtrigger.Protect(name="keep", operation=pgtrigger.Delete), makes_trials_stale()]
 
     def __str__(self) -> str:
-        return f"{self.authority} ({self.reference})"
+        return f"{self.authority} · {self.reference}"
 
 
 class FreezeGain(models.Model):

@@ -14,7 +14,6 @@ from registry.models import Account
 from tests.office import FIRST_DAY, Office, outcomes_of
 
 pytestmark = pytest.mark.usefixtures("db", "english")
-# The examples of GB 11643-1999 and GB 32100-2015.
 CARD, CREDIT_CODE = "11010519491231002X", "91350100M000100Y43"
 
 

@@ -70,6 +70,8 @@ class CounterForm(forms.Form):
     def __init__(self, *args: Any, business: str, choices: dict[str, dict[str, str]]) -> None:
         super().__init__(*args)
         self.fields = {name: self.fields[name] for name in FIELDS[business]}
+        if business == Business.CONVERT:
+            self.fields["shares"].label = _("Shares to convert")
         for name in self.fields.keys() & choices.keys():
             self.fields[name].choices = [("", "—"), *choices[name].items()]  # type: ignore[attr-defined]
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import islice
+from itertools import compress, islice
 from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
@@ -19,6 +19,7 @@ from web.outcomes import follow
 from web.paging import Page, paginate
 
 EXPORTED_TOGETHER = 2000
+CLASSES = {"figure": "number", "nav": "number", "words": ""}
 
 
 class Column(NamedTuple):
@@ -26,6 +27,7 @@ class Column(NamedTuple):
 
     header: str
     style: str = "text"
+    is_below: bool = False  # On the page it shares the cell of the column before, so that a wide list fits.
 
 
 @dataclass(frozen=True)
@@ -43,13 +45,22 @@ class Listing:
             page = paginate(request, self.records, self.keys, size=ROWS_A_PAGE)
         else:
             page = Page(self.records, [], [], False)
-        styles = [column.style for column in self.columns]
-        rows = [list(zip(styles, row, strict=True)) for row in self.cells(page.rows)]
-        return {"columns": self.columns, "rows": rows, "page": page}
+        headers = self._stacked([column.header for column in self.columns])
+        return {"headers": headers, "rows": list(map(self._stacked, self.cells(page.rows))), "page": page}
 
     def export(self, request: HttpRequest) -> HttpResponseBase:
-        headers = [column.header for column in self.columns if column.style != "lift"]
-        return export(request, self.name, headers, (row[: len(headers)] for row in self._all_rows()))
+        kept = [column.style != "lift" for column in self.columns]
+        headers = [column.header for column in compress(self.columns, kept)]
+        return export(request, self.name, headers, (list(compress(row, kept)) for row in self._all_rows()))
+
+    def _stacked(self, row: Cells) -> list[tuple[str, list[tuple[str, object]]]]:
+        """Each cell of the page: its class, and the style and value of what is in it."""
+        cells: list[tuple[str, list[tuple[str, object]]]] = []
+        for column, value in zip(self.columns, row, strict=True):
+            if not column.is_below:
+                cells.append((CLASSES.get(column.style, "nowrap"), []))
+            cells[-1][1].append((column.style, value))
+        return cells
 
     def _all_rows(self) -> Iterator[Cells]:
         records = self.records.order_by(*self.keys).iterator() if self.keys else iter(self.records)
@@ -109,12 +120,12 @@ def applications(records: QuerySet[Application], as_of: date) -> Listing:
     """One row for each outcome, since a deferred redemption has several."""
     columns = [
         Column(_("Trade date"), "day"),
-        Column(_("Distributor and id"), "words"),
-        Column(_("Kind of order"), "words"),
+        Column(_("Distributor and id"), is_below=True),
         Column(_("Class code")),
+        Column(_("Kind of order"), is_below=True),
         Column(_("Applied for"), "figure"),
         Column(_("Outcome"), "words"),
-        Column(_("Confirmed on"), "day"),
+        Column(_("Confirmed on"), "day", is_below=True),
         Column(_("NAV"), "nav"),
         Column(_("Confirmed shares"), "figure"),
         Column(_("Fee"), "figure"),
@@ -125,7 +136,7 @@ def applications(records: QuerySet[Application], as_of: date) -> Listing:
         for each, *_names, confirmations in follow(some, Q(confirmed_on__lte=as_of)):
             kind = " ".join(filter(None, (each.get_type_display(), each.get_method_display(), each.ref)))
             code = f"{each.share_class} → {each.to_class}" if each.to_class else each.share_class
-            asked = (each.trade_date, f"{each.distributor_id} {each.serial}", kind, code, each.amount or each.shares)
+            asked = (each.trade_date, f"{each.distributor_id} {each.serial}", code, kind, each.amount or each.shares)
             for done in confirmations:
                 made_by_run = done.get_type_display() if done.type != each.type else ""
                 outcome = " · ".join(filter(None, (done.get_status_display(), made_by_run, done.get_reason_display())))
@@ -141,7 +152,7 @@ def dividends(records: QuerySet[Dividend]) -> Listing:
         Column(_("Record date"), "day"),
         Column(_("Class code")),
         Column(_("Distributor")),
-        Column(_("Dividend choice")),
+        Column(_("Dividend method")),
         Column(_("Shares held"), "figure"),
         Column(_("Dividend (yuan)"), "figure"),
         Column(_("Shares reinvested"), "figure"),
@@ -165,7 +176,7 @@ def transfers(records: QuerySet[Transfer]) -> Listing:
         Column(_("Distributor")),
         Column(_("Shares moved"), "figure"),
         Column(_("Evidence on file"), "words"),
-        Column(_("By order of"), "words"),
+        Column(_("By order of"), "words", is_below=True),
     ]
 
     def cells(some: Sequence[Transfer]) -> Iterator[Cells]:
@@ -183,17 +194,17 @@ def freezes(records: QuerySet[Freeze], as_of: date) -> Listing:
     columns = [
         Column(_("Fund account"), "account"),
         Column(_("Kind of hold")),
-        Column(_("What it holds")),
+        Column(_("What it holds"), is_below=True),
         Column(_("Authority or pledgee"), "words"),
         Column(_("Starts on"), "day"),
-        Column(_("Holds until"), "day"),
+        Column(_("Holds until"), "day", is_below=True),
         Column(_("Status"), "badge"),
+        Column("", "lift", is_below=True),
         Column(_("Shares ordered"), "figure"),
-        Column(_("Shares moved"), "figure"),
+        Column(_("Shares moved"), "figure", is_below=True),
         Column(_("Shares earned"), "figure"),
-        Column(_("Income earned"), "figure"),
+        Column(_("Income frozen"), "figure"),
         Column(_("Cash held back"), "figure"),
-        Column("", "lift"),
     ]
 
     def cells(some: Sequence[Freeze]) -> Iterator[Cells]:
@@ -203,7 +214,7 @@ def freezes(records: QuerySet[Freeze], as_of: date) -> Listing:
             what = (freeze.account_id, freeze.get_kind_display(), holds, str(freeze), freeze.starts_on, freeze.ends_on)
             figures = (each.ordered, each.moved, each.earned_shares, each.earned_income, each.cash_held)
             ending = _ending(freeze, as_of)
-            yield *what, ending or _("Still holds"), *figures, None if ending or freeze.lifted_on else freeze.pk
+            yield *what, ending or _("Still holds"), None if ending or freeze.lifted_on else freeze.pk, *figures
 
     return Listing("freezes", columns, records.select_related("position"), ("-id",), cells)
 

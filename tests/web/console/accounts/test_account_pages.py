@@ -9,12 +9,13 @@ from django.urls import reverse
 from core.approvals import approve
 from core.models import Approval, AuditEvent, User
 from funds.models import DividendPlan
+from funds.operations import load_terms
 from registry.accounts import NewAccount, open_accounts
 from registry.clearing import post_run, release_run, reverse_run, run_trial
 from registry.freezes import place_freeze
 from registry.models import Account, Application, Distributor, Freeze
 from registry.transfers import TransferOrder, transfer_shares
-from tests.office import lots_of, outcomes_of
+from tests.office import FUNDS, lots_of, outcomes_of
 from tests.web.cast import link, signed_in, text_of
 from web.console.accounts.page import SECTIONS
 
@@ -150,8 +151,8 @@ def test_a_freeze_an_ordered_transfer_and_a_lifting_each_need_a_second_person(op
     assert lots_of("3") == []
     assert approved(response)["The giver's shares"] == ("1,500.00", "800.00")
     assert lots_of("3") == [("015008", "700.00")]
-    assert "Court order 015008 1 3 000 700.00 Ruling Court (No. 1)" in text_of(operator.get(url("transfers")))
-    assert "2026-06-08 Still holds 900.00 700.00" in text_of(operator.get(url("freezes"), {"state": "standing"}))
+    assert "Court order 015008 1 3 000 700.00 Ruling Court · No. 1" in text_of(operator.get(url("transfers")))
+    assert "2026-06-08 Still holds Lift 900.00 700.00" in text_of(operator.get(url("freezes"), {"state": "standing"}))
 
     assert approved(operator.post(url("lift-freeze", freeze), {"reason": "Paid"}))["Frozen shares"] == (
         "200.00",
@@ -167,7 +168,7 @@ def test_a_custody_transfer_and_a_frozen_account(operator):
     approved(operator.post(url("transfer", "1"), order))
     approved(operator.post(url("freeze", "1"), {"kind": "pledge", "authority": "Lender", "reference": "7"}))
     text = text_of(operator.get(url("account", "1")))
-    assert "The whole account is frozen by Lender (7)" in text
+    assert "The whole account is frozen by Lender · 7" in text
     assert "Bank 100.00 100.00 0.00" in text
 
 
@@ -234,3 +235,15 @@ def test_every_list_exports_and_takes_as_many_queries_however_long_it_is(registe
     lengths = {each: len(exported(operator, url("account", "2"), show=each).splitlines()) - 1 for each in SECTIONS}
     assert lengths == {"lots": 4, "journal": 7, "applications": 3, "dividends": 3, "freezes": 3, "transfers": 3}
     assert "7767.00,776.70,0.00" in exported(operator, url("account", "2"), show="dividends")
+
+
+def test_a_subscription_keeps_an_account_open_until_its_fund_takes_effect(register, operator):
+    terms = (FUNDS / "015008.toml").read_text().replace("01500", "09900").replace('max_holder = "50%"', "")
+    days = {"01-28": "06-09", "03-08": "06-20", "03-10": "06-24", "03-18": "07-01", "04-11": "07-24"}
+    for old, new in days.items():
+        terms = terms.replace(f"2022-{old}", f"2025-{new}")
+    load_terms(terms.encode())
+    enter(operator, "subscribe", "3", share_class="099008", amount="1000")
+    register.clear()
+    assert outcomes_of(Application.objects.get()) == [("accepted", "", None)]
+    assert "applications that are not yet confirmed" in text_of(operator.get(url("close-account", "3")))
