@@ -13,17 +13,24 @@ from benchmarks import business
 from benchmarks.bench import Bench, timed
 from core.models import User
 from core.roles import Role
+from registry.models import Confirmation
 
 REQUESTS = 60
 LIMIT_SECONDS = 0.1
 PAGES = {
     Role.REVIEWER: [
+        "/console/runs/{run}/review/",
+        "/console/runs/{run}/confirmations/?status=rejected",
+        "/console/runs/{run}/entries/?account={account}",
+        "/console/runs/{run}/large/{fund}/",
+        "/console/working/confirmations/{confirmation}/",
         "/console/accounts/?q={account}",
         "/console/accounts/?q=模拟&state=closed",
         "/console/accounts/show/{account}/?show=journal",
         "/console/accounts/show/{account}/?show=applications",
     ],
     Role.AUDITOR: ["/console/approvals/", "/console/audit/", "/console/audit/?subject={account}", "/console/staff/"],
+    Role.ADMIN: ["/console/funds/", "/console/funds/015008/", "/console/funds/015008/offering/", "/console/calendar/"],
     Role.INVESTOR: ["/", "/funds/015008/", "/funds/040038/", "/portal/", "/portal/orders/"],
     Role.OPERATOR: ["/console/", "/console/?day={day}", "/console/runs/", "/console/navs/"],
 }
@@ -32,6 +39,7 @@ PAGES = {
 def measure(bench: Bench, size: int) -> None:
     """Through all of Django, without a web server. Each request is about another account."""
     random, results = Random(business.SEED), []
+    row = Confirmation.objects.filter(type="redeem", status="partial").order_by("id")[0]
     for role, paths in PAGES.items():
         user = User.objects.create(username=role, roles=[role])
         client = Client(headers={"host": "localhost"})
@@ -45,7 +53,9 @@ def measure(bench: Bench, size: int) -> None:
             for _ in range(REQUESTS):
                 account = business.number(random.randrange(size))
                 User.objects.filter(pk=user.pk).update(account=account if role == Role.INVESTOR else "")
-                url = path.format(day=business.DAY, account=account)
+                url = path.format(
+                    day=business.DAY, account=account, run=row.posting_id, fund=business.LARGE_FUND, confirmation=row.pk
+                )
                 with CaptureQueriesContext(connection) as captured:
                     times.append(timed(lambda: _get(client, url)))  # noqa: B023
                 queries = max(queries, len(captured))

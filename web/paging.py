@@ -25,9 +25,18 @@ class Page(Generic[Row]):
 
 
 def paginate(
-    request: HttpRequest, rows: QuerySet[Row], keys: Sequence[str], *, size: int, matching: Q | None = None
+    request: HttpRequest,
+    rows: QuerySet[Row],
+    keys: Sequence[str],
+    *,
+    size: int,
+    matching: Q | None = None,
+    search: int | None = None,
 ) -> Page[Row]:
-    """The page that the request asks for. The `keys` are as for `order_by`: unique together, the first one indexed."""
+    """The page that the request asks for. The `keys` are as for `order_by`: unique together, the first one indexed.
+
+    `search` is how many rows to search, for a `matching` that costs more a row than most.
+    """
     backward = "before" in request.GET
     cursor = request.GET.getlist("before" if backward else "after")[: len(keys)]
     if backward:
@@ -40,7 +49,8 @@ def paginate(
     names = [key.lstrip("-") for key in keys]
     edge: list[Any] = []
     if matching:
-        edge = list(rows.order_by(keys[0]).values_list(names[0], flat=True)[SEARCH_ROWS : SEARCH_ROWS + 1])
+        search = search or SEARCH_ROWS
+        edge = list(rows.order_by(keys[0]).values_list(names[0], flat=True)[search : search + 1])
         rows = rows.filter(matching, *[Q(**{f"{names[0]}__{_back(keys[0])}e": last}) for last in edge])
     found = list(rows.order_by(*keys)[: size + 1])
     shown, is_full = found[:size], len(found) > size

@@ -39,7 +39,8 @@ class Case:
 
     @property
     def application(self) -> Application:
-        return self.confirmation.application
+        application: Application = self.confirmation.application
+        return application
 
     @property
     def target(self) -> Dealing:

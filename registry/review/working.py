@@ -9,7 +9,8 @@ from core.money import ONE, ZERO
 from funds.terms import EntryFee
 from registry.choices import Business, EntryKind
 from registry.clearing.inputs import read_inputs
-from registry.models import Application, Confirmation, Entry, Run
+from registry.models import Application, Confirmation, Decision, Entry, Run
+from registry.review.large import payment_due
 from registry.review.reasons import in_plain_words
 from registry.review.steps import LotWorking, Working, formula, written
 from registry.rules import pricing
@@ -33,6 +34,11 @@ def working_of(confirmation: Confirmation) -> Working:
             price = _sell(working, confirmation, inputs.day, confirmation.nav)
     except MissingNav:
         return Working(working.notes, agrees=False)
+    if price.net and confirmation.type in (Business.REDEEM, Business.FORCED_REDEEM):
+        decided = Decision.objects.filter(fund=dealing.fund.code, trade_date=trade_date)
+        decision = decided.filter(fund__large_days__run=confirmation.posting_id).first()
+        due_on = payment_due(trade_date, decision.payment_delay if decision else 0, inputs.calendar)
+        working.notes.append(_("The money is due by %(day)s.") % {"day": due_on})
     working.compare_with(confirmation, asdict(price))
     return working
 
@@ -48,11 +54,11 @@ def _buy(working: Working, application: Application, amount: Decimal, dealing: D
     tier, label = pricing.entry_tier(tiers, amount), _("Net amount invested")
     if tier.fixed is not None:
         pattern = "{figure} − {figure}" if price.net else "max({figure} − {figure}, 0)"
-        working.add(label, pattern, amount, tier.fixed, result=price.net, remark=_tier_in_words(tier))
+        working.add(label, pattern, amount, tier.fixed, result=price.net, remark=_tier_in_words(tier, discount))
     elif tier.rate:
         rate, factors = _discounted(tier, discount)
         pattern = f"{{figure}} ÷ (1 + {rate})"
-        working.add(label, pattern, amount, *factors, result=price.net, remark=_tier_in_words(tier))
+        working.add(label, pattern, amount, *factors, result=price.net, remark=_tier_in_words(tier, discount))
     else:
         working.add(label, "", result=price.net, remark=_("No fee applies"))
     working.add(_("Fee"), "{figure} − {figure}", amount, price.net, result=price.fee)
@@ -68,9 +74,12 @@ def _discounted(tier: EntryFee, discount: Decimal) -> tuple[str, list[Decimal]]:
     return ("{rate}", [tier.rate]) if discount == ONE else ("{rate} × {plain}", [tier.rate, discount])
 
 
-def _tier_in_words(tier: EntryFee) -> str:
-    text = _("The rate from ¥%(amount)s") if tier.fixed is None else _("The fixed fee from ¥%(amount)s")
-    return text % {"amount": written(tier.from_amount)}
+def _tier_in_words(tier: EntryFee, discount: Decimal) -> str:
+    start = {"amount": written(tier.from_amount)}
+    if tier.fixed is not None:
+        return _("The fixed fee from ¥%(amount)s") % start
+    rate = _("The rate from ¥%(amount)s") % start if tier.from_amount else _("The rate of the first tier")
+    return rate if discount == ONE else _("%(rate)s, times the distributor's discount") % {"rate": rate}
 
 
 def _sell(working: Working, confirmation: Confirmation, day: Day, nav: Decimal) -> Price:
@@ -124,9 +133,11 @@ def _top_up(
                 f"({{figure}} − {{figure}}) × {rate} ÷ (1 + {rate})",
                 [price.amount, exit_fee, *factors * 2],
             )
-            working.add(label, pattern, *values, result=fees[-1], remark=_tier_in_words(tier))
+            working.add(label, pattern, *values, result=fees[-1], remark=_tier_in_words(tier, discount))
         else:
-            working.add(label, "", result=fees[-1], remark=_tier_in_words(tier) if tier.fixed else _("No fee applies"))
+            working.add(
+                label, "", result=fees[-1], remark=_tier_in_words(tier, discount) if tier.fixed else _("No fee applies")
+            )
     top_up = price.top_up or ZERO
     if top_up < fees[0] - fees[1]:
         remark = _("No more than is left")

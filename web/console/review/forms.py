@@ -138,7 +138,7 @@ class DecisionForm(forms.Form):
     base = forms.DecimalField(max_digits=18, decimal_places=2, widget=forms.HiddenInput)
     net_redemption = forms.DecimalField(max_digits=18, decimal_places=2, widget=forms.HiddenInput)
     requested = forms.DecimalField(max_digits=18, decimal_places=2, widget=forms.HiddenInput)
-    payment_delay = forms.TypedChoiceField(label=_("Delay of payment"), coerce=int, empty_value=0, required=False)
+    payment_delay = forms.TypedChoiceField(label=_("Delay of payment"), coerce=int, required=False)
     reason = forms.CharField(label=_("Note for the reviewer"), required=False, max_length=500)
 
     def __init__(self, data: Any, large: LargeRedemption, calendar: Calendar, *, may_delay: bool) -> None:
@@ -148,6 +148,9 @@ class DecisionForm(forms.Form):
         delay.error_messages["invalid_choice"] = gettext("Payment can be delayed by at most 20 working days.")
         if not may_delay:
             delay.widget = forms.HiddenInput()
+
+    def clean_payment_delay(self) -> int:
+        return self.cleaned_data["payment_delay"] or 0
 
 
 def _delay_in_words(days: int, large: LargeRedemption, calendar: Calendar) -> str:

@@ -1,5 +1,6 @@
 """A large-redemption day. What needs the fund's outflows comes in fragments, so the page itself is always quick."""
 
+from itertools import chain
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -157,7 +158,7 @@ def decide(request: HttpRequest, run_id: int, fund: str) -> HttpResponse:
             reason = given.pop("reason")
             change = DecideLargeRedemption(fund, page.run.trade_date, **given, **chosen.chosen()._asdict())
             return redirect("console:approval", propose(change, user_of(request), reason).pk)
-    problems = [error for errors in (*form.errors.values(), chosen.errors.get("choice", [])) for error in errors]
+    problems = [*chain(*form.errors.values()), *chosen["choice"].errors]
     context = page.holders() | page.comparison(TryForm(request.POST, page.large))
     # A fresh form comes back, so that it carries the figures that are now shown and not those that were sent.
     if fresh := context.get("form"):

@@ -28,6 +28,7 @@ from web.outcomes import class_names
 from web.paging import paginate
 
 ROWS_A_FETCH = 5000
+ROWS_COMPARED = 5000  # By one request, as each is looked up in the other run.
 
 
 @dataclass
@@ -55,9 +56,12 @@ def _respond(request: HttpRequest, run_id: int, listing: Listing) -> HttpRespons
         found = rows.filter(matching).order_by("id").iterator(ROWS_A_FETCH)
         cells = (tuple(value(row) for value in listing.columns.values()) for row in found)
         return export(request, f"{listing.title} {run.trade_date}", list(listing.columns), cells)
+    compares = filters.cleaned_data.get("differs_from") or filters.cleaned_data.get("missing_from")
     with transaction.atomic():
         use_indexes()
-        page = paginate(request, rows, ("id",), size=ROWS_A_PAGE, matching=matching)
+        page = paginate(
+            request, rows, ("id",), size=ROWS_A_PAGE, matching=matching, search=ROWS_COMPARED if compares else None
+        )
         shown = list(listing.shown(run, page.rows))
     context = {"run": run, "title": listing.title, "filters": filters, "page": page, "rows": shown}
     context |= {"table": f"console/review/{listing.template}.html", "has_rows": has_rows(run)}

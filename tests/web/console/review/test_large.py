@@ -166,6 +166,10 @@ def test_the_second_large_day_offers_delay_and_suspension(office, operator, revi
     approve_it(reviewer)
     assert Decision.objects.get(trade_date=office.day).payment_delay == 20
     assert "Payment due by 2025-07-17" in text_of(reviewer.get(url("large", run.pk, FUND)))
+    office.clear()
+    first, second = (url("working", row.pk) for row in Confirmation.objects.filter(account="W1").order_by("id"))
+    assert "The money is due by 2025-06-18." in reviewer.get(first).text
+    assert "The money is due by 2025-07-17." in reviewer.get(second).text
 
 
 def test_a_quiet_day_ends_the_row(office, operator):

@@ -52,6 +52,13 @@ def test_opening_movements_and_closing_stay_the_same_through_a_runs_life(registe
     ]
 
 
+def test_opening_and_closing_shares_open_into_their_holders(run, reviewer):
+    post_run(run.pk)
+    page = reviewer.get(url("review", run.pk))
+    for total in ("3,001,500.00", "3,002,350.00", "3,002,100.00"):
+        assert f"{reviewer.get(href(page, total)).context['total']:,}" == total
+
+
 def test_rejections_income_and_dividends_are_totalled(run, reviewer):
     text = text_of(reviewer.get(url("review", run.pk)))
     assert "Count Not enough shares are held 2 There is no such share class 1" in text
