@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -18,7 +19,7 @@ from registry.registrar import first_uncleared_day
 @transaction.atomic
 def restrict(fund: str, kind: str, starts_on: date, ends_on: date, limit: Decimal | None = None) -> Restriction:
     lock_register()
-    values = {"fund_id": fund, "kind": kind, "starts_on": starts_on, "ends_on": ends_on, "limit": limit}
+    values: dict[str, Any] = {"fund_id": fund, "kind": kind, "starts_on": starts_on, "ends_on": ends_on, "limit": limit}
     if problems := list(_problems(Restriction(**values))):
         raise BadInput(problems)
     restriction, is_new = Restriction.objects.get_or_create(**values)

@@ -69,14 +69,17 @@ def _class_lines(before: dict[str, Any], after: dict[str, Any]) -> Iterator[Line
     for key, label in CLASS_LABELS.items():
         yield Line(str(label), before.get(key, ""), after.get(key, ""))
     for key in FEE_LABELS:
-        old, new = ("; ".join(map(_tier, side.get(key, ()))) for side in (before, after))
-        yield Line(TIER_LABELS[key], old, new)
+        old, new = (dict(map(_tier, side.get(key, ()))) for side in (before, after))
+        for bound in sorted({*old, *new}):
+            yield Line(TIER_LABELS[key], old.get(bound, ""), new.get(bound, ""))
 
 
-def _tier(tier: dict[str, Any]) -> str:
+def _tier(tier: dict[str, Any]) -> tuple[Decimal, str]:
+    """Its lower bound, and its text."""
     if "days" in tier:
-        return f"≥ {tier['days']}: {tier['rate']} ({tier['to_fund']})"
-    return f"≥ {Decimal(tier['from']):,}: {tier.get('rate') or '¥' + tier['fixed']}"
+        return Decimal(tier["days"]), f"≥ {tier['days']}: {tier['rate']} ({tier['to_fund']})"
+    bound, fee = Decimal(tier["from"]), tier.get("rate") or f"¥{Decimal(tier['fixed']):,}"
+    return bound, f"≥ {bound:,}: {fee}"
 
 
 @dataclass

@@ -9,6 +9,7 @@ from django.utils import translation
 
 from core.problems import BadInput, Refused
 from core.tables import Report, Table
+from funds.models import Restriction
 from registry.books import Book, load_book, write_results
 from registry.clearing import clear_day
 from registry.imports import References, import_applications
@@ -172,3 +173,13 @@ def test_the_comparison_sees_a_fen(book):
     changed = shutil.copytree(book / "expected", book / "changed")
     add(changed / "accrued.csv", "000000000001,002,040038,0.01")
     assert "accrued.csv: unexpected: 000000000001,002,040038,0.01" in differences(book / "expected", changed)
+
+
+def test_a_book_may_cap_a_fund(book):
+    caps = ["015008,2024-02-07,2024-02-08,规模上限,5000000", "015008,2024-02-07,2024-02-08,net_purchase_cap,1000"]
+    add(book / "restrictions.csv", "fund,from,to,kind,limit", *caps)
+    load_book(Book(book))
+    assert sorted(Restriction.objects.values_list("kind", "limit")) == [
+        ("net_purchase_cap", 1000),
+        ("size_cap", 5_000_000),
+    ]

@@ -1,14 +1,16 @@
 """The pages that need no sign-in."""
 
+from datetime import date
 from typing import Any
 
+from django.db.models import OuterRef, Subquery
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from core import clock
-from funds.models import Fund, Restriction, ShareClass
+from funds.models import Fund, Restriction, ShareClass, Terms
 from funds.operations import load_calendar, terms_on
 from web.access import public
 from web.charts import Series, time_chart
@@ -24,9 +26,12 @@ INCOME_CHART_DAYS = 366
 @require_safe
 def funds(request: HttpRequest) -> HttpResponse:
     # A failed fund keeps its own page, for its subscribers. A class that later terms add has none yet.
-    offered = [each.code for terms in terms_on(clock.today()).values() for each in terms.classes]
-    classes = ShareClass.objects.filter(code__in=offered).exclude(fund__launch=Fund.Launch.FAILED)
-    classes = classes.select_related("fund").order_by("fund_id", "code")
+    listing = Terms.objects.filter(fund=OuterRef("fund"), document__class__icontains=OuterRef("code"))
+    rows = ShareClass.objects.exclude(fund__launch=Fund.Launch.FAILED).select_related("fund")
+    dated = rows.annotate(since=Subquery(listing.order_by("applies_from").values("applies_from")[:1]))
+    classes = [
+        each for each in dated.order_by("fund_id", "code") if each.since == date.min or each.since <= clock.today()
+    ]
     at_par = {each.code: each for each in classes if each.fund.kind == Fund.Kind.MONEY_MARKET}
     priced = {each.code: each for each in classes if each.code not in at_par}
     navs, incomes = nav_history(priced, 1), income_history(at_par, 1)

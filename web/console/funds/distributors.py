@@ -62,7 +62,8 @@ class AgreementForm(ProposalForm):
 
     def change(self) -> Change:
         values = self.values()
-        return AgreementChange(self.distributor, **values | {field: values[field] or ZERO for field in MINIMUMS})
+        values.update({field: values[field] or ZERO for field in MINIMUMS})
+        return AgreementChange(self.distributor, **values)
 
 
 @for_readers

@@ -23,8 +23,8 @@ class ProposalForm(forms.Form):
     reason = forms.CharField(label=_("Note for the approver"), required=False, max_length=500)
 
     def __init__(self, request: HttpRequest, **initial: Any) -> None:
-        sent = (request.POST, request.FILES) if request.method == "POST" else ()
-        super().__init__(*sent, initial=initial)  # type: ignore[arg-type]
+        is_sent = request.method == "POST"
+        super().__init__(request.POST if is_sent else None, request.FILES if is_sent else None, initial=initial)
         self.fields["reason"] = self.fields.pop("reason")
 
     def change(self) -> Change:

@@ -47,7 +47,7 @@ def funds(request: HttpRequest) -> HttpResponseBase:
     if wants_export(request):
         columns = [_("Fund"), _("Full name"), _("Kind of fund"), _("Fund manager"), _("Custodian bank")]
         cells = (
-            (each.code, each.name, each.get_kind_display(), each.manager, each.custodian, each.shares)  # type: ignore[attr-defined]
+            (each.code, each.name, each.get_kind_display(), each.manager, each.custodian, each.shares)
             for each in rows.order_by("code")
         )
         return export(request, _("Funds"), [*columns, _("Shares on the register")], cells)
@@ -64,6 +64,7 @@ def fund(request: HttpRequest, code: str) -> HttpResponse:
     in_force = next(each for each in reversed(versions) if each.applies_from <= day)
     shown = next((each for each in versions if str(each.pk) == request.GET.get("terms")), in_force)
     terms, place = parse_terms(shown.document), versions.index(shown)
+    changes = differences(parse_terms(versions[place - 1].document), terms) if place else []
     totals = dict(ClassTotal.objects.filter(share_class__fund=found).values_list("share_class", "shares"))
     plans = DividendPlan.objects.filter(share_class__fund=found).select_related("share_class__fund")
     context = {
@@ -73,7 +74,10 @@ def fund(request: HttpRequest, code: str) -> HttpResponse:
         "in_force": in_force,
         "shown": shown,
         "terms": terms,
-        "changes": differences(parse_terms(versions[place - 1].document), terms) if place else [],
+        "changes": [
+            (_(line.label), *(_(side) if line.in_words else side for side in (line.before, line.after)))
+            for line in changes
+        ],
         "classes": [
             (each, totals.get(each.code), [*wording.fees(terms, each), *wording.dealing(terms, each)])
             for each in terms.classes

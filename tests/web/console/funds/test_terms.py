@@ -12,6 +12,13 @@ from funds.terms_file import parse_terms, read_terms
 from tests.office import FUNDS, outcomes_of
 from tests.web.cast import in_english, text_of
 
+THIRD_TIER = "class[1].purchase_fee[3]"
+
+
+def third_class(code):
+    minimums = {f"class[3].min_{key}": "1" for key in ("purchase", "redemption", "balance")}
+    return {"class[3].code": code, "class[3].name": "E", **minimums}
+
 
 def present(desk, code, **changes):
     """What a browser would send of the form for new terms."""
@@ -49,12 +56,12 @@ def test_a_fund_without_an_offering_needs_no_decision(desk, new_fund):
         ({"class[1].subscription_fee[1].fixed": "5"}, "class[1].subscription_fee[1].rate", "either a rate or"),
         ({"class[1].subscription_fee[1].from": "5"}, "class[1].subscription_fee[1].from", "start at 0"),
         # The rows before these are empty, so the reader numbers them otherwise.
-        ({"class[1].purchase_fee[3].from": "0", "class[1].purchase_fee[3].rate": "1"}, "class[1].purchase_fee[3].rate", "percentage"),
-        ({f"class[3].{key}": "015009" for key in ("code", "name", "min_purchase", "min_redemption", "min_balance")}, "class[3].code", "belongs to fund 015008"),
+        ({f"{THIRD_TIER}.from": "0", f"{THIRD_TIER}.rate": "1"}, f"{THIRD_TIER}.rate", "percentage"),
+        (third_class("015009"), "class[3].code", "belongs to fund 015008"),
         ({"offering_from": "2025-06-06"}, "offering_from", "before 2025-06-09 have been cleared"),
         ({"effective": "2025-06-11"}, "effective", "must be after 2025-06-11"),
     ],
-)  # fmt: skip
+)
 def test_a_fault_is_shown_beside_its_field(desk, new_fund, changes, field, cause):
     errors = desk.errors("new-fund", data=new_fund | changes)
     assert list(errors) == [field]
@@ -104,11 +111,7 @@ def test_a_fee_change_shows_only_what_differs_and_applies_from_its_day(desk, reg
         ("Terms apply from", "", "2025-06-10"),
         ("Short name", "汇安永利30天持有期短债", "永利"),
         ("Class code", "015008", "015008"),
-        (
-            "Purchase fee, by yuan paid",
-            "≥ 0.00: 0.30%; ≥ 1,000,000.00: 0.20%; ≥ 5,000,000.00: ¥1000.00",
-            "≥ 0.00: 0.15%; ≥ 1,000,000.00: 0.20%; ≥ 5,000,000.00: ¥1000.00",
-        ),
+        ("Purchase fee, by yuan paid", "≥ 0.00: 0.30%", "≥ 0.00: 0.15%"),
     ]
     bought = []
     for _day in range(2):
@@ -164,7 +167,7 @@ def test_dates_that_have_passed_cannot_be_moved(desk, register, new_fund):
 
 
 def test_coming_terms_bar_earlier_ones_until_they_are_withdrawn_with_their_class(desk):
-    added = {f"class[3].{key}": "015010" for key in ("code", "name", "min_purchase", "min_redemption", "min_balance")}
+    added = third_class("015010")
     desk.make(
         "change-terms", "015008", data=present(desk, "015008", applies_from="2025-07-01", short_name="新") | added
     )
