@@ -9,7 +9,7 @@ from typing import NamedTuple
 from django.db.models import Max
 
 from funds.calendar import ONE_DAY, Calendar, days_from
-from funds.models import DailyIncome, DividendPlan, Nav
+from funds.models import DailyIncome, DividendPlan, Fund, Nav
 from funds.operations import record_incomes, record_navs, terms_on
 from funds.terms import PAR, ClassTerms, FundTerms
 
@@ -37,8 +37,9 @@ def supply_figures(trade_date: date, calendar: Calendar) -> None:
     stop = calendar.after(trade_date)
     navs: list[Figure] = []
     incomes: list[Figure] = []
+    failed = set(Fund.objects.filter(launch=Fund.Launch.FAILED).values_list("code", flat=True))
     for fund in terms_on(trade_date).values():
-        if fund.effective >= stop:
+        if fund.effective >= stop or fund.code in failed:
             continue
         for share_class in fund.classes:
             if fund.is_money_market:

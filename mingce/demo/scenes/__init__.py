@@ -4,10 +4,20 @@ from datetime import datetime
 
 from funds.calendar import Calendar
 from mingce.demo.day import Day
-from mingce.demo.scenes import accounts, dividends, everyday, investor, large_redemptions, mistakes, offering
+from mingce.demo.scenes import (
+    accounts,
+    business,
+    dividends,
+    everyday,
+    investor,
+    large_redemptions,
+    mistakes,
+    offering,
+    review,
+)
 from registry.intake import Submission, take_in
 
-SCENES = (offering, everyday, mistakes, dividends, large_redemptions, investor, accounts)
+SCENES = (offering, everyday, mistakes, dividends, large_redemptions, investor, accounts, business, review)
 
 
 def play(now: datetime, calendar: Calendar) -> None:
