@@ -43,7 +43,7 @@ def finish_enrolment(user: User, device: TOTPDevice, code: str) -> list[str]:
     with transaction.atomic():
         _lock(user)
         pending = pending_device(user, device.pk)
-        if not (cause := _try(user, pending, _plain(code))):
+        if not (cause := _try(user, pending, plain_code(code))):
             TOTPDevice.objects.filter(pk=device.pk).update(confirmed=True)
             audit.record(user, gettext_noop("Enrolled a second factor"), user.username)
             return _new_recovery_codes(user)
@@ -52,7 +52,7 @@ def finish_enrolment(user: User, device: TOTPDevice, code: str) -> list[str]:
 
 def verify(user: User, code: str) -> TOTPDevice:
     """Take a code of either kind, and give the user's app, to which a session is tied."""
-    code = _plain(code)
+    code = plain_code(code)
     # The refusal is raised outside, since a rollback would forget the failure that slows the next try.
     with transaction.atomic():
         _lock(user)
@@ -88,7 +88,7 @@ def _lock(user: User) -> None:
     User.objects.select_for_update(no_key=True).get(pk=user.pk)
 
 
-def _plain(code: str) -> str:
+def plain_code(code: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", code))).lower()
 
 

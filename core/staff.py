@@ -80,19 +80,37 @@ def link_token(user: User) -> str:
     return salted_hmac("core.staff.link", f"{user.pk}:{user.password}", algorithm="sha256").hexdigest()[:40]
 
 
-def holds_link(viewer: User, user: User) -> bool:
-    """A link is shown to whoever approved it, so that an admin can't both ask for a sign-in and take it.
+def link_code(user: User) -> str:
+    """What the link asks for. Empty if no approval issued it: in the first set-up, or at the server."""
+    if not _issuing_approval(user):
+        return ""
+    return salted_hmac("core.staff.code", link_token(user), algorithm="sha256").hexdigest()[:12]
 
-    Those of the first set-up had no approver, and are shown to admins.
-    """
+
+def holds_link(viewer: User, user: User) -> bool:
+    """A link is shown to whoever approved it. Those of the first set-up had no approver, and are shown to admins."""
     if not link_ends_at(user):
         return False
-    issued = Approval.objects.filter(
-        kind__in=[NEW_STAFF, PASSWORD_RESET], subject=user.username, state=Approval.State.APPROVED
-    )
-    if approval := issued.order_by("closed_at").last():
-        return approval.closed_by_id == viewer.pk and issued.filter(closed_at__gte=user.invited_at).exists()
-    return user.last_login is None and viewer.has_role(Role.ADMIN)
+    if approval := _issuing_approval(user):
+        return approval.closed_by_id == viewer.pk
+    return not _link_approvals(user).exists() and user.last_login is None and viewer.has_role(Role.ADMIN)
+
+
+def holds_code(viewer: User, user: User) -> bool:
+    """Its code is shown to whoever proposed it, so that neither of the two can take the sign-in alone."""
+    approval = _issuing_approval(user)
+    return approval is not None and approval.proposed_by_id == viewer.pk
+
+
+def _link_approvals(user: User) -> QuerySet[Approval]:
+    kinds = [NEW_STAFF, PASSWORD_RESET]
+    return Approval.objects.filter(kind__in=kinds, subject=user.username, state=Approval.State.APPROVED)
+
+
+def _issuing_approval(user: User) -> Approval | None:
+    if not link_ends_at(user):
+        return None
+    return _link_approvals(user).filter(closed_at__gte=user.invited_at).order_by("closed_at").last()
 
 
 def invited_user(user_id: int, token: str) -> User | None:
@@ -101,10 +119,12 @@ def invited_user(user_id: int, token: str) -> User | None:
 
 
 @transaction.atomic
-def activate(user_id: int, token: str, password: str) -> User:
+def activate(user_id: int, token: str, password: str, code: str = "") -> User:
     User.objects.select_for_update().filter(pk=user_id).first()
     if not (user := invited_user(user_id, token)):
         raise Refused(_("This link has been used or has expired. Ask an admin to reset your password."))
+    if not constant_time_compare(second_factor.plain_code(code), link_code(user)):
+        raise BadInput([Problem(_("This is not the code that goes with the link."), field="code")])
     _set_password(user, password, gettext_noop("Chose a password"))
     return user
 

@@ -1,11 +1,13 @@
 """Signing in and out, choosing a password, and the language switch."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import datetime
 from http import HTTPStatus
+from textwrap import wrap
 from typing import Any
 
 from axes.utils import reset as unlock
+from django import forms
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm, SetPasswordForm
@@ -23,6 +25,7 @@ from core import audit, second_factor, staff
 from core.models import User
 from core.roles import Role
 from web.access import allow, public, user_of
+from web.errors import refusals_on
 from web.templatetags.navigation import console_home, may_open
 
 PASSWORD_RULE = _("At least 10 characters, not only digits, and not a common password.")
@@ -43,13 +46,21 @@ def activation_path(user: User) -> str:
     return reverse("activate", args=[user.pk, staff.link_token(user)])
 
 
-def activation_links(request: HttpRequest, users: Iterable[User]) -> list[tuple[User, str, datetime | None]]:
-    """The links that the visitor is to hand to these users, and when each ends."""
-    return [
-        (user, request.build_absolute_uri(activation_path(user)), staff.link_ends_at(user))
-        for user in users
-        if staff.holds_link(user_of(request), user)
-    ]
+def to_hand_over(request: HttpRequest, users: Sequence[User]) -> dict[str, list[tuple[User, str, datetime | None]]]:
+    """The links and the codes that the visitor is to hand to these users, and when each ends."""
+    viewer = user_of(request)
+    return {
+        "links": [
+            (user, request.build_absolute_uri(activation_path(user)), staff.link_ends_at(user))
+            for user in users
+            if staff.holds_link(viewer, user)
+        ],
+        "codes": [
+            (user, "-".join(wrap(staff.link_code(user), 4)), staff.link_ends_at(user))
+            for user in users
+            if staff.holds_code(viewer, user)
+        ],
+    }
 
 
 class SignInForm(AuthenticationForm):
@@ -100,11 +111,15 @@ def activate(request: HttpRequest, user_id: int, token: str) -> HttpResponse:
     if not (user := staff.invited_user(user_id, token)):
         return render(request, "site/link_ended.html", status=HTTPStatus.NOT_FOUND)
     form = _plainly(SetPasswordForm(user, request.POST if request.method == "POST" else None))
+    if staff.link_code(user):
+        help_text = _("The admin who asked for this link has it.")
+        form.fields["code"] = forms.CharField(label=_("Activation code"), help_text=help_text, max_length=40)
     if form.is_valid():
-        staff.activate(user_id, token, form.cleaned_data["new_password1"])
-        unlock(username=user.username)
-        messages.success(request, _("Your password is set. Sign in with it."))
-        return redirect("sign-in")
+        with refusals_on(form):
+            staff.activate(user_id, token, form.cleaned_data["new_password1"], form.cleaned_data.get("code", ""))
+            unlock(username=user.username)
+            messages.success(request, _("Your password is set. Sign in with it."))
+            return redirect("sign-in")
     return render(request, "site/activate.html", {"form": form, "member": user})
 
 

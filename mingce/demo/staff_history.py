@@ -17,7 +17,7 @@ def play() -> None:
     def take_on(change: NewStaff, reason: str, approver: User) -> User:
         approve(propose(change, admin, reason).pk, approver)
         user = staff.staff_member(change.username)
-        return staff.activate(user.pk, staff.link_token(user), password)
+        return staff.activate(user.pk, staff.link_token(user), password, staff.link_code(user))
 
     second = take_on(NewStaff(SECOND_ADMIN, "模拟管理员乙", [Role.ADMIN]), "模拟：增设备岗管理员", reviewer)
     take_on(NewStaff(TRAINEE, "模拟实习生", [Role.AUDITOR]), "模拟：实习期间只读", second)

@@ -80,9 +80,21 @@ def test_a_link_works_once(make):
     user = make(NewStaff("new", "New", ["operator"]))
     token = staff.link_token(user)
     assert not user.has_usable_password()
-    assert staff.activate(user.pk, token, "a long pass phrase").check_password("a long pass phrase")
+    code = staff.link_code(user)
+    assert staff.activate(user.pk, token, "a long pass phrase", code).check_password("a long pass phrase")
     with pytest.raises(Refused, match="has been used"):
-        staff.activate(user.pk, token, "another pass phrase")
+        staff.activate(user.pk, token, "another pass phrase", code)
+
+
+def test_neither_the_approver_nor_the_proposer_can_take_a_sign_in_alone(make, admin, reviewer):
+    earlier = staff.link_code(make(NewStaff("new", "New", ["operator"])))
+    user = make(ResetPassword("new"))
+    held = [(staff.holds_link(each, user), staff.holds_code(each, user)) for each in (admin, reviewer, person("admin"))]
+    assert held == [(False, True), (True, False), (False, False)]
+    for code in ("", earlier, staff.link_token(user)[:12]):
+        with pytest.raises(Refused, match="not the code"):
+            staff.activate(user.pk, staff.link_token(user), "a long pass phrase", code)
+    assert not User.objects.get(username="new").has_usable_password()
 
 
 @pytest.mark.parametrize(

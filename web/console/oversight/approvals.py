@@ -17,7 +17,7 @@ from web.console.oversight.forms import ApprovalFilter, VerdictForm
 from web.errors import refusals_on
 from web.exports import export, wants_export
 from web.paging import paginate
-from web.sign_in import activation_links
+from web.sign_in import to_hand_over
 from web.templatetags.figures import moment
 
 APPROVALS_A_PAGE = 50
@@ -66,8 +66,8 @@ def detail(request: HttpRequest, approval_id: int) -> HttpResponse:
         context["barred"] = approvals.why_not_decide(approval, user)
         context["stale"] = approvals.why_stale(approval)
         context["has_approver"] = approvals.has_approver(approval)
-    elif approval.closed_by == user:
-        context["links"] = activation_links(request, User.objects.filter(username=approval.subject))
+    elif user in (approval.closed_by, approval.proposed_by):
+        context |= to_hand_over(request, list(User.objects.filter(username=approval.subject)))
     return render(request, "console/oversight/approval.html", context)
 
 

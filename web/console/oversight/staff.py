@@ -20,7 +20,7 @@ from web.access import allow, user_of
 from web.errors import refusals_on
 from web.exports import export, wants_export
 from web.paging import paginate
-from web.sign_in import activation_links
+from web.sign_in import to_hand_over
 from web.templatetags.figures import moment
 
 STAFF_A_PAGE = 50
@@ -80,7 +80,7 @@ def members(request: HttpRequest) -> HttpResponseBase:
         "filters": filters,
         "page": page,
         "members": _described(page.rows),
-        "links": activation_links(request, page.rows),
+        **to_hand_over(request, page.rows),
     }
     return render(request, "console/oversight/staff.html", context)
 

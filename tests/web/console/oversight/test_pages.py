@@ -138,7 +138,12 @@ def test_a_new_colleague_from_proposal_to_first_sign_in(admin, reviewer):
     newcomer = in_english()
     assert newcomer.get(path[:-2] + "/").status_code == 404
     assert "too short" in text_of(newcomer.post(path, {"new_password1": "short", "new_password2": "short"}))
-    assert newcomer.post(path, {"new_password1": PASSWORD, "new_password2": PASSWORD}).url == "/sign-in/"
+    [code] = re.findall(r'readonly value="([^"]+)"', admin.get(page).text)
+    assert [code in each.get("/console/staff/").text for each in (admin, reviewer)] == [True, False]
+    assert code not in reviewer.get(page).text + newcomer.get(path).text
+    chosen = {"new_password1": PASSWORD, "new_password2": PASSWORD}
+    assert "not the code" in text_of(newcomer.post(path, chosen | {"code": "0000"}))
+    assert newcomer.post(path, chosen | {"code": code.upper()}).url == "/sign-in/"
     assert newcomer.get(path).status_code == 404
     assert "/activate/" not in reviewer.get(page).text
     assert sign_in("nan")[1].status_code == 302
