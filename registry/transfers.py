@@ -138,8 +138,9 @@ def _lower_freeze(freeze_id: int, source: Position, shares: Decimal, day: date) 
     """One that has nothing left to hold ends. Its income has gone with the shares, and must not be claimed again."""
     freezes = Freeze.objects.filter(pk=freeze_id, position=source)
     freezes.update(shares=F("shares") - shares)
-    if shares == source.shares and not any(each.cash_held for each in figures_of(list(freezes))):
-        freezes.update(lifted_on=day)
+    for each in figures_of(list(freezes)):
+        if not each.cash_held and (shares == source.shares or not (each.shares or each.earned_income)):
+            freezes.update(lifted_on=day)
 
 
 def _post(order: TransferOrder, source: Position, taken: list[tuple[Lot, Decimal]], day: date) -> Transfer:

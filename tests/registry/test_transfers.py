@@ -188,3 +188,12 @@ def test_a_freeze_ends_when_its_authority_empties_the_position(office):
     [figures] = figures_of([Freeze.objects.get()])
     assert (figures.moved, figures.shares, figures.freeze.lifted_on) == (10000, 0, date(2025, 6, 10))
     assert money_market()["2"] == ("10000.00", "2.00")
+
+
+def test_a_freeze_ends_when_its_authority_takes_all_that_it_holds(office):
+    court, earning = freeze(900), freeze(5000, "3", "040038")
+    office.clear(per_10k="2.0000")
+    move(900, freeze=court)
+    assert (standing_freezes("1", office.day), lots_of("1")) == ([], [("015008", "100.00"), ("015008", "500.00")])
+    move(5000, account="3", share_class="040038", freeze=earning)
+    assert [(each.shares, each.earned_income) for each in standing_freezes("3", office.day)] == [(0, 1)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponseBase
@@ -53,11 +54,17 @@ def account(request: HttpRequest, number: str) -> HttpResponseBase:
         "form": form,
         "day": day,
         "positions": positions,
-        "value": sum((position.value or ZERO for position in positions), ZERO),
+        "value": _total_value(positions),
         "sections": SECTIONS,
         "section": section,
     }
     return render(request, "console/accounts/account.html", context | listing.context(request))
+
+
+def _total_value(positions: Sequence[HeldPosition]) -> Decimal | None:
+    """None if a position has no NAV, since the sum of the others would pass for the whole."""
+    values = [value for position in positions if (value := position.value) is not None]
+    return sum(values, ZERO) if len(values) == len(positions) else None
 
 
 def _listing(

@@ -247,3 +247,9 @@ def test_a_subscription_keeps_an_account_open_until_its_fund_takes_effect(regist
     register.clear()
     assert outcomes_of(Application.objects.get()) == [("accepted", "", None)]
     assert "applications that are not yet confirmed" in text_of(operator.get(url("close-account", "3")))
+
+
+def test_there_is_no_total_value_while_a_position_has_no_nav(operator, register):
+    assert "Total value (yuan) —" in text_of(operator.get(url("account", "W1")))
+    register.price(nav="2")
+    assert "Total value (yuan) 9,000,000.00" in text_of(operator.get(url("account", "W1")))
