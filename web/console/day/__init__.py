@@ -1,0 +1,1 @@
+"""The registrar's day: its steps, its NAVs, and posting, releasing and reversing its run."""

@@ -1,0 +1,25 @@
+"""A run as the console shows it, read from its stored summary and never from its rows."""
+
+from collections import Counter
+
+from registry.clearing import Need, decisions_for, needs_of, totals_of
+from registry.models import Run
+
+RUNS = Run.objects.exclude(state=Run.State.DISCARDED).select_related("posting").defer("income_splits")
+LIVE_RUNS = RUNS.exclude(state=Run.State.REVERSED)
+
+
+def unmet_needs(run: Run) -> list[Need]:
+    """What a person has still to supply. A decision stays on the run's own list until a worker has applied it."""
+    if run.state != Run.State.WAITING:
+        return []
+    decided = decisions_for(run.trade_date, run.large_days.all())
+    return [need for need in needs_of(run) if need.kind != "decision" or need.subject not in decided]
+
+
+def counts_of(run: Run) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    for total in totals_of(run):
+        counts[total.status] += total.applications
+        counts["all"] += total.applications
+    return counts
