@@ -19,15 +19,14 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from core import clock
 from core.problems import Refused
 from funds.operations import load_calendar
 from mingce.demo import SIGN_INS, next_working_day
-from registry.clearing import current_run
-from registry.registrar import next_trade_date
+from mingce.demo.waiting import hold_up
+from registry.models import Run
 from web.access import public
-from web.console.runs import unmet_needs
-from web.sign_in import home_of
+from web.console.day.standing import Standing
+from web.sign_in import home_of, record_sign_in
 
 
 def demo_context(request: HttpRequest) -> dict[str, Any]:
@@ -35,13 +34,14 @@ def demo_context(request: HttpRequest) -> dict[str, Any]:
 
 
 def _demo_state() -> dict[str, Any]:
-    today, calendar, run = clock.today(), load_calendar(), current_run()
-    is_waiting = bool(run and unmet_needs(run))
+    day = Standing(load_calendar())
+    held = hold_up(day)
     return {
-        "today": today,
+        "today": day.now.date(),
         "roles": [role for role, _username, _password in SIGN_INS],
-        "is_waiting": is_waiting,
-        "is_clearing": not is_waiting and calendar.after(next_trade_date(calendar)) <= today,
+        "hold_up": held,
+        "is_clearing": not held and day.next_day <= day.now.date(),
+        "has_unreleased": not held and Run.objects.filter(state=Run.State.POSTED, released_at=None).exists(),
     }
 
 
@@ -72,6 +72,7 @@ def sign_in_as(request: HttpRequest, role: str) -> HttpResponse:
     if user is None:
         raise Refused(_("This sign-in has been changed. Use the form instead."))
     login(request, user)
+    record_sign_in(request)
     return _return_to(request)
 
 

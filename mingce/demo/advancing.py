@@ -5,16 +5,20 @@ from datetime import date, datetime, time
 from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
-from core import clock
+from core import audit, clock
 from core.models import DemoClock
 from core.problems import Refused
 from funds.calendar import Calendar
+from funds.models import DailyIncome, Nav
 from funds.operations import load_calendar
 from mingce.demo.figures import supply_figures
 from mingce.demo.scenes import play
-from registry.clearing import current_run, needs_of, nudge
-from registry.models import Decision
+from mingce.demo.waiting import hold_up
+from registry.clearing import nudge, release_run
+from registry.registrar import last_posted_run
+from web.console.day.standing import Standing
 
 MORNING = time(10)
 
@@ -31,7 +35,9 @@ def advance(from_day: date | None) -> date:
     next_day = calendar.after(today)
     if not calendar.covers(next_day):
         raise Refused(_("The demo can't go past %(day)s, where the known trading calendar ends.") % {"day": today})
-    _refuse_while_undecided()
+    if (held := hold_up(Standing(calendar))) and held.stops_the_clock:
+        raise Refused(str(held))
+    _stand_in_for_staff(next_day)
     supply_figures(today, calendar)
     open_day(next_day, calendar)
     nudge()
@@ -45,12 +51,10 @@ def open_day(day: date, calendar: Calendar) -> None:
     play(now, calendar)
 
 
-def _refuse_while_undecided() -> None:
-    run = current_run()
-    for need in needs_of(run) if run else []:
-        if need.kind == "decision" and not Decision.objects.filter(fund=need.subject, trade_date=need.day).exists():
-            message = _(
-                "Fund %(fund)s had a large redemption on %(day)s. "
-                "Sign in as the operator and enter the decision in the console, then move on."
-            )
-            raise Refused(message % {"fund": need.subject, "day": need.day})
+def _stand_in_for_staff(next_day: date) -> None:
+    """Verify the figures that the visitor entered, and release what the visitor posted."""
+    for model in (Nav, DailyIncome):
+        model.objects.filter(verified_at=None, day__lt=next_day).update(verified_at=clock.wall_time())
+    if (run := last_posted_run()) and not run.released_at:
+        release_run(run.pk)
+        audit.record(None, gettext_noop("Run released"), str(run.trade_date), run=run.pk)

@@ -1,5 +1,6 @@
 """The demo is loaded once, in a transaction that is rolled back after the last test."""
 
+import re
 import time
 from datetime import date, datetime
 from decimal import Decimal
@@ -11,6 +12,7 @@ from django.db.models import Max, Min
 from django.utils import translation
 
 from core import clock
+from core.approvals import approve, propose
 from core.db import execute
 from core.models import User
 from core.money import r2
@@ -20,12 +22,17 @@ from funds.models import DailyIncome, DividendPlan, Fund, Nav
 from funds.operations import load_calendar, record_navs
 from mingce.demo import BUSINESS_DATE, SIGN_INS, load_demo, next_working_day
 from mingce.demo.figures import supply_figures
+from mingce.demo.scenes.large_redemptions import DECISION_DAY
+from registry.changes.day import PostRun
+from registry.changes.review import DecideLargeRedemption
 from registry.choices import Business, Status
-from registry.clearing import current_run, decide, keep_clearing, needs_of
+from registry.clearing import current_run, decide, keep_clearing, order_posting
 from registry.holdings import holdings_of
-from registry.models import Account, Application, Confirmation, Deferral, Dividend, Entry, LargeDay, Run
+from registry.models import Account, Application, Confirmation, Deferral, Dividend, Entry, LargeDay, Registrar, Run
+from registry.navs import enter_figures
 from registry.registrar import last_posted_run
 from registry.verify import verify
+from tests.web.cast import in_english, text_of
 
 
 @pytest.fixture(scope="module")
@@ -55,8 +62,10 @@ def state():
     return [clock.now(), *(model.objects.count() for model in (Application, Run, Entry, Nav, DailyIncome, User))]
 
 
-def accept_a_tenth():
-    decide("013799", BUSINESS_DATE, accept=Decimal("0.10"), defer_holder_excess=True)
+def move_on(days):
+    for _ in range(days):
+        next_working_day()
+        keep_clearing()
 
 
 @pytest.mark.parametrize(
@@ -145,33 +154,72 @@ def test_loading_again_changes_nothing():
     assert state() == before
 
 
-def test_the_first_day_waits_for_a_decision(django_capture_on_commit_callbacks):
+def test_the_first_day_needs_no_staff(django_capture_on_commit_callbacks):
     with django_capture_on_commit_callbacks() as queued:
         assert next_working_day() == date(2025, 6, 19)
     assert len(queued) == 1
     assert clock.now() == datetime(2025, 6, 19, 10, tzinfo=clock.BEIJING)
     assert Application.objects.latest("submitted_at").submitted_at <= clock.now()
     keep_clearing()
-    assert needs_of(current_run()) == [("decision", "013799", "2025-06-18")]
-    before = state()
-    with pytest.raises(Refused, match="013799 had a large redemption on 2025-06-18"):
-        next_working_day()
-    assert state() == before
+    assert last_posted_run().trade_date == BUSINESS_DATE
+    assert last_posted_run().released_at
 
-    accept_a_tenth()
-    assert next_working_day() == date(2025, 6, 20)
+
+def test_the_second_day_says_at_each_step_whom_it_waits_for():
+    operator, reviewer = (User.objects.get(username=name) for name in ("operator", "reviewer"))
+
+    def assert_waits(cause, role):
+        before = state()
+        with pytest.raises(Refused, match=f"{cause}.*{role}"):
+            next_working_day()
+        assert state() == before
+        assert re.search(f"{cause}.*Sign in as: {role}", text_of(in_english().get("/")))
+
+    move_on(2)
+    assert_waits("013799 has a large redemption on 2025-06-19", "Operator")
+    large = current_run().large_days.get()
+    figures = (large.base, large.net_redemption, large.requested)
+    decision = propose(DecideLargeRedemption("013799", DECISION_DAY, *figures, Decimal("0.10"), False), operator)
+    assert_waits("The decision on fund 013799 has been proposed", "Reviewer")
+    approve(decision.pk, reviewer)
     keep_clearing()
-    assert last_posted_run().trade_date == date(2025, 6, 19)
+    assert_waits("has exceptions", "Operator")
+    posting = propose(PostRun(current_run().pk), operator)
+    assert_waits("Posting the run of 2025-06-19 has been proposed", "Reviewer")
+    approve(posting.pk, reviewer)
+    keep_clearing()
+    assert "investors don’t see it yet" in text_of(in_english().get("/"))
+
+    move_on(1)
+    assert last_posted_run().trade_date == date(2025, 6, 20)
+    assert not Run.objects.filter(state="posted", released_at=None).exists()
 
 
-def test_fast_clicks_are_caught_up_and_no_later_day_is_large():
-    accept_a_tenth()
+@pytest.mark.parametrize(
+    ("setting", "cause"), [({"closes_intake_at": None}, "has to be closed"), ({"posts_by_itself": False}, "be posted")]
+)
+def test_the_banner_follows_the_settings(setting, cause):
+    Registrar.objects.update(**setting)
+    move_on(1)
+    assert f"{cause}. Sign in as: Operator" in text_of(in_english().get("/"))
+
+
+def test_fast_clicks_are_caught_up_and_no_later_day_needs_staff():
+    decide("013799", DECISION_DAY, accept=Decimal("0.10"), defer_holder_excess=True)
     for _ in range(12):
         next_working_day()
     keep_clearing()
+    order_posting(current_run().pk)
+    keep_clearing()
     assert (clock.today(), last_posted_run().trade_date) == (date(2025, 7, 4), date(2025, 7, 3))
-    assert not LargeDay.objects.filter(run__trade_date__gt=BUSINESS_DATE).exists()
     assert verify() == []
+
+
+def test_a_nav_that_the_visitor_entered_is_verified_by_the_click():
+    enter_figures(BUSINESS_DATE, {"006519-20250618": "1.2345"}, User.objects.get(username="publisher"))
+    move_on(1)
+    assert nav_by("006519", BUSINESS_DATE) == Decimal("1.2345")
+    assert last_posted_run().trade_date == BUSINESS_DATE
 
 
 def test_a_double_click_moves_one_day():

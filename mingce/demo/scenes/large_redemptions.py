@@ -1,16 +1,17 @@
-"""Big holders leave twice: in May, when a part is deferred, and on the business date, for the visitor to decide."""
+"""Big holders leave twice: in May, when a part is deferred, and on the visitor's second day, for them to decide."""
 
 from datetime import date
 from decimal import Decimal
 
 from core.money import down2
-from mingce.demo import BUSINESS_DATE
 from mingce.demo.day import Day
 from registry.clearing import decide
 from registry.ledger import fund_shares
 from registry.models import Position
 
 DEFERRAL_DAY = date(2025, 5, 13)
+# Not the first business date, whose run must confirm a newcomer's purchase with no work in the console.
+DECISION_DAY = date(2025, 6, 19)
 # Over the 10% threshold, but by so little that no decision can make the next day large too.
 PART_OF_FUND = Decimal("0.14")
 
@@ -19,7 +20,7 @@ def play(day: Day) -> None:
     if day.date == DEFERRAL_DAY:
         _leave(day, "006519")
         decide("006519", day.date, accept=Decimal("0.10"), defer_holder_excess=False)
-    elif day.date == BUSINESS_DATE:
+    elif day.date == DECISION_DAY:
         _leave(day, "013799")
 
 
