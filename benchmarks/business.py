@@ -9,8 +9,8 @@ from random import Random
 
 from core.money import from_hundredths
 from registry.accounts import NewAccount
-from registry.intake import Submission
 from registry.opening import OpeningLot
+from registry.submissions import Submission
 
 DAY = date(2025, 6, 10)  # A Tuesday: its run covers one day of income.
 NAV = Decimal("1.0560")

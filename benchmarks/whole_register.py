@@ -8,8 +8,9 @@ from benchmarks.bench import Bench, build_register, must_verify, price, rest, tr
 from benchmarks.business import DAY, MONEY_MARKET
 from funds.models import DividendPlan
 from funds.operations import load_calendar
-from registry.intake import Submission, take_in
+from registry.intake import take_in
 from registry.models import Accrual, Dividend
+from registry.submissions import Submission
 
 BOND_FUND = "006519"
 SMALL_DAY = 1000

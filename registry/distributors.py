@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 from core.problems import BadInput, Problem, Refused
 from funds.operations import terms_on
 from registry.codes import code_fault
-from registry.intake import figure_fault
 from registry.locks import lock_register
 from registry.models import Agreement, Distributor
 from registry.registrar import first_uncleared_day
+from registry.submissions import figure_fault
 
 
 @transaction.atomic

@@ -13,10 +13,10 @@ from core.money import ZERO
 from core.problems import BadInput, Problem, Refused
 from funds.operations import load_calendar
 from registry.accounts import live_account, text_fault
-from registry.intake import figure_fault
 from registry.locks import lock_register
 from registry.models import Freeze, FreezeGain, Position, Transfer
 from registry.registrar import next_trade_date
+from registry.submissions import figure_fault
 
 
 @dataclass(frozen=True, slots=True)

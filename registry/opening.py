@@ -13,11 +13,12 @@ from core.problems import BadInput, Problem, Refused
 from funds.operations import terms_on
 from registry import ledger
 from registry.codes import code_fault
-from registry.intake import MAX_PROBLEMS, figure_fault
+from registry.intake import MAX_PROBLEMS
 from registry.locks import lock_register
 from registry.models import Posting
 from registry.models.postings import row_ids
 from registry.registrar import last_posted_run, the_registrar
+from registry.submissions import figure_fault
 
 BATCH = 30_000
 

@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 from core.problems import BadInput, Problem, Refused
 from funds.calendar import ONE_DAY
 from funds.models import Fund, Restriction
-from registry.intake import figure_fault
 from registry.locks import lock_register
 from registry.registrar import first_uncleared_day
+from registry.submissions import figure_fault
 
 
 @transaction.atomic

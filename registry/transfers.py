@@ -17,12 +17,12 @@ from registry.accounts import live_account
 from registry.choices import EntryKind
 from registry.freezes import account_is_frozen, figures_of, frozen_shares, position_of, standing_freezes
 from registry.holdings import deferrals_of, unreleased_runs
-from registry.intake import figure_fault
 from registry.locks import lock_register
 from registry.models import Accrual, Distributor, Entry, Freeze, Position, Posting, Transfer
 from registry.models.postings import row_ids
 from registry.registrar import next_trade_date
 from registry.rules.register import Lot, first_in_first_out
+from registry.submissions import figure_fault
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ from pathlib import Path
 from funds.operations import load_calendar, load_terms, record_incomes, record_navs
 from registry.accounts import NewAccount, open_accounts
 from registry.clearing import clear_day
-from registry.intake import Submission, take_in
+from registry.intake import take_in
 from registry.models import Application, Confirmation, Lot
 from registry.opening import OpeningLot, load_opening_lots
 from registry.registrar import next_trade_date, open_register
+from registry.submissions import Submission
 
 FUNDS = Path(__file__).parent / "books/five-funds/funds"
 FIRST_DAY = date(2025, 6, 9)  # A Monday.

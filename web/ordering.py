@@ -16,16 +16,15 @@ from funds.operations import load_calendar
 from registry.choices import Reason
 from registry.models import DIRECT_CHANNEL, Application
 from registry.quotes import Quote
+from registry.review.large import payment_due
 from web.errors import refusals_on
-
-PAID_WITHIN_WORKING_DAYS = 7
 
 
 def estimate(quote: Quote, business: str) -> dict[str, Any]:
     """The context of `portal/quote.html`."""
     if quote.reason:
         return {"rejection": Reason(quote.reason).label}
-    paid_by = load_calendar().after(quote.trade_date, PAID_WITHIN_WORKING_DAYS) if business == "redeem" else None
+    paid_by = payment_due(quote.trade_date, 0, load_calendar()) if business == "redeem" else None
     return {"quote": quote, "paid_by": paid_by}
 
 

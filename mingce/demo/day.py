@@ -5,7 +5,7 @@ from random import Random
 from typing import Any
 
 from funds.calendar import Calendar
-from registry.intake import Submission
+from registry.submissions import Submission
 
 OPENING = time(9)
 TIME_TO_CANCEL = timedelta(minutes=2)

@@ -9,10 +9,10 @@ from django.utils.translation import gettext as _
 from core.problems import Refused
 from funds.operations import terms_on
 from registry.clearing.trial import UNPOSTED
-from registry.intake import figure_fault
 from registry.locks import lock_register
 from registry.models import Application, Decision, HolderRuling, Run
 from registry.registrar import first_uncleared_day
+from registry.submissions import figure_fault
 
 MAX_PAYMENT_DELAY = 20
 

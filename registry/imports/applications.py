@@ -10,7 +10,8 @@ from core.tables import Amount, Choice, Code, Column, Rate, Row, Table, Time
 from funds.calendar import BEIJING_OFFSET, CLOSE
 from registry.codes import code_fault
 from registry.imports.references import References
-from registry.intake import Receipt, Submission, take_in
+from registry.intake import Receipt, take_in
+from registry.submissions import Submission
 
 TYPES = Choice(
     {

@@ -17,9 +17,10 @@ from registry.accounts import NewAccount, open_accounts
 from registry.changes.business import CalendarChange
 from registry.imports import References
 from registry.imports.calendar import SATURDAY
-from registry.intake import Submission, take_in
+from registry.intake import take_in
 from registry.models import Upload
 from registry.registrar import last_posted_run, the_registrar
+from registry.submissions import Submission
 from registry.uploads.opening import take_opening_lots
 from registry.uploads.summary import Summary
 

@@ -15,7 +15,8 @@ from mingce.demo.scenes import (
     offering,
     review,
 )
-from registry.intake import Submission, take_in
+from registry.intake import take_in
+from registry.submissions import Submission
 
 SCENES = (offering, everyday, mistakes, dividends, large_redemptions, investor, accounts, business, review)
 

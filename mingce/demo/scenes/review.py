@@ -7,9 +7,10 @@ from core.clock import BEIJING
 from mingce.demo import people
 from mingce.demo.day import Day
 from registry.clearing import rule_on_holder_limit
-from registry.intake import Submission, take_in
+from registry.intake import take_in
 from registry.ledger import fund_shares
 from registry.models import DIRECT_CHANNEL, Application
+from registry.submissions import Submission
 
 FUND = "020985"
 REJECTED_ON, RULED_ON = date(2025, 6, 4), date(2025, 6, 5)

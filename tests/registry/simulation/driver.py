@@ -5,9 +5,10 @@ from funds.operations import load_terms, record_incomes, record_navs
 from registry.accounts import NewAccount, open_accounts
 from registry.books.results import write_results
 from registry.clearing import clear_day, decide
-from registry.intake import Submission, take_in
+from registry.intake import take_in
 from registry.opening import OpeningLot, load_opening_lots
 from registry.registrar import open_register
+from registry.submissions import Submission
 from tests.registry.simulation.book import percent
 
 
