@@ -77,6 +77,8 @@ class Table:
         self.on_progress = on_progress
         # How many rows `distinct_rows` has dropped.
         self.repeats = 0
+        # The headers that name no declared column.
+        self.ignored: list[str] = []
         # False once some rows could not be seen at all, so that what refers to them can't be checked.
         self.legible = True
         self._headers: dict[str, str] = {}
@@ -87,6 +89,10 @@ class Table:
         if (line, column) not in self._faulty_cells:
             self._faulty_cells.add((line, column))
             self.report.add(self.as_headed(Problem(cause, self.name, line, column)))
+
+    def has_column(self, name: str) -> bool:
+        """Known once the first row has been read."""
+        return name in self._headers
 
     def as_headed(self, problem: Problem) -> Problem:
         """The problem, with its column called what the file calls it."""
@@ -147,6 +153,8 @@ class Table:
             self.legible = False
             self.problem(header.line, column, cause)
         self._headers = {name: " ".join(tidy(header.cells[index]).split()) for name, index in header.places.items()}
+        others = (cell for index, cell in enumerate(header.cells) if index not in header.places.values())
+        self.ignored = [name for cell in others if (name := tidy(cell))]
         # With half the columns missing this is another table, and its cells would only bury that message.
         return len(header.faults) < len(header.places)
 

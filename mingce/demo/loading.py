@@ -12,7 +12,7 @@ from core.roles import Role
 from funds.calendar import CLOSE
 from funds.models import Fund
 from funds.operations import load_calendar, load_terms
-from mingce.demo import BUSINESS_DATE, FIRST_DAY, SIGN_INS, people
+from mingce.demo import BUSINESS_DATE, FIRST_DAY, SIGN_INS, file_history, people, staff_history
 from mingce.demo.advancing import open_day
 from mingce.demo.figures import supply_figures
 from mingce.demo.scenes import play
@@ -40,6 +40,8 @@ def load() -> None:
         clear_day(day)
     open_day(BUSINESS_DATE, calendar)
     _add_users()
+    staff_history.play()
+    file_history.play()
     # The first pages should not wait for autovacuum to notice the new rows.
     execute("ANALYZE")
 

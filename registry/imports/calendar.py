@@ -16,7 +16,9 @@ TRADING = Choice(
 )
 CALENDAR_COLUMNS = [
     Column("date", Date(), ["日期", "休市日", "休市日期", "day"]),
-    Column("trading", TRADING, ["是否交易日", "是否开市", "是否交易", "is open", "open"], required=False, default="no"),
+    Column(
+        "trading", TRADING, ["是否交易日", "是否开市", "是否交易", "状态", "is open", "open", "status"], required=False
+    ),
 ]
 SATURDAY = 5
 
@@ -33,6 +35,8 @@ def read_calendar_days(table: Table) -> Iterator[CalendarDay]:
 
 def _read(table: Table) -> Iterator[CalendarDay]:
     for line, day, trading in table.distinct_rows(CALENDAR_COLUMNS, ["date"]):
-        if trading == "yes" and day.weekday() >= SATURDAY:
+        if trading is None and table.has_column("trading"):
+            table.problem(line, "trading", _("A value is required."))
+        elif trading == "yes" and day.weekday() >= SATURDAY:
             table.problem(line, "trading", _("The exchanges never open at a weekend, even on a make-up working day."))
         yield CalendarDay(day, trading == "yes", line)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from datetime import date
 from decimal import Decimal
+from hashlib import sha256
 from typing import Any, NamedTuple
 
 from django.core.cache import cache
@@ -46,7 +47,7 @@ class Concentration(NamedTuple):
 
 
 def concentration_of(fund: str) -> Concentration:
-    rows = _scanned("holders", HOLDERS, fund)
+    rows = _scanned(HOLDERS, fund)
     largest = sorted((-shares, number) for number, _type, _holders, shares in rows if number)
     accounts = Account.objects.in_bulk([number for _shares, number in largest])
     by_type = sorted(tuple(row[1:]) for row in rows if not row[0])
@@ -58,13 +59,13 @@ def maturities_of(fund: str, calendar: Calendar) -> list[tuple[date, Decimal]]:
     suspensions = Restriction.objects.filter(fund=fund, kind=Restriction.Kind.NO_REDEMPTION)
     suspended = list(suspensions.values_list("starts_on", "ends_on"))
     by_day: defaultdict[date, Decimal] = defaultdict(Decimal)
-    for holding_ends_on, shares in _scanned("holding-ends", HOLDING_ENDS, fund):
+    for holding_ends_on, shares in _scanned(HOLDING_ENDS, fund):
         by_day[maturity(holding_ends_on, calendar, suspended)] += shares
     return sorted(by_day.items())
 
 
-def _scanned(name: str, sql: str, fund: str) -> list[Any]:
+def _scanned(sql: str, fund: str) -> list[Any]:
     last = Posting.objects.exclude(posted_at=None).order_by("-posted_at", "-id").values_list("id", "posted_at").first()
-    key = f"{name}:{fund.encode().hex()}:{last and f'{last[0]}:{last[1].timestamp()}'}"
+    key = sha256(repr((sql, fund, last)).encode()).hexdigest()
     rows: list[Any] = cache.get_or_set(key, lambda: fetch(sql, [fund]), KEPT_SECONDS) or []
     return rows

@@ -30,6 +30,7 @@ IN_REQUEST_BYTES = 256 * 1024
 # Up to here, looking up a file's own accounts is quicker than reading a million.
 FEW_ACCOUNTS_BYTES = 4 * 1024**2
 MAX_ATTEMPTS = 3
+MAX_IGNORED_SHOWN = 30
 PROGRESS_SECONDS = 0.5
 
 
@@ -124,7 +125,9 @@ def _do_step(upload: Upload, progress: Progress | None = None) -> None:
 def _as_before(upload: Upload) -> tuple[int, int, dict[str, Any]] | None:
     """The very file again is a repeat, though a discount or an account's name may have changed since."""
     earlier = Upload.objects.filter(kind=upload.kind, sha256=upload.sha256, state=State.TAKEN).first()
-    return earlier and (0, (earlier.new or 0) + (earlier.repeated or 0), earlier.summary | {"same_as": earlier.pk})
+    if earlier is None:
+        return None
+    return 0, (earlier.new or 0) + (earlier.repeated or 0), earlier.summary | {"same_as": earlier.pk}
 
 
 def _take(upload: Upload, progress: Progress | None) -> tuple[int, int, dict[str, Any]]:
@@ -141,6 +144,7 @@ def _take(upload: Upload, progress: Progress | None) -> tuple[int, int, dict[str
             raise BadInput(map(table.as_headed, bad.problems)) from None
     if not summary.rows:
         raise Refused(_("The file has no rows under its header."))
+    summary.notes["ignored"] = [name[:60] for name in table.ignored[:MAX_IGNORED_SHOWN]]
     return new, summary.rows + table.repeats - new, summary.stored()
 
 

@@ -217,7 +217,7 @@ def test_after_the_first_run_opening_lots_can_only_repeat(office):
 
 def test_calendar_days_change_only_the_days_they_name_and_only_when_approved(office):
     before = load_calendar().closures
-    content = "日期,是否交易日\n2025/7/1,否\n2025/10/8,是\n2025/10/1,否\n2025/10/4,否\n2031/1/1,\n"
+    content = "日期,是否交易日\n2025/7/1,否\n2025/10/8,是\n2025/10/1,否\n2025/10/4,否\n2031/1/1,休市\n"
     upload = send(content, "calendar")
     assert outcome(upload) == ("ready", 3, 2)
     approvals = operations.propose_taking(upload.pk, user(), "")
@@ -237,8 +237,8 @@ def test_a_calendar_file_keeps_what_changed_since_its_preview(office):
 
 def test_calendar_days_that_cannot_be_right_are_refused(office):
     office.clear()
-    upload = send("date,trading\n2025-06-09,no\n2025-09-28,yes\n", "calendar")
-    assert [problem[:2] for problem in problems(upload)] == [(2, "date"), (3, "trading")]
+    upload = send("date,trading\n2025-06-09,no\n2025-09-28,yes\n2025-07-01,\n", "calendar")
+    assert [problem[:2] for problem in problems(upload)] == [(2, "date"), (3, "trading"), (4, "trading")]
     trading_days = load_calendar().working_days(date(2031, 1, 1), date(2031, 12, 31))
     assert "261 weekdays closed" in problems(send("date\n" + "\n".join(map(str, trading_days)), "calendar"))[0][2]
 

@@ -63,6 +63,7 @@ def _in_one_panel(main: Series, other: Series | None = None) -> dict[str, Any]:
     figure = time_chart(main)
     figure["data"] += time_chart(other)["data"] if other else []
     figure["layout"] |= {"showlegend": other is not None, "barmode": "relative"}
+    figure["layout"]["xaxis"]["nticks"] = 4
     figure["layout"]["yaxis"] |= {"tickformat": ",.0f", "hoverformat": ",.2f"}
     return figure
 

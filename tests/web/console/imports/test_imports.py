@@ -9,9 +9,10 @@ from django.urls import reverse
 from python_calamine import CalamineWorkbook
 
 from core.models import Approval, AuditEvent
-from registry.models import Application, Upload
+from mingce.demo import file_history, people
+from registry.models import Application, Distributor, Upload
 from registry.uploads import storage, work
-from tests.web.cast import link, signed_in, text_of
+from tests.web.cast import link, person, signed_in, text_of
 
 HEADER = "distributor,id,submitted_at,account,type,class,amount\n"
 ROW = "000,A1,2025-06-09 09:30:00,1,purchase,015008,1000.50\n"
@@ -59,7 +60,7 @@ def test_problems_are_paged_and_come_as_a_file_in_which_they_stay_text(operator)
         ("applications", ROW),
         ("accounts", "77,甲,个人\n"),
         ("opening", "3,000,015008,1,2025-03-03\n"),
-        ("calendar", "2025-07-01\n"),
+        ("calendar", "2025-07-01,否\n"),
     ],
 )
 def test_a_filled_in_template_is_accepted(operator, language, kind, row):
@@ -74,10 +75,25 @@ def test_a_filled_in_template_is_accepted(operator, language, kind, row):
     assert Upload.objects.values_list("state", "new").get() == ("ready", 1)
 
 
+def test_the_preview_names_the_columns_that_it_ignores(operator):
+    page = send(operator, "account,name,investor_type,<b>护照号,,备注\n77,甲,个人,E1,,x\n", "accounts")
+    assert "are ignored: &lt;b&gt;护照号, 备注" in page.text
+
+
+def test_the_demos_mended_file_is_ready_and_its_first_is_refused(register):
+    person("operator", username="operator")
+    Distributor.objects.create(code=people.BANK)
+    file_history.play()
+    first, mended = Upload.objects.order_by("id")
+    assert list(first.problems.order_by("id").values_list("line", "column")) == [(3, "基金账号"), (4, "申请金额")]
+    assert (mended.state, mended.new, mended.summary["amount"]) == ("ready", 12, "78000.00")
+
+
 def test_opening_lots_lead_to_their_approval(operator):
     assert "Send for approval" in text_of(send(operator, LOTS, "opening"))
     page = take(operator)
     assert page.request["PATH_INFO"] == reverse("console:approval", args=[Approval.objects.get().pk])
+    assert f'href="{reverse("console:import", args=[Upload.objects.get().pk])}"' in page.text
     assert "3,001,500.00 3,001,600.00" in text_of(page)
     assert "1 0 Waiting for approval" in text_of(operator.get(reverse("console:imports")))
 

@@ -96,18 +96,23 @@ def test_pages_reach_every_holder_once_in_both_directions(auditor, monkeypatch, 
         for code in ("020985", "020986")
     )
 
+    other_queries = set()
+
     def walk(page, direction):
         pages = [page]
         while url := link(pages[-1], direction):
             with CaptureQueriesContext(connection) as queries:
                 pages.append(auditor.get(url))
-            assert len(queries) <= 20
+            journal = sum("registry_entry" in query["sql"] for query in queries)
+            assert journal <= 2
+            other_queries.add(len(queries) - journal)
         return pages
 
     forward = walk(auditor.get(HOLDERS, {"of": "fund-020985", "day": "2025-05-01"}), "next")
     expected = [*((number, 2) for number in numbers if number not in late), *WHALES.items()]
     assert [holder for page in forward for holder in shown(page).items()] == expected
     assert [holder for page in walk(forward[-1], "prev")[::-1] for holder in shown(page).items()] == expected
+    assert len(other_queries) == 1
 
 
 def test_a_bad_choice_is_explained(auditor):
