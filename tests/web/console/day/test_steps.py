@@ -16,6 +16,7 @@ from registry.clearing import current_run, decide, keep_clearing
 from registry.ledger import fund_shares
 from registry.models import Distributor, Registrar, Run
 from registry.verify import verify
+from tests.registry.clearing.test_holds import freeze
 from tests.web.cast import person, signed_in, text_of
 
 MONDAY = date(2025, 6, 9)
@@ -205,6 +206,16 @@ def test_a_reversal_takes_two_people_and_so_does_posting_again(posted, operator)
     assert fund_shares() == after
     assert [run.state for run, _ in operator.get("/console/runs/").context["runs"]] == ["posted", "reversed"]
     assert verify() == []
+
+
+def test_a_run_made_again_after_a_later_freeze_can_be_approved_and_posted(posted, operator, register):
+    freeze(register, "1", "015008", "600")
+    on_run(operator, posted, "reverse")
+    approve_latest()
+    again = current_run()
+    assert "later freezes not applied, on accounts" in on_run(operator, again, "propose").text
+    approve_latest()
+    assert (state_of(again), verify()) == ("posted", [])
 
 
 def test_a_released_run_is_not_reversed(posted, operator):
