@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.db import transaction
+from django.db.models import Sum
 from django.utils.translation import gettext as _
 
 from core.db import fetch
@@ -50,6 +51,7 @@ class Checks:
 
     fund: FundTerms
     base_nav: Decimal
+    other_per_10_shares: Decimal
     nav_after: Decimal
     shares: Decimal
     total: Decimal
@@ -91,15 +93,27 @@ def check_dividend(
     nav = verified_nav(share_class, base_on)
     total = ClassTotal.objects.filter(share_class=share_class).first()
     shares = total.shares if total else ZERO
+    others = dividends_after(share_class, base_on)
+    nav_left, distributable = nav - others / 10, min(undistributed, realised) - dividend_cash(shares, others)
     return Checks(
         fund=fund,
         base_nav=nav,
-        nav_after=nav - per_10_shares / 10,
+        other_per_10_shares=others,
+        nav_after=nav_left - per_10_shares / 10,
         shares=shares,
         total=dividend_cash(shares, per_10_shares),
-        distributable=min(undistributed, realised),
-        reason=check_plan(per_10_shares, base_nav=nav, shares=shares, undistributed=undistributed, realised=realised),
+        distributable=distributable,
+        reason=check_plan(
+            per_10_shares, base_nav=nav_left, shares=shares, undistributed=distributable, realised=distributable
+        ),
     )
+
+
+def dividends_after(share_class: str, base_on: date) -> Decimal:
+    """The yuan per 10 shares of the plans that the base date's NAV and profit have yet to bear."""
+    plans = DividendPlan.objects.filter(share_class=share_class, record_on__gt=base_on)
+    per_10_shares: Decimal = plans.aggregate(all=Sum("per_10_shares", default=ZERO))["all"]
+    return per_10_shares
 
 
 def verified_nav(share_class: str, day: date) -> Decimal:

@@ -14,6 +14,7 @@ from funds.models import ShareClass
 from registry.dividend_plans import (
     check_dividend,
     dividend_of,
+    dividends_after,
     foresee_payouts,
     plan_dividend,
     verified_nav,
@@ -73,6 +74,8 @@ class NewDividend(_AboutDividend):
 
     def compare(self) -> list[Line]:
         nav = verified_nav(self.share_class, self.base_on)
+        others = dividends_after(self.share_class, self.base_on)
+        other_plans = Line(gettext_noop("Other dividends after the base date, per 10 shares"), "", _in_full(others))
         figures = {
             gettext_noop("Undistributed profit (yuan)"): self.undistributed,
             gettext_noop("Its realised part (yuan)"): self.realised,
@@ -87,7 +90,8 @@ class NewDividend(_AboutDividend):
             Line(gettext_noop("Base date"), "", str(self.base_on)),
             Line(gettext_noop("Record date"), "", str(self.record_on)),
             Line(gettext_noop("Payment date"), "", str(self.paid_on)),
-            Line(gettext_noop("Base date's NAV"), _in_full(nav), _in_full(nav - self.per_10_shares / 10)),
+            *([other_plans] if others else []),
+            Line(gettext_noop("Base date's NAV"), _in_full(nav), _in_full(nav - (others + self.per_10_shares) / 10)),
             *(Line(label, "", f"{figure:,.2f}") for label, figure in figures.items()),
             Line(gettext_noop("Holders when proposed"), "", f"{self.holders:,}"),
         ]

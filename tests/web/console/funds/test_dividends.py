@@ -53,6 +53,16 @@ def test_a_plan_just_past_either_check_is_shown_as_failed_and_refused(desk, chan
     assert cause in desk.errors("new-dividend", data=PLAN | changes)["__all__"]
 
 
+def test_two_plans_can_not_spend_the_same_nav_or_profit(desk):
+    desk.make("new-dividend", data=PLAN | {"record_on": "2025-06-10", "per_10_shares": "0.2"})
+    rest = PLAN | {"per_10_shares": "0.3"}
+    assert "under par" in desk.errors("new-dividend", data=rest | {"per_10_shares": "0.301"})["__all__"]
+    assert "distributable profit" in desk.errors("new-dividend", data=rest | {"realised": "150388.84"})["__all__"]
+    text = text_of(desk.post("new-dividend", data=rest | {"preview": ""}))
+    assert "per 10 shares 0.2000 NAV after the dividend 1.0000" in text and "the two (yuan) 90,233.31" in text
+    assert ("Base date's NAV", "1.0500", "1.0000") in desk.make("new-dividend", data=rest)
+
+
 def test_only_the_funds_own_custodian_approves_and_a_run_meanwhile_does_not_void_it(desk, register):
     approval = desk.propose("new-dividend", data=PLAN)
     register.apply("2", "redeem", "006519", "777")
@@ -72,10 +82,10 @@ def test_the_profit_is_checked_again_at_approval(desk, register):
 
 
 def test_a_plan_can_be_withdrawn_until_its_record_date_is_cleared(desk, register):
-    desk.make("new-dividend", data=PLAN | {"record_on": "2025-06-10"})
-    desk.make("new-dividend", data=PLAN)
+    desk.make("new-dividend", data=PLAN | {"record_on": "2025-06-10", "per_10_shares": "0.2"})
+    desk.make("new-dividend", data=PLAN | {"per_10_shares": "0.3"})
     register.clear()
     paid, coming = DividendPlan.objects.order_by("record_on")
     assert "the dividend stands" in desk.errors("withdraw-dividend", paid.pk, data={})["__all__"]
-    assert ("Yuan per 10 shares", "0.5000", "") in desk.make("withdraw-dividend", coming.pk, data={})
+    assert ("Yuan per 10 shares", "0.3000", "") in desk.make("withdraw-dividend", coming.pk, data={})
     assert list(desk.get("dividends", fund="006519").context["page"].rows) == [paid]
