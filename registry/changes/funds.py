@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import F
 from django.utils.translation import gettext_noop
 
 from core.approvals import Change, Line
@@ -199,6 +200,11 @@ class LaunchDecision(Change):
             gettext_noop("Interest in all (yuan)"): f"{raised.interest:,.2f}",
             gettext_noop("Subscriptions without interest"): f"{raised.without_interest:,}",
         }
+        # Interest that came in with the applications has had no second look before this one.
+        earning = offering.accepted().filter(application__interest__gt=0)
+        parts = earning.annotate(part=F("application__interest") / F("application__amount")).order_by("-part", "id")
+        if highest := parts.values_list("application__distributor", "application__serial", "part").first():
+            facts[gettext_noop("Highest interest for its money")] = "{} {}: {:.3%}".format(*highest)
         outcome = gettext_noop("Shares are confirmed on") if self.goes_ahead else gettext_noop("Refunded on")
         return [
             fund_line(self.fund),

@@ -16,6 +16,11 @@ ID_HEADERS = ["申请编号", "申请单编号", "申请单号", "申请号", "�
 INTEREST_HEADERS = ["认购利息", "利息", "募集期利息", "利息金额"]
 
 
+def interest_fault(interest: Decimal, amount: Decimal) -> str:
+    cause = _("The interest must be less than the ¥%(amount)s subscribed. Is this the right column?")
+    return cause % {"amount": f"{amount:,}"} if interest >= amount else ""
+
+
 def read_interest(table: Table, offering: Offering) -> dict[int, Decimal]:
     """By application, the interest that differs from what is stored. Any fault refuses the whole table."""
     offering.refuse_if_settled()
@@ -34,9 +39,8 @@ def read_interest(table: Table, offering: Offering) -> dict[int, Decimal]:
             table.problem(line, "id", cause % {"distributor": shown(distributor), "id": shown(serial)})
             continue
         application, amount, stored = accepted[distributor, serial]
-        if interest >= amount:
-            cause = _("The interest must be less than the ¥%(amount)s subscribed. Is this the right column?")
-            table.problem(line, "interest", cause % {"amount": f"{amount:,}"})
+        if cause := interest_fault(interest, amount):
+            table.problem(line, "interest", cause)
         elif interest != (stored or 0):
             changes[application] = interest
     table.report.refuse_if_any()

@@ -17,6 +17,7 @@ from registry.accounts import NewAccount, open_accounts
 from registry.changes.business import CalendarChange
 from registry.imports import References
 from registry.imports.calendar import SATURDAY
+from registry.imports.interest import interest_fault
 from registry.intake import take_in
 from registry.models import Upload
 from registry.registrar import last_posted_run, the_registrar
@@ -61,6 +62,8 @@ def _take_applications(table: Table, known: References, summary: Summary) -> int
             if summary.wants_rows:
                 time = each.submitted_at.replace(tzinfo=None)
                 summary.show(each.line, dict(zip(APPLICATION_CELLS, each._replace(submitted_at=time), strict=False)))
+            if each.interest and each.amount and (cause := interest_fault(each.interest, each.amount)):
+                table.problem(each.line or 0, "interest", cause)
             day = trade_date(each.submitted_at)
             summary.add(
                 (day, each.distributor, each.type),

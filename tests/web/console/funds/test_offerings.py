@@ -10,7 +10,7 @@ from core.approvals import approve
 from core.problems import Refused
 from funds.models import Fund, Restriction
 from funds.operations import load_terms
-from registry.models import Application
+from registry.models import Application, Upload
 from registry.offerings import decide_launch
 from registry.verify import verify
 from tests.office import FUNDS, lots_of
@@ -121,6 +121,20 @@ def test_a_file_with_a_fault_is_refused_whole_by_row_and_column(desk, offered):
     for place in ("3: id: Distributor", "4: interest: The interest must be less", "5: interest", "6: interest: Line 2"):
         assert f"interest.csv:{place}" in causes
     assert interest() == ["0.00"] * 4
+
+
+def test_interest_in_a_file_of_applications_is_bounded_and_shown_to_whoever_decides(desk, offered):
+    def sent(yuan):
+        header = "distributor,id,submitted_at,account,type,class,amount,interest"
+        file = upload(header, f"000,X1,2025-06-10 09:00,6,subscribe,{FUND},100,{yuan}")
+        desk.post("import-upload", data={"kind": "applications", **file})
+        return Upload.objects.latest("pk")
+
+    assert list(sent("100").problems.values_list("line", "column")) == [(2, "interest")]
+    desk.post("import-take", sent("40").pk, data={})
+    offered.clear()
+    lines = desk.make("offering-decision", FUND, data={"launch": "goes_ahead"})
+    assert ("Highest interest for its money", "000 X1: 40.000%", "000 X1: 40.000%") in lines
 
 
 def test_interest_that_waits_past_the_confirmation_is_refused(desk, offered):
