@@ -5,20 +5,10 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from playwright.sync_api import expect
 
+from tests.browser.steps import business_date, decide_a_tenth, next_day, post_with_approval
+
 FUND = "汇安永利30天持有期短债C"
 MATURITY = "2025-07-21"  # Confirmed on 2025-06-19; thirty days later is a Saturday.
-
-
-def business_date(page):
-    return page.locator(".banner strong")
-
-
-def next_day(page):
-    today = business_date(page).inner_text()
-    page.get_by_role("button", name="下一工作日").click()
-    expect(business_date(page)).not_to_have_text(today)
-    # The button is away while the day is cleared, and the page brings it back by itself.
-    expect(page.get_by_role("button", name="下一工作日")).to_be_visible()
 
 
 def fill_order(page, menu, label, figure):
@@ -26,15 +16,6 @@ def fill_order(page, menu, label, figure):
     page.wait_for_load_state()
     page.get_by_label("基金", exact=True).select_option("015009")
     page.get_by_label(label).fill(figure)
-
-
-def decide_the_large_redemption(page):
-    expect(page.locator("#run")).to_contain_text("013799")
-    page.get_by_label("按基数的一定比例受理").check()
-    page.get_by_label("占基数的百分比").fill("10")
-    page.get_by_role("button", name="记录决定").click()
-    expect(page.locator("#run .badge")).to_have_class(re.compile("done"))
-    expect(page.locator("main")).to_contain_text("按基数的 10.00% 受理")
 
 
 def test_buy_wait_for_maturity_and_redeem(visit):
@@ -47,8 +28,7 @@ def test_buy_wait_for_maturity_and_redeem(visit):
     expect(orders).to_contain_text("待确认")
 
     next_day(page)
-    expect(orders).to_contain_text("待确认")
-    decide_the_large_redemption(visit("operator"))
+    expect(orders).not_to_contain_text("待确认")
     page.goto("/funds/015009/")
     nav = Decimal(page.get_by_role("row", name="2025-06-18").get_by_role("cell").nth(1).inner_text())
     shares = f"{(10_000 / nav).quantize(Decimal('0.01'), ROUND_HALF_UP):,}"
@@ -63,6 +43,13 @@ def test_buy_wait_for_maturity_and_redeem(visit):
     expect(page.locator("#quote")).to_contain_text(f"下一笔份额将于 {MATURITY} 到期")
 
     page.goto("/portal/")
+    next_day(page)
+    expect(page.locator("#hold-up")).to_contain_text("013799")
+    staff = [visit(role, english=True) for role in ("operator", "reviewer")]
+    decide_a_tenth(*staff)
+    post_with_approval(*staff)
+    for each in staff:
+        each.close()
     while business_date(page).inner_text() < MATURITY:
         expect(holding).to_contain_text("暂不可赎回")
         next_day(page)

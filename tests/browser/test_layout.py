@@ -13,7 +13,7 @@ PAGES = {
         "/portal/purchase/",
         "/portal/redeem/",
     ],
-    "operator": ["/console/", "/console/?day=2025-05-13", "/console/runs/"],
+    "operator": ["/console/", "/console/?day=2025-05-13", "/console/runs/", "/console/navs/"],
 }
 UNLABELLED = """[...document.querySelectorAll("input:not([type=hidden]), select")]
     .filter(field => !field.labels.length).map(field => field.name)"""
