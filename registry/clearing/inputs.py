@@ -24,8 +24,8 @@ QUERIES = {
                   WHERE day >= %(day)s AND day < %(next)s AND verified_at IS NOT NULL ORDER BY 1, 2""",
     "restrictions": """SELECT fund_id, kind, "limit" FROM funds_restriction
                        WHERE %(day)s BETWEEN starts_on AND ends_on ORDER BY id""",
-    "dividends": """SELECT share_class_id, per_10_shares FROM funds_dividendplan
-                    WHERE record_on = ANY (%(days)s) ORDER BY id""",
+    "dividends": """SELECT share_class_id, sum(per_10_shares) FROM funds_dividendplan
+                    WHERE record_on = ANY (%(days)s) GROUP BY 1 ORDER BY 1""",
     "launches": "SELECT code, launch FROM funds_fund WHERE launch <> 'goes_ahead' ORDER BY 1",
     "selective": "SELECT code FROM registry_distributor WHERE NOT sells_all ORDER BY 1",
     "agreements": """SELECT distributor_id, share_class_id, min_first_purchase, min_purchase, min_redemption

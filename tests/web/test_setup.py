@@ -106,3 +106,9 @@ def test_the_terms_that_a_replay_was_cleared_by_are_not_replaced(register):
     assert dearer != TERMS
     assert "fund 015008 has its terms already" in text_of(send(in_english(), setup_path(), dearer))
     assert terms_on(register.day) == before
+
+
+def test_a_new_register_leaves_posting_release_and_a_coming_launch_to_people():
+    send(in_english(), setup_path(), **{"registrar-first_day": "2022-01-28"})
+    assert list(Registrar.objects.values_list("posts_by_itself", "releases_by_itself")) == [(False, False)]
+    assert Fund.objects.get().launch == "undecided"

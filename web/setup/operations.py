@@ -14,7 +14,8 @@ from funds.models import Fund
 from funds.operations import store_terms
 from funds.terms_file import parse_terms, read_terms
 from registry.locks import lock_register
-from registry.registrar import open_register
+from registry.models import Registrar
+from registry.registrar import open_register, the_registrar
 from web.setup import needs_setup
 
 
@@ -39,6 +40,8 @@ def set_up(
         raise Refused(_("This register has been set up already."))
     if registrar:
         open_register(**registrar)
+    # A real register does nothing unattended until two people have chosen so.
+    Registrar.objects.update(posts_by_itself=False, releases_by_itself=False)
     problems: list[Problem] = []
     for name, content in terms:
         try:
@@ -62,8 +65,11 @@ def set_up(
 def _add_fund(content: bytes, file: str) -> None:
     """Storing a known fund would replace the terms of an earlier file, or those that a replay was cleared by."""
     document = read_terms(content, file)
-    code = parse_terms(document).code
+    terms = parse_terms(document)
+    code = terms.code
     if Fund.objects.filter(code=code).exists():
         cause = _("fund %(code)s has its terms already, from another file or the register") % {"code": code}
         raise BadInput([Problem(cause, file, field="code")])
     store_terms(document, file)
+    if terms.offering and terms.effective > the_registrar().first_day:
+        Fund.objects.filter(code=code).update(launch=Fund.Launch.UNDECIDED)

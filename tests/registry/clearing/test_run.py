@@ -9,7 +9,7 @@ from kombu.exceptions import OperationalError
 
 from core.clock import BEIJING
 from core.problems import Refused
-from funds.models import CalendarYear, Nav
+from funds.models import CalendarYear, DividendPlan, Nav
 from funds.operations import load_terms, record_navs
 from registry.accounts import NewAccount, open_accounts
 from registry.clearing import (
@@ -30,7 +30,7 @@ from registry.clearing.tasks import work_on_run
 from registry.clearing.trial import RETRY_AFTER, start_trial
 from registry.intake import take_in
 from registry.ledger import fund_shares
-from registry.models import Confirmation, Entry, Registrar, Run
+from registry.models import Confirmation, Dividend, Entry, Registrar, Run
 from registry.verify import verify
 from tests.office import FIRST_DAY, FUNDS, Office, lots_of, outcomes_of
 
@@ -241,3 +241,11 @@ def test_each_inflow_over_the_holder_limit_costs_one_account_and_not_a_part(offi
     take_in([office.submission("2", "purchase", "015009", "1000000") for _ in range(30)])
     office.clear()
     assert (len(lots_of("2")), clearing.call_count) == (2, 1)
+
+
+def test_a_dividend_whose_record_date_was_closed_is_paid_with_the_next_days(office):
+    for day, per_10 in ((9, "0.1"), (10, "0.2")):
+        DividendPlan.objects.create(share_class_id="006520", record_on=date(2025, 6, day), per_10_shares=per_10)
+    CalendarYear.objects.filter(year=2025).update(closures=[FIRST_DAY])
+    office.clear()
+    assert Dividend.objects.get().cash == 15
