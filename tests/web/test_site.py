@@ -24,7 +24,9 @@ def test_chinese_is_the_default_whatever_the_browser_prefers(client):
     assert "No funds yet" in client.get("/", headers={"Accept-Language": "zh-CN"}).text
 
 
-@pytest.mark.parametrize(("role", "home"), [("investor", "/portal/"), ("auditor", "/console/"), ("custodian", "/console/navs/")])
+@pytest.mark.parametrize(
+    ("role", "home"), [("investor", "/portal/"), ("auditor", "/console/"), ("custodian", "/console/navs/")]
+)
 def test_signing_in_leads_to_a_page_that_the_role_may_open(client, role, home):
     User.objects.create_user("wang", password=PASSWORD, roles=[role])
     assert sign_in(client, "wang", next="//elsewhere.invalid/").url == home
