@@ -101,7 +101,8 @@ def test_runs_are_filtered_and_exported(register, operator):
 
 
 @pytest.mark.parametrize("path", [FIRST_DAY, "/console/", "/console/runs/", "/console/navs/"])
-def test_queries_are_few_and_never_count_or_skip(register, operator, path):
+def test_queries_are_few_and_never_count_or_skip(register, operator, set_time, path):
+    set_time("2025-06-11 10:00")  # The register's own clock makes queries.
     counts = []
     for applications in (1, 200):
         buy_many(register, applications)
@@ -112,4 +113,4 @@ def test_queries_are_few_and_never_count_or_skip(register, operator, path):
         counts.append(len(queries))
         large = [query["sql"] for query in queries if re.search("registry_(application|confirmation)", query["sql"])]
         assert not [sql for sql in large if re.search(r"COUNT\(|OFFSET", sql)]
-    assert counts[0] == counts[1] <= 32
+    assert counts[0] == counts[1] <= 29

@@ -38,7 +38,7 @@ def ticks_of(response):
 def test_a_publisher_enters_and_the_custodian_verifies_its_own(publisher, custodian):
     assert "Figures saved: 2" in enter(publisher, {KEY: "1.206", "040038-20250610": "0.45"}).text
     page = custodian.get(PAGE)
-    assert f"015009 NAV 1.2000 1.2060 +0.0060 +0.50% {publisher.user.username}" in text_of(page)
+    assert f"015009 · NAV 1.2000 1.2060 +0.0060 +0.50% {publisher.user.username}" in text_of(page)
     assert "040038" not in page.text
     assert "040038" not in b"".join(custodian.get(f"{PAGE}&export=csv").streaming_content).decode()
     assert not fields_of(page)
