@@ -30,7 +30,7 @@ def cut_to_caps(run: Run, day: Day) -> list[tuple[Order, Decimal]]:
         if sum(amounts) > room:
             # Conversions are not cut. If they alone pass the cap, the day is an exception for staff to look at.
             room = max(room, ZERO)
-            run.capped_days.create(fund_id=code, requested=sum(amounts), accepted=room)
+            run.capped_days.create(fund_id=code, requested=sum(amounts, ZERO), accepted=room)
             accepted = zip(buying, apportion(room, amounts) if amounts else [], strict=True)
             cuts += [(order, amount) for order, amount in accepted if amount != order.quantity]
     return cuts
