@@ -102,11 +102,14 @@ def record_navs(navs: Iterable[tuple[str, date, Decimal]], *, verified: bool) ->
     """Store (class, day, NAV) rows, in place of any for the same class and day."""
     verified_at = clock.wall_time() if verified else None
     Nav.objects.bulk_create(
-        (Nav(share_class_id=code, day=day, nav=nav, verified_at=verified_at) for code, day, nav in navs),
+        (
+            Nav(share_class_id=code, day=day, nav=nav, verified_at=verified_at, published_at=verified_at)
+            for code, day, nav in navs
+        ),
         batch_size=5000,
         update_conflicts=True,
         unique_fields=["share_class", "day"],
-        update_fields=["nav", "verified_at"],
+        update_fields=["nav", "verified_at", "published_at"],
     )
 
 
@@ -115,11 +118,11 @@ def record_incomes(incomes: Iterable[tuple[str, date, Decimal]], *, verified: bo
     verified_at = clock.wall_time() if verified else None
     DailyIncome.objects.bulk_create(
         (
-            DailyIncome(share_class_id=code, day=day, per_10k=rate, verified_at=verified_at)
+            DailyIncome(share_class_id=code, day=day, per_10k=rate, verified_at=verified_at, published_at=verified_at)
             for code, day, rate in incomes
         ),
         batch_size=5000,
         update_conflicts=True,
         unique_fields=["share_class", "day"],
-        update_fields=["per_10k", "amount", "verified_at"],
+        update_fields=["per_10k", "amount", "verified_at", "published_at"],
     )

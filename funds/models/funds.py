@@ -1,12 +1,11 @@
-"""What a fund is, and what it publishes."""
+"""What a fund is: its classes, terms, calendar, dividends and restrictions."""
 
-from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from core.db import code_field, figure_field, nav_field
+from core.db import code_field, figure_field
 
 
 class Fund(models.Model):
@@ -68,45 +67,6 @@ class CalendarYear(models.Model):
 
     year = models.PositiveSmallIntegerField(primary_key=True)
     closures = ArrayField(models.DateField())
-
-
-class DailyFigure(models.Model):
-    """A class's figure for a day. Only a verified one is used or shown."""
-
-    share_class = models.ForeignKey(ShareClass, models.PROTECT, db_index=False)
-    day = models.DateField(db_index=True)
-    entered_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False
-    )
-    verified_at = models.DateTimeField(null=True)
-
-    class Meta:
-        abstract = True
-
-
-class Nav(DailyFigure):
-    nav = nav_field()
-
-    class Meta:
-        default_related_name = "navs"
-        constraints = [
-            models.UniqueConstraint(fields=["share_class", "day"], name="one_nav_a_day"),
-            models.CheckConstraint(condition=Q(nav__gt=0), name="nav_above_zero"),
-        ]
-
-
-class DailyIncome(DailyFigure):
-    """A money-market class's income for a calendar day: per 10,000 shares, or the class's whole `amount`."""
-
-    per_10k = models.DecimalField(max_digits=10, decimal_places=4, null=True)
-    amount = figure_field(null=True)
-
-    class Meta:
-        default_related_name = "incomes"
-        constraints = [
-            models.UniqueConstraint(fields=["share_class", "day"], name="one_income_a_day"),
-            models.CheckConstraint(condition=Q(per_10k__isnull=False) | Q(amount__isnull=False), name="income_given"),
-        ]
 
 
 class DividendPlan(models.Model):

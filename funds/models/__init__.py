@@ -1,0 +1,17 @@
+from funds.models.figures import DailyFigure, DailyIncome, IndexLevel, Nav
+from funds.models.funds import CalendarYear, DividendPlan, Fund, Restriction, ShareClass, Terms
+from funds.models.notices import Notice
+
+__all__ = [
+    "CalendarYear",
+    "DailyFigure",
+    "DailyIncome",
+    "DividendPlan",
+    "Fund",
+    "IndexLevel",
+    "Nav",
+    "Notice",
+    "Restriction",
+    "ShareClass",
+    "Terms",
+]

@@ -1,0 +1,59 @@
+"""The figures of each day: NAVs, money-market incomes and the series that benchmarks are made of."""
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+
+from core.db import code_field, figure_field, nav_field
+from funds.models.funds import ShareClass
+
+
+class DailyFigure(models.Model):
+    """A class's figure for a day. A run uses it once it is verified, and the public sees it once it is published."""
+
+    share_class = models.ForeignKey(ShareClass, models.PROTECT, db_index=False)
+    day = models.DateField(db_index=True)
+    entered_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False
+    )
+    verified_at = models.DateTimeField(null=True)
+    published_at = models.DateTimeField(null=True)
+
+    class Meta:
+        abstract = True
+
+
+class Nav(DailyFigure):
+    nav = nav_field()
+
+    class Meta:
+        default_related_name = "navs"
+        constraints = [
+            models.UniqueConstraint(fields=["share_class", "day"], name="one_nav_a_day"),
+            models.CheckConstraint(condition=Q(nav__gt=0), name="nav_above_zero"),
+        ]
+
+
+class DailyIncome(DailyFigure):
+    """A money-market class's income for a calendar day: per 10,000 shares, or the class's whole `amount`."""
+
+    per_10k = models.DecimalField(max_digits=10, decimal_places=4, null=True)
+    amount = figure_field(null=True)
+
+    class Meta:
+        default_related_name = "incomes"
+        constraints = [
+            models.UniqueConstraint(fields=["share_class", "day"], name="one_income_a_day"),
+            models.CheckConstraint(condition=Q(per_10k__isnull=False) | Q(amount__isnull=False), name="income_given"),
+        ]
+
+
+class IndexLevel(models.Model):
+    """An index's level on a day, or a deposit's annual rate, as a fraction, from that day on."""
+
+    series = code_field()
+    day = models.DateField()
+    value = models.DecimalField(max_digits=18, decimal_places=8)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["series", "day"], name="one_level_a_day")]
