@@ -55,6 +55,18 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="IndexLevel",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("series", models.CharField(db_collation="C")),
+                ("day", models.DateField()),
+                ("value", models.DecimalField(decimal_places=8, max_digits=18)),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("series", "day"), name="one_level_a_day")],
+            },
+        ),
+        migrations.CreateModel(
             name="ShareClass",
             fields=[
                 ("code", models.CharField(db_collation="C", primary_key=True, serialize=False)),
@@ -68,6 +80,67 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["code"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Notice",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("ad_hoc", "Ad hoc notice"),
+                            ("deferral", "Deferred redemptions"),
+                            ("restriction", "Suspension or limit"),
+                            ("resumption", "Resumption of dealing"),
+                            ("opening", "Opening of dealing"),
+                            ("dividend", "Dividend notice"),
+                            ("fee_change", "Fee change"),
+                            ("nav_adjustment", "Swing pricing or raised precision"),
+                            ("offering", "Offering notice"),
+                            ("effective", "Contract taking effect"),
+                            ("quarterly", "Quarterly report"),
+                            ("interim", "Interim report"),
+                            ("annual", "Annual report"),
+                            ("prospectus", "Prospectus"),
+                            ("summary", "Product summary"),
+                            ("contract", "Fund contract"),
+                            ("custody_agreement", "Custody agreement"),
+                        ]
+                    ),
+                ),
+                ("title", models.CharField()),
+                ("body", models.TextField()),
+                ("title_en", models.CharField(blank=True)),
+                ("body_en", models.TextField(blank=True)),
+                ("event", models.CharField(blank=True, help_text="The key of the event or duty that it answers")),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("in_review", "In review"),
+                            ("scheduled", "Scheduled"),
+                            ("published", "Published"),
+                        ],
+                        default="draft",
+                    ),
+                ),
+                ("published_at", models.DateTimeField(null=True)),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="notices", to="funds.fund"
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("event", ""), _negated=True), fields=("event",), name="one_notice_an_event"
+                    )
+                ],
             },
         ),
         migrations.CreateModel(
@@ -119,6 +192,7 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("day", models.DateField(db_index=True)),
                 ("verified_at", models.DateTimeField(null=True)),
+                ("published_at", models.DateTimeField(null=True)),
                 ("nav", models.DecimalField(decimal_places=8, max_digits=14)),
                 (
                     "entered_by",
@@ -176,6 +250,7 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("day", models.DateField(db_index=True)),
                 ("verified_at", models.DateTimeField(null=True)),
+                ("published_at", models.DateTimeField(null=True)),
                 ("per_10k", models.DecimalField(decimal_places=4, max_digits=10, null=True)),
                 ("amount", models.DecimalField(decimal_places=2, max_digits=18, null=True)),
                 (
