@@ -193,7 +193,11 @@ class Migration(migrations.Migration):
                 ("day", models.DateField(db_index=True)),
                 ("verified_at", models.DateTimeField(null=True)),
                 ("published_at", models.DateTimeField(null=True)),
+                ("custodian_figure", models.DecimalField(decimal_places=8, max_digits=14, null=True)),
                 ("nav", models.DecimalField(decimal_places=8, max_digits=14)),
+                ("stated_cumulative", models.DecimalField(decimal_places=8, max_digits=14, null=True)),
+                ("swing_factor", models.DecimalField(decimal_places=6, max_digits=7, null=True)),
+                ("has_raised_precision", models.BooleanField(db_default=False, default=False)),
                 (
                     "entered_by",
                     models.ForeignKey(
@@ -251,6 +255,7 @@ class Migration(migrations.Migration):
                 ("day", models.DateField(db_index=True)),
                 ("verified_at", models.DateTimeField(null=True)),
                 ("published_at", models.DateTimeField(null=True)),
+                ("custodian_figure", models.DecimalField(decimal_places=8, max_digits=14, null=True)),
                 ("per_10k", models.DecimalField(decimal_places=4, max_digits=10, null=True)),
                 ("amount", models.DecimalField(decimal_places=2, max_digits=18, null=True)),
                 (
