@@ -18,13 +18,20 @@ class DailyFigure(models.Model):
     )
     verified_at = models.DateTimeField(null=True)
     published_at = models.DateTimeField(null=True)
+    # What the custodian made it, while that differs. On a verified figure it is what was overridden.
+    custodian_figure = models.DecimalField(max_digits=14, decimal_places=8, null=True)
 
     class Meta:
         abstract = True
 
 
 class Nav(DailyFigure):
+    """`nav` is what orders deal at. If it was swung, `swing_factor` is by what fraction: up for inflows, else down."""
+
     nav = nav_field()
+    stated_cumulative = models.DecimalField(max_digits=14, decimal_places=8, null=True)
+    swing_factor = models.DecimalField(max_digits=7, decimal_places=6, null=True)
+    has_raised_precision = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         default_related_name = "navs"
