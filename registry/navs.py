@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 from unicodedata import normalize
 
 from django.db import transaction
@@ -134,8 +135,8 @@ def enter_figures(trade_date: date, typed: Mapping[str, str], by: User) -> int:
 
 
 def _store(figure: Figure, value: Decimal, by: User) -> None:
-    place = {"share_class": figure.share_class, "day": figure.day}
-    unverified = {"entered_by": by, "verified_at": None}
+    place: dict[str, Any] = {"share_class": figure.share_class, "day": figure.day}
+    unverified = {"entered_by": by, "verified_at": None, "published_at": None}
     if figure.is_income:
         DailyIncome.objects.update_or_create({"per_10k": value, "amount": None, **unverified}, **place)
     else:

@@ -7,10 +7,13 @@ from django.utils.translation import gettext as _
 
 from core.models import Approval
 from core.roles import Role
+from registry.changes.funds import LaunchDecision
 from registry.changes.review import DecideLargeRedemption
 from registry.clearing import Need
 from registry.models import Run
 from web.console.day.standing import Standing
+
+DECISIONS = {"decision": DecideLargeRedemption.kind, "launch": LaunchDecision.kind}
 
 
 class HoldUp(NamedTuple):
@@ -50,12 +53,14 @@ def _for_need(need: Need, run_id: int) -> HoldUp:
     if need.kind in ("nav", "income"):
         cause = _("%(need)s The custodian can verify it, or else the next working day does.") % {"need": need}
         return HoldUp(cause, Role.CUSTODIAN, reverse("console:navs"), stops_the_clock=False)
-    if need.kind != "decision":
+    if need.kind not in DECISIONS:
         return HoldUp(str(need), Role.OPERATOR, reverse("console:day"))
     waiting = Approval.objects.filter(
-        state=Approval.State.WAITING, kind=DecideLargeRedemption.kind, change__fund=need.subject
+        state=Approval.State.WAITING, kind=DECISIONS[need.kind], change__fund=need.subject
     )
     if proposal := waiting.last():
         cause = _("The decision on fund %(fund)s has been proposed, and needs a second person's approval.")
         return HoldUp(cause % {"fund": need.subject}, Role.REVIEWER, reverse("console:approval", args=[proposal.pk]))
+    if need.kind == "launch":
+        return HoldUp(str(need), Role.OPERATOR, reverse("console:offering", args=[need.subject]))
     return HoldUp(str(need), Role.OPERATOR, reverse("console:large", args=[run_id, need.subject]))

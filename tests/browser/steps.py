@@ -34,11 +34,11 @@ def decide_a_tenth(operator, reviewer):
     approve(operator, reviewer)
 
 
-def post_with_approval(operator, reviewer):
-    operator.goto(LARGE_DAY)
+def post_with_approval(operator, reviewer, day=LARGE_DAY, exception="large redemption in fund"):
+    operator.goto(day)
     operator.locator("#step-approval").get_by_label("Reason, for the approver").fill("Checked against the decision")
     operator.get_by_role("button", name="Propose posting").click()
-    expect(operator.locator("main")).to_contain_text("Exception: large redemption in fund")
+    expect(operator.locator("main")).to_contain_text(f"Exception: {exception}")
     approve(operator, reviewer)
-    operator.goto(LARGE_DAY)
+    operator.goto(day)
     expect(operator.locator("#step-post")).to_contain_text("Posted at")

@@ -5,10 +5,11 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import business_date, decide_a_tenth, next_day, post_with_approval
+from tests.browser.steps import approve, business_date, decide_a_tenth, next_day, post_with_approval
 
 FUND = "汇安永利30天持有期短债C"
 MATURITY = "2025-07-21"  # Confirmed on 2025-06-19; thirty days later is a Saturday.
+NEW_FUND_STARTS = "2025-07-16"
 
 
 def fill_order(page, menu, label, figure):
@@ -16,6 +17,17 @@ def fill_order(page, menu, label, figure):
     page.wait_for_load_state()
     page.get_by_label("基金", exact=True).select_option("015009")
     page.get_by_label(label).fill(figure)
+
+
+def launch_the_new_fund(operator, reviewer):
+    operator.goto("/console/")
+    operator.get_by_role("link", name="See to it in the console").click()
+    operator.get_by_role("link", name="Decide an offering").click()
+    operator.get_by_label("Take effect").check()
+    operator.locator('main [name="reason"]').fill("The filing is confirmed")
+    operator.locator("main form button").last.click()
+    approve(operator, reviewer)
+    post_with_approval(operator, reviewer, "/console/?day=2025-07-15", "offering settled in fund")
 
 
 def test_buy_wait_for_maturity_and_redeem(visit):
@@ -48,10 +60,10 @@ def test_buy_wait_for_maturity_and_redeem(visit):
     staff = [visit(role, english=True) for role in ("operator", "reviewer")]
     decide_a_tenth(*staff)
     post_with_approval(*staff)
-    for each in staff:
-        each.close()
     while business_date(page).inner_text() < MATURITY:
         expect(holding).to_contain_text("暂不可赎回")
+        if business_date(page).inner_text() == NEW_FUND_STARTS:
+            launch_the_new_fund(*staff)
         next_day(page)
     fill_order(page, "赎回", "赎回份额", shares)
     expect(page.locator("#quote")).to_contain_text("预估到账金额")

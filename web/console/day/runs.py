@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from funds.models import Fund
 from registry.clearing import Need, decisions_for, needs_of, totals_of
 from registry.models import Run
 
@@ -14,7 +15,9 @@ def unmet_needs(run: Run) -> list[Need]:
     if run.state != Run.State.WAITING:
         return []
     decided = decisions_for(run.trade_date, run.large_days.all())
-    return [need for need in needs_of(run) if need.kind != "decision" or need.subject not in decided]
+    needs = [need for need in needs_of(run) if need.kind != "decision" or need.subject not in decided]
+    undecided = Fund.objects.filter(launch=Fund.Launch.UNDECIDED).values_list("code", flat=True)
+    return [need for need in needs if need.kind != "launch" or need.subject in undecided]
 
 
 def counts_of(run: Run) -> Counter[str]:
