@@ -1,5 +1,7 @@
 import django.contrib.postgres.fields
 import django.db.models.deletion
+import pgtrigger.compiler
+import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
@@ -67,22 +69,6 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="ShareClass",
-            fields=[
-                ("code", models.CharField(db_collation="C", primary_key=True, serialize=False)),
-                ("name", models.CharField()),
-                (
-                    "fund",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="classes", to="funds.fund"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["code"],
-            },
-        ),
-        migrations.CreateModel(
             name="Notice",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -127,7 +113,30 @@ class Migration(migrations.Migration):
                         default="draft",
                     ),
                 ),
+                (
+                    "revision",
+                    models.PositiveIntegerField(default=1, help_text="Goes up at each edit and each return to draft"),
+                ),
+                ("reviews_owed", models.PositiveSmallIntegerField(default=0)),
+                (
+                    "publish_at",
+                    models.DateTimeField(help_text="The set time. Without one, as soon as it is approved", null=True),
+                ),
                 ("published_at", models.DateTimeField(null=True)),
+                (
+                    "version",
+                    models.PositiveIntegerField(help_text="Of a published legal document, by fund and kind", null=True),
+                ),
+                ("search_text", models.TextField(blank=True)),
+                (
+                    "corrects",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="corrections",
+                        to="funds.notice",
+                    ),
+                ),
                 (
                     "fund",
                     models.ForeignKey(
@@ -135,12 +144,24 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="Attachment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField()),
+                ("size", models.PositiveIntegerField()),
+                ("sha256", models.CharField()),
+                ("content", models.BinaryField()),
+                (
+                    "notice",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="attachments", to="funds.notice"
+                    ),
+                ),
+            ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(
-                        condition=models.Q(("event", ""), _negated=True), fields=("event",), name="one_notice_an_event"
-                    )
-                ],
+                "ordering": ["id"],
             },
         ),
         migrations.CreateModel(
@@ -170,20 +191,21 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="ShareClass",
+            fields=[
+                ("code", models.CharField(db_collation="C", primary_key=True, serialize=False)),
+                ("name", models.CharField()),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="classes", to="funds.fund"
+                    ),
+                ),
+            ],
             options={
-                "constraints": [
-                    models.CheckConstraint(
-                        condition=models.Q(("starts_on__lte", models.F("ends_on"))), name="restriction_ends_after_start"
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            ("kind__startswith", "no_"),
-                            models.Q(("limit__gte", 0), ("limit__isnull", False)),
-                            _connector="OR",
-                        ),
-                        name="limit_has_a_figure",
-                    ),
-                ],
+                "ordering": ["code"],
             },
         ),
         migrations.CreateModel(
@@ -217,10 +239,6 @@ class Migration(migrations.Migration):
             ],
             options={
                 "default_related_name": "navs",
-                "constraints": [
-                    models.UniqueConstraint(fields=("share_class", "day"), name="one_nav_a_day"),
-                    models.CheckConstraint(condition=models.Q(("nav__gt", 0)), name="nav_above_zero"),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -241,12 +259,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("share_class", "record_on"), name="one_dividend_a_day"),
-                    models.CheckConstraint(condition=models.Q(("per_10_shares__gt", 0)), name="dividend_above_zero"),
-                ],
-            },
         ),
         migrations.CreateModel(
             name="DailyIncome",
@@ -277,13 +289,6 @@ class Migration(migrations.Migration):
             ],
             options={
                 "default_related_name": "incomes",
-                "constraints": [
-                    models.UniqueConstraint(fields=("share_class", "day"), name="one_income_a_day"),
-                    models.CheckConstraint(
-                        condition=models.Q(("per_10k__isnull", False), ("amount__isnull", False), _connector="OR"),
-                        name="income_given",
-                    ),
-                ],
             },
         ),
         migrations.CreateModel(
@@ -299,8 +304,149 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
-            options={
-                "constraints": [models.UniqueConstraint(fields=("fund", "applies_from"), name="one_terms_a_day")],
-            },
+        ),
+        migrations.AddIndex(
+            model_name="notice",
+            index=models.Index(
+                condition=models.Q(("state", "published")), fields=["published_at", "id"], name="notice_by_time"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="notice",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("event", ""), _negated=True), fields=("event",), name="one_notice_an_event"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="notice",
+            constraint=models.UniqueConstraint(fields=("fund", "kind", "version"), name="one_document_a_version"),
+        ),
+        migrations.AddConstraint(
+            model_name="notice",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("state", "published"), _negated=True), ("published_at__isnull", False), _connector="OR"
+                ),
+                name="published_at_a_time",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="notice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_published",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.\"state\" = 'published')",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="f3ac9ff289dc9e0e5846634055c7c51efd8c0065",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_keep_published_d9a3a",
+                    table="funds_notice",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="notice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_reviewed",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (old.state <> 'draft' AND (old.fund_id, old.kind, old.title, old.body, old.title_en, old.body_en, old.publish_at, old.corrects_id) IS DISTINCT FROM (new.fund_id, new.kind, new.title, new.body, new.title_en, new.body_en, new.publish_at, new.corrects_id))",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="e7d38ab6792eeab8a4a687b722236c4bace2b59c",
+                    operation="UPDATE",
+                    pgid="pgtrigger_keep_reviewed_2e392",
+                    table="funds_notice",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="attachment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_change",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="92d6312d5c32aa17dd90bfb65145a6b03cc02bf2",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_change_e9b2a",
+                    table="funds_attachment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="attachment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_in_draft",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n                    IF (SELECT state FROM funds_notice WHERE id = coalesce(new.notice_id, old.notice_id) FOR SHARE)\n                        <> 'draft' THEN\n                        RAISE EXCEPTION 'Only the files of a draft can be added to or deleted';\n                    END IF;\n                    RETURN coalesce(new, old);\n                ",
+                    hash="002d30192ccae6b6407ee2eb375376e2fb396a59",
+                    operation="INSERT OR DELETE",
+                    pgid="pgtrigger_only_in_draft_f7a88",
+                    table="funds_attachment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="attachment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF EXISTS (SELECT FROM funds_notice WHERE state = 'published') THEN\n                RAISE EXCEPTION 'The files of published notices cannot be deleted';\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="cf769ee7e801877033614edb9df315b578d57f4f",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_0d90d",
+                    table="funds_attachment",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="restriction",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("starts_on__lte", models.F("ends_on"))), name="restriction_ends_after_start"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="restriction",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("kind__startswith", "no_"), models.Q(("limit__gte", 0), ("limit__isnull", False)), _connector="OR"
+                ),
+                name="limit_has_a_figure",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="nav",
+            constraint=models.UniqueConstraint(fields=("share_class", "day"), name="one_nav_a_day"),
+        ),
+        migrations.AddConstraint(
+            model_name="nav",
+            constraint=models.CheckConstraint(condition=models.Q(("nav__gt", 0)), name="nav_above_zero"),
+        ),
+        migrations.AddConstraint(
+            model_name="dividendplan",
+            constraint=models.UniqueConstraint(fields=("share_class", "record_on"), name="one_dividend_a_day"),
+        ),
+        migrations.AddConstraint(
+            model_name="dividendplan",
+            constraint=models.CheckConstraint(condition=models.Q(("per_10_shares__gt", 0)), name="dividend_above_zero"),
+        ),
+        migrations.AddConstraint(
+            model_name="dailyincome",
+            constraint=models.UniqueConstraint(fields=("share_class", "day"), name="one_income_a_day"),
+        ),
+        migrations.AddConstraint(
+            model_name="dailyincome",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("per_10k__isnull", False), ("amount__isnull", False), _connector="OR"),
+                name="income_given",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="terms",
+            constraint=models.UniqueConstraint(fields=("fund", "applies_from"), name="one_terms_a_day"),
         ),
     ]
