@@ -1,8 +1,9 @@
 from funds.models.figures import DailyFigure, DailyIncome, IndexLevel, Nav
 from funds.models.funds import CalendarYear, DividendPlan, Fund, Restriction, ShareClass, Terms
-from funds.models.notices import Notice
+from funds.models.notices import Attachment, Notice
 
 __all__ = [
+    "Attachment",
     "CalendarYear",
     "DailyFigure",
     "DailyIncome",
