@@ -8,6 +8,7 @@ PAR = Decimal("1.00")
 FUND_KINDS = ("bond", "mixed", "equity", "money-market")
 INVESTOR_TYPES = ("individual", "institution", "product")
 DIVIDEND_METHODS = ("cash", "reinvest")
+SERIES_KINDS = ("index", "deposit")
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +27,15 @@ class ExitFee:
     from_days: int
     rate: Decimal
     to_fund: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class BenchmarkPart:
+    """A series of an index's levels or of a deposit's annual rates, and its weight in the benchmark."""
+
+    series: str
+    kind: str
+    weight: Decimal
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +74,7 @@ class FundTerms:
     carry: str | None
     management_fee: Decimal
     custody_fee: Decimal
+    benchmark: tuple[BenchmarkPart, ...]
     classes: tuple[ClassTerms, ...]
 
     @property

@@ -14,7 +14,17 @@ from django.utils.translation import gettext as _
 from core.money import ONE, ZERO, r2
 from core.problems import BadInput, Problem
 from core.toml_file import line_of_key, read_toml
-from funds.terms import DIVIDEND_METHODS, FUND_KINDS, INVESTOR_TYPES, ClassTerms, EntryFee, ExitFee, FundTerms
+from funds.terms import (
+    DIVIDEND_METHODS,
+    FUND_KINDS,
+    INVESTOR_TYPES,
+    SERIES_KINDS,
+    BenchmarkPart,
+    ClassTerms,
+    EntryFee,
+    ExitFee,
+    FundTerms,
+)
 
 T = TypeVar("T")
 REQUIRED: Any = object()
@@ -56,6 +66,7 @@ def parse_terms(document: Mapping[str, Any]) -> FundTerms:
         carry=keys.get("carry", _one_of(("daily", "monthly")), REQUIRED if kind == "money-market" else None),
         management_fee=keys.get("management_fee", _rate, ZERO),
         custody_fee=keys.get("custody_fee", _rate, ZERO),
+        benchmark=keys.tables("benchmark", _benchmark_part),
         classes=keys.tables("class", _share_class, REQUIRED),
     )
     keys.refuse_others()
@@ -142,6 +153,12 @@ def _exit_fee(keys: _Keys) -> ExitFee:
     return ExitFee(keys.get("days", _days), keys.get("rate", _rate), keys.get("to_fund", _rate, ONE))
 
 
+def _benchmark_part(keys: _Keys) -> BenchmarkPart:
+    return BenchmarkPart(
+        keys.get("series", _text), keys.get("kind", _one_of(SERIES_KINDS)), keys.get("weight", _share_of_fund)
+    )
+
+
 def _check_together(terms: FundTerms, keys: _Keys) -> None:
     codes = [share_class.code for share_class in terms.classes]
     if codes[:1] != [terms.code]:
@@ -156,6 +173,12 @@ def _check_together(terms: FundTerms, keys: _Keys) -> None:
             keys.fault(key, _("dealing can't open before the effective date"))
     if terms.carry and not terms.is_money_market:
         keys.fault("carry", _("only a money-market fund carries income"))
+    if terms.benchmark and sum(part.weight for part in terms.benchmark) != ONE:
+        keys.fault(f"benchmark[{len(terms.benchmark)}].weight", _("the weights must add up to 100 percent"))
+    series = [part.series for part in terms.benchmark]
+    for number, name in enumerate(series, start=1):
+        if name in series[: number - 1]:
+            keys.fault(f"benchmark[{number}].series", _("the benchmark has this series already"))
 
 
 def _text(value: Any) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from funds.terms import ClassTerms, EntryFee, ExitFee, FundTerms
+from funds.terms import BenchmarkPart, ClassTerms, EntryFee, ExitFee, FundTerms
 
 FUND_LABELS = {
     "name": _("Full name"),
@@ -45,6 +45,7 @@ FEE_LABELS = {
     "purchase_fee": _("Purchase fee"),
     "redemption_fee": _("Redemption fee"),
 }
+SERIES_LABELS = {"index": _("Benchmark index"), "deposit": _("Benchmark deposit rate")}
 ROUNDINGS = {"half-up": _("Half up"), "down": _("Cut down")}
 CARRIES = {"daily": _("Becomes shares every working day"), "monthly": _("Becomes shares once a month")}
 # By the methods in order, of which the first is the default.
@@ -55,11 +56,11 @@ DIVIDEND_OFFERS = {
     "cash reinvest": _("Cash, unless the holder chooses to reinvest"),
     "reinvest cash": _("Reinvestment, unless the holder chooses cash"),
 }
-RATES = {"max_holder", "large_redemption", "management_fee", "custody_fee", "service_fee", "rate", "to_fund"}
+RATES = {"max_holder", "large_redemption", "management_fee", "custody_fee", "service_fee", "rate", "to_fund", "weight"}
 KEYS = {"classes": "class", "from_amount": "from", "from_days": "days"}
 
 
-def document_of(terms: FundTerms | ClassTerms | EntryFee | ExitFee) -> dict[str, Any]:
+def document_of(terms: FundTerms | ClassTerms | EntryFee | ExitFee | BenchmarkPart) -> dict[str, Any]:
     """The keys that `parse_terms` reads back. Equal terms give equal keys, however their files spelled them."""
     values = {KEYS.get(field.name, field.name): getattr(terms, field.name) for field in fields(terms)}
     if values.get("fixed") is not None:
@@ -70,7 +71,7 @@ def document_of(terms: FundTerms | ClassTerms | EntryFee | ExitFee) -> dict[str,
 def _written(key: str, value: Any) -> Any:
     if isinstance(value, tuple):
         return [_written(key, item) for item in (dict.fromkeys(value) if key != "offering" else value)]
-    if isinstance(value, ClassTerms | EntryFee | ExitFee):
+    if isinstance(value, ClassTerms | EntryFee | ExitFee | BenchmarkPart):
         return document_of(value)
     if isinstance(value, Decimal) and key in RATES:
         percentage = (value * 100).normalize()
