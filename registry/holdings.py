@@ -94,12 +94,12 @@ def holdings_of(account: str, trade_date: date) -> list[HeldPosition]:
 def describe(
     lot_rows: Iterable[Any], accrued: Mapping[int, Decimal], freezes: Sequence[FreezeFigures], day: date
 ) -> list[HeldPosition]:
-    """Positions at the last NAV verified up to a day. Each of `lot_rows` is a position's id and a lot's fields."""
+    """Positions at the last NAV published up to a day. Each of `lot_rows` is a position's id and a lot's fields."""
     lots = defaultdict(list)
     for position_id, *lot in lot_rows:
         lots[position_id].append(register.Lot(*lot))
     navs = Nav.objects.filter(share_class=OuterRef("share_class"), day__lte=day)
-    latest = navs.exclude(verified_at=None).order_by("-day")
+    latest = navs.exclude(published_at=None).order_by("-day")
     positions = (
         Position.objects.filter(pk__in=[*lots, *(key for key, income in accrued.items() if income)])
         .select_related("share_class__fund", "distributor")

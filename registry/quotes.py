@@ -1,4 +1,4 @@
-"""What would come of an order: the real rules, run on one account at the latest NAVs, with nothing stored."""
+"""What would come of an order: the real rules, run on one account at the latest published NAVs, storing nothing."""
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
@@ -50,11 +50,12 @@ def quote(
     trade_date = load_calendar().trade_date(at)
     inputs = read_inputs(trade_date)
     day, scope = inputs.day, Scope(only=[account])
-    latest = Nav.objects.filter(day__lte=trade_date).exclude(verified_at=None).order_by("-day")
+    latest = Nav.objects.filter(day__lte=trade_date).exclude(published_at=None).order_by("-day")
     quoted_navs = {code: latest.filter(share_class=code).first() for code in {share_class, to_class} - {""}}
     for code, dealing in day.classes.items():
         nav = quoted_navs.get(code)
-        dealing.known_nav = dealing.known_nav or (nav.nav if nav else PAR)
+        # The run's inputs may hold a NAV of the day that is verified and not yet published.
+        dealing.known_nav = nav.nav if nav else PAR
 
     orders = load_orders(inputs, scope)
     # The outflows of earlier days that are still to be cleared will have gone by then.

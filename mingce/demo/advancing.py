@@ -52,9 +52,11 @@ def open_day(day: date, calendar: Calendar) -> None:
 
 
 def _stand_in_for_staff(next_day: date) -> None:
-    """Verify the figures that the visitor entered, and release what the visitor posted."""
+    """Verify and publish the figures that the visitor entered, and release what the visitor posted."""
     for model in (Nav, DailyIncome):
-        model.objects.filter(verified_at=None, day__lt=next_day).update(verified_at=clock.wall_time())
+        waiting = model.objects.filter(published_at=None, day__lt=next_day)
+        waiting.filter(verified_at=None).update(verified_at=clock.wall_time(), custodian_figure=None)
+        waiting.update(published_at=clock.wall_time())
     if (run := last_posted_run()) and not run.released_at:
         release_run(run.pk)
         audit.record(None, gettext_noop("Run released"), str(run.trade_date), run=run.pk)

@@ -61,6 +61,7 @@ def test_a_friday_has_the_weekends_income_each_beside_the_day_before(office, pub
 def test_a_run_waits_until_the_figure_is_verified(office, publisher, custodian):
     office.apply("1", "purchase", "015009", "1000")
     office.price()
+    Nav.objects.filter(share_class="015009").delete()
     enter_figures(FIRST_DAY, {KEY: "1.25"}, publisher)
     keep_clearing()
     assert current_run().waits_for == [["nav", "015009", "2025-06-09"]]
@@ -105,7 +106,7 @@ def test_who_may_not_verify(custodian, roles, bank, cause):
 
 @pytest.mark.parametrize(
     ("key", "text"),
-    [(KEY, text) for text in ("0", "-1", "1,056", "1.123456789", "1000000", "NaN", "1e3", "")]
+    [(KEY, text) for text in ("0", "-1", "1,056", "1.12345", "1.123456789", "1000000", "NaN", "1e3", "")]
     + [("040038-20250609", "0.12345")],
 )
 def test_a_bad_figure_stores_nothing(publisher, key, text):
