@@ -15,10 +15,54 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Attachment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField()),
+                ("size", models.PositiveIntegerField()),
+                ("sha256", models.CharField()),
+                ("content", models.BinaryField()),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
             name="CalendarYear",
             fields=[
                 ("year", models.PositiveSmallIntegerField(primary_key=True, serialize=False)),
                 ("closures", django.contrib.postgres.fields.ArrayField(base_field=models.DateField(), size=None)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="DailyIncome",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField(db_index=True)),
+                ("verified_at", models.DateTimeField(null=True)),
+                ("published_at", models.DateTimeField(null=True)),
+                ("custodian_figure", models.DecimalField(decimal_places=8, max_digits=14, null=True)),
+                ("per_10k", models.DecimalField(decimal_places=4, max_digits=10, null=True)),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=18, null=True)),
+            ],
+            options={
+                "default_related_name": "incomes",
+            },
+        ),
+        migrations.CreateModel(
+            name="DividendPlan",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("record_on", models.DateField()),
+                ("per_10_shares", models.DecimalField(decimal_places=6, max_digits=12)),
+                ("base_on", models.DateField(null=True)),
+                ("paid_on", models.DateField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="EditionMark",
+            fields=[
+                ("mark", models.UUIDField(primary_key=True, serialize=False)),
             ],
         ),
         migrations.CreateModel(
@@ -64,8 +108,22 @@ class Migration(migrations.Migration):
                 ("day", models.DateField()),
                 ("value", models.DecimalField(decimal_places=8, max_digits=18)),
             ],
+        ),
+        migrations.CreateModel(
+            name="Nav",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField(db_index=True)),
+                ("verified_at", models.DateTimeField(null=True)),
+                ("published_at", models.DateTimeField(null=True)),
+                ("custodian_figure", models.DecimalField(decimal_places=8, max_digits=14, null=True)),
+                ("nav", models.DecimalField(decimal_places=8, max_digits=14)),
+                ("stated_cumulative", models.DecimalField(decimal_places=8, max_digits=14, null=True)),
+                ("swing_factor", models.DecimalField(decimal_places=6, max_digits=7, null=True)),
+                ("has_raised_precision", models.BooleanField(db_default=False, default=False)),
+            ],
             options={
-                "constraints": [models.UniqueConstraint(fields=("series", "day"), name="one_level_a_day")],
+                "default_related_name": "navs",
             },
         ),
         migrations.CreateModel(
@@ -128,41 +186,7 @@ class Migration(migrations.Migration):
                     models.PositiveIntegerField(help_text="Of a published legal document, by fund and kind", null=True),
                 ),
                 ("search_text", models.TextField(blank=True)),
-                (
-                    "corrects",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="corrections",
-                        to="funds.notice",
-                    ),
-                ),
-                (
-                    "fund",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="notices", to="funds.fund"
-                    ),
-                ),
             ],
-        ),
-        migrations.CreateModel(
-            name="Attachment",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("name", models.CharField()),
-                ("size", models.PositiveIntegerField()),
-                ("sha256", models.CharField()),
-                ("content", models.BinaryField()),
-                (
-                    "notice",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="attachments", to="funds.notice"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-            },
         ),
         migrations.CreateModel(
             name="Restriction",
@@ -184,12 +208,6 @@ class Migration(migrations.Migration):
                 ("starts_on", models.DateField()),
                 ("ends_on", models.DateField()),
                 ("limit", models.DecimalField(decimal_places=2, max_digits=18, null=True)),
-                (
-                    "fund",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="restrictions", to="funds.fund"
-                    ),
-                ),
             ],
         ),
         migrations.CreateModel(
@@ -197,98 +215,9 @@ class Migration(migrations.Migration):
             fields=[
                 ("code", models.CharField(db_collation="C", primary_key=True, serialize=False)),
                 ("name", models.CharField()),
-                (
-                    "fund",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="classes", to="funds.fund"
-                    ),
-                ),
             ],
             options={
                 "ordering": ["code"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Nav",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("day", models.DateField(db_index=True)),
-                ("verified_at", models.DateTimeField(null=True)),
-                ("published_at", models.DateTimeField(null=True)),
-                ("custodian_figure", models.DecimalField(decimal_places=8, max_digits=14, null=True)),
-                ("nav", models.DecimalField(decimal_places=8, max_digits=14)),
-                ("stated_cumulative", models.DecimalField(decimal_places=8, max_digits=14, null=True)),
-                ("swing_factor", models.DecimalField(decimal_places=6, max_digits=7, null=True)),
-                ("has_raised_precision", models.BooleanField(db_default=False, default=False)),
-                (
-                    "entered_by",
-                    models.ForeignKey(
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "share_class",
-                    models.ForeignKey(
-                        db_index=False, on_delete=django.db.models.deletion.PROTECT, to="funds.shareclass"
-                    ),
-                ),
-            ],
-            options={
-                "default_related_name": "navs",
-            },
-        ),
-        migrations.CreateModel(
-            name="DividendPlan",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("record_on", models.DateField()),
-                ("per_10_shares", models.DecimalField(decimal_places=6, max_digits=12)),
-                ("base_on", models.DateField(null=True)),
-                ("paid_on", models.DateField(null=True)),
-                (
-                    "share_class",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="dividend_plans",
-                        to="funds.shareclass",
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="DailyIncome",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("day", models.DateField(db_index=True)),
-                ("verified_at", models.DateTimeField(null=True)),
-                ("published_at", models.DateTimeField(null=True)),
-                ("custodian_figure", models.DecimalField(decimal_places=8, max_digits=14, null=True)),
-                ("per_10k", models.DecimalField(decimal_places=4, max_digits=10, null=True)),
-                ("amount", models.DecimalField(decimal_places=2, max_digits=18, null=True)),
-                (
-                    "entered_by",
-                    models.ForeignKey(
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "share_class",
-                    models.ForeignKey(
-                        db_index=False, on_delete=django.db.models.deletion.PROTECT, to="funds.shareclass"
-                    ),
-                ),
-            ],
-            options={
-                "default_related_name": "incomes",
             },
         ),
         migrations.CreateModel(
@@ -297,13 +226,138 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("applies_from", models.DateField()),
                 ("document", models.JSONField()),
-                (
-                    "fund",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="terms", to="funds.fund"
-                    ),
-                ),
             ],
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="calendaryear",
+            trigger=pgtrigger.compiler.Trigger(
+                name="new_edition",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            DELETE FROM funds_editionmark WHERE mark IN (SELECT mark FROM funds_editionmark FOR UPDATE SKIP LOCKED);\n            INSERT INTO funds_editionmark VALUES (gen_random_uuid());\n            RETURN NULL;\n        ",
+                    hash="0982f41ec5903098ba522af20bf86048f164aec0",
+                    level="STATEMENT",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_new_edition_20706",
+                    table="funds_calendaryear",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="dailyincome",
+            name="entered_by",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="fund",
+            trigger=pgtrigger.compiler.Trigger(
+                name="new_edition",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            DELETE FROM funds_editionmark WHERE mark IN (SELECT mark FROM funds_editionmark FOR UPDATE SKIP LOCKED);\n            INSERT INTO funds_editionmark VALUES (gen_random_uuid());\n            RETURN NULL;\n        ",
+                    hash="d5f5637e184a7c92f62c7d2372c8b594abe93171",
+                    level="STATEMENT",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_new_edition_450c0",
+                    table="funds_fund",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="indexlevel",
+            constraint=models.UniqueConstraint(fields=("series", "day"), name="one_level_a_day"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="indexlevel",
+            trigger=pgtrigger.compiler.Trigger(
+                name="new_edition",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            DELETE FROM funds_editionmark WHERE mark IN (SELECT mark FROM funds_editionmark FOR UPDATE SKIP LOCKED);\n            INSERT INTO funds_editionmark VALUES (gen_random_uuid());\n            RETURN NULL;\n        ",
+                    hash="9ac90376f7fa05ca9d25fcfc2577e12df943ad29",
+                    level="STATEMENT",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_new_edition_6eb1b",
+                    table="funds_indexlevel",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="nav",
+            name="entered_by",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="notice",
+            name="corrects",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="corrections", to="funds.notice"
+            ),
+        ),
+        migrations.AddField(
+            model_name="notice",
+            name="fund",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="notices", to="funds.fund"
+            ),
+        ),
+        migrations.AddField(
+            model_name="attachment",
+            name="notice",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="attachments", to="funds.notice"
+            ),
+        ),
+        migrations.AddField(
+            model_name="restriction",
+            name="fund",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="restrictions", to="funds.fund"
+            ),
+        ),
+        migrations.AddField(
+            model_name="shareclass",
+            name="fund",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="classes", to="funds.fund"
+            ),
+        ),
+        migrations.AddField(
+            model_name="nav",
+            name="share_class",
+            field=models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to="funds.shareclass"),
+        ),
+        migrations.AddField(
+            model_name="dividendplan",
+            name="share_class",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="dividend_plans",
+                to="funds.shareclass",
+            ),
+        ),
+        migrations.AddField(
+            model_name="dailyincome",
+            name="share_class",
+            field=models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to="funds.shareclass"),
+        ),
+        migrations.AddField(
+            model_name="terms",
+            name="fund",
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="terms", to="funds.fund"),
         ),
         migrations.AddIndex(
             model_name="notice",
@@ -357,6 +411,21 @@ class Migration(migrations.Migration):
                     pgid="pgtrigger_keep_reviewed_2e392",
                     table="funds_notice",
                     when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="notice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="new_edition",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            DELETE FROM funds_editionmark WHERE mark IN (SELECT mark FROM funds_editionmark FOR UPDATE SKIP LOCKED);\n            INSERT INTO funds_editionmark VALUES (gen_random_uuid());\n            RETURN NULL;\n        ",
+                    hash="753a5a3f707c6266d049a5a2ed835d2c662cce5f",
+                    level="STATEMENT",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_new_edition_18209",
+                    table="funds_notice",
+                    when="AFTER",
                 ),
             ),
         ),
@@ -418,6 +487,36 @@ class Migration(migrations.Migration):
                 name="limit_has_a_figure",
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="restriction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="new_edition",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            DELETE FROM funds_editionmark WHERE mark IN (SELECT mark FROM funds_editionmark FOR UPDATE SKIP LOCKED);\n            INSERT INTO funds_editionmark VALUES (gen_random_uuid());\n            RETURN NULL;\n        ",
+                    hash="9179202b6b0bfb211bead06aea8b2a217c53296e",
+                    level="STATEMENT",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_new_edition_7e229",
+                    table="funds_restriction",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="shareclass",
+            trigger=pgtrigger.compiler.Trigger(
+                name="new_edition",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            DELETE FROM funds_editionmark WHERE mark IN (SELECT mark FROM funds_editionmark FOR UPDATE SKIP LOCKED);\n            INSERT INTO funds_editionmark VALUES (gen_random_uuid());\n            RETURN NULL;\n        ",
+                    hash="3e83cb60df7057b23b4a0e74ca0def437c38fdd2",
+                    level="STATEMENT",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_new_edition_faef5",
+                    table="funds_shareclass",
+                    when="AFTER",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="nav",
             constraint=models.UniqueConstraint(fields=("share_class", "day"), name="one_nav_a_day"),
@@ -426,6 +525,21 @@ class Migration(migrations.Migration):
             model_name="nav",
             constraint=models.CheckConstraint(condition=models.Q(("nav__gt", 0)), name="nav_above_zero"),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="nav",
+            trigger=pgtrigger.compiler.Trigger(
+                name="new_edition",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            DELETE FROM funds_editionmark WHERE mark IN (SELECT mark FROM funds_editionmark FOR UPDATE SKIP LOCKED);\n            INSERT INTO funds_editionmark VALUES (gen_random_uuid());\n            RETURN NULL;\n        ",
+                    hash="673fae0ba706e04ca3f09172357d5c7c6848354d",
+                    level="STATEMENT",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_new_edition_9c3cd",
+                    table="funds_nav",
+                    when="AFTER",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="dividendplan",
             constraint=models.UniqueConstraint(fields=("share_class", "record_on"), name="one_dividend_a_day"),
@@ -433,6 +547,21 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="dividendplan",
             constraint=models.CheckConstraint(condition=models.Q(("per_10_shares__gt", 0)), name="dividend_above_zero"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="dividendplan",
+            trigger=pgtrigger.compiler.Trigger(
+                name="new_edition",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            DELETE FROM funds_editionmark WHERE mark IN (SELECT mark FROM funds_editionmark FOR UPDATE SKIP LOCKED);\n            INSERT INTO funds_editionmark VALUES (gen_random_uuid());\n            RETURN NULL;\n        ",
+                    hash="d27442ea5a16bc3ce1d5fab4dbe625a8d3202604",
+                    level="STATEMENT",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_new_edition_41724",
+                    table="funds_dividendplan",
+                    when="AFTER",
+                ),
+            ),
         ),
         migrations.AddConstraint(
             model_name="dailyincome",
@@ -445,8 +574,38 @@ class Migration(migrations.Migration):
                 name="income_given",
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="dailyincome",
+            trigger=pgtrigger.compiler.Trigger(
+                name="new_edition",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            DELETE FROM funds_editionmark WHERE mark IN (SELECT mark FROM funds_editionmark FOR UPDATE SKIP LOCKED);\n            INSERT INTO funds_editionmark VALUES (gen_random_uuid());\n            RETURN NULL;\n        ",
+                    hash="c65a5e56270e6662b4eec4ebc9aac7023b49c518",
+                    level="STATEMENT",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_new_edition_15f3c",
+                    table="funds_dailyincome",
+                    when="AFTER",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="terms",
             constraint=models.UniqueConstraint(fields=("fund", "applies_from"), name="one_terms_a_day"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="terms",
+            trigger=pgtrigger.compiler.Trigger(
+                name="new_edition",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            DELETE FROM funds_editionmark WHERE mark IN (SELECT mark FROM funds_editionmark FOR UPDATE SKIP LOCKED);\n            INSERT INTO funds_editionmark VALUES (gen_random_uuid());\n            RETURN NULL;\n        ",
+                    hash="5c96461dfa25a52606e4cf2ffbae9428bdfc6ced",
+                    level="STATEMENT",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_new_edition_fa28f",
+                    table="funds_terms",
+                    when="AFTER",
+                ),
+            ),
         ),
     ]

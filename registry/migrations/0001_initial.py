@@ -402,6 +402,37 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="FundClose",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField(db_index=True)),
+                ("holders", models.PositiveIntegerField()),
+                ("shares", models.DecimalField(decimal_places=2, max_digits=18)),
+                (
+                    "net_assets",
+                    models.DecimalField(
+                        decimal_places=2,
+                        help_text="None while a class with shares has had no verified NAV",
+                        max_digits=18,
+                        null=True,
+                    ),
+                ),
+                (
+                    "small_days",
+                    models.PositiveIntegerField(
+                        help_text="The working days in a row, up to this one, that it was small"
+                    ),
+                ),
+                (
+                    "by_type",
+                    models.JSONField(
+                        help_text="Rows of class (empty for the whole fund), investor type, holders and shares"
+                    ),
+                ),
+                ("large_holders", models.JSONField(help_text="The shares of each account that has 20% or more")),
+            ],
+        ),
+        migrations.CreateModel(
             name="LargeDay",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -778,6 +809,21 @@ class Migration(migrations.Migration):
                 to="registry.distributor",
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="distributor",
+            trigger=pgtrigger.compiler.Trigger(
+                name="new_edition",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            DELETE FROM funds_editionmark WHERE mark IN (SELECT mark FROM funds_editionmark FOR UPDATE SKIP LOCKED);\n            INSERT INTO funds_editionmark VALUES (gen_random_uuid());\n            RETURN NULL;\n        ",
+                    hash="57abcae972cadf23206fe17cbd71bb6c6e1c3a13",
+                    level="STATEMENT",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_new_edition_b5b5b",
+                    table="registry_distributor",
+                    when="AFTER",
+                ),
+            ),
+        ),
         migrations.AddField(
             model_name="entry",
             name="application",
@@ -806,6 +852,13 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.DO_NOTHING,
                 related_name="gains",
                 to="registry.freeze",
+            ),
+        ),
+        migrations.AddField(
+            model_name="fundclose",
+            name="fund",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="closes", to="funds.fund"
             ),
         ),
         migrations.AddField(
@@ -1252,6 +1305,25 @@ class Migration(migrations.Migration):
                     when="AFTER",
                 ),
             ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="agreement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="new_edition",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            DELETE FROM funds_editionmark WHERE mark IN (SELECT mark FROM funds_editionmark FOR UPDATE SKIP LOCKED);\n            INSERT INTO funds_editionmark VALUES (gen_random_uuid());\n            RETURN NULL;\n        ",
+                    hash="eae3d628bb726849acb9dbcd5a4554b38370ba55",
+                    level="STATEMENT",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_new_edition_50a3f",
+                    table="registry_agreement",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="fundclose",
+            constraint=models.UniqueConstraint(fields=("fund", "day"), name="one_close_a_day"),
         ),
         migrations.AddIndex(
             model_name="position",
