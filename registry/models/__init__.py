@@ -1,4 +1,5 @@
 from registry.models.applications import Application, Arrival, Decision, HolderRuling
+from registry.models.disclosure import FundClose
 from registry.models.holders import DIRECT_CHANNEL, Account, Agreement, Distributor, Registrar, Revision
 from registry.models.journal import Accrual, ClassTotal, Entry, Lot, Movement, Position
 from registry.models.moves import Freeze, FreezeGain, Transfer
@@ -23,6 +24,7 @@ __all__ = [
     "Entry",
     "Freeze",
     "FreezeGain",
+    "FundClose",
     "HolderRuling",
     "LargeDay",
     "Lot",
