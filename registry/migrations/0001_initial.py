@@ -325,6 +325,12 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="DraftedEvent",
+            fields=[
+                ("key", models.CharField(db_collation="C", primary_key=True, serialize=False)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Entry",
             fields=[
                 ("started_on", models.DateField(help_text="The holding start")),
