@@ -3,7 +3,7 @@
 from random import Random
 from statistics import quantiles
 
-from django.db import connection
+from django.db import connection, reset_queries
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django_otp import DEVICE_ID_SESSION_KEY
@@ -65,6 +65,7 @@ def measure(bench: Bench, size: int) -> None:
                 url = path.format(
                     day=business.DAY, account=account, run=row.posting_id, fund=business.LARGE_FUND, confirmation=row.pk
                 )
+                reset_queries()
                 with CaptureQueriesContext(connection) as captured:
                     times.append(timed(lambda: _get(client, url)))  # noqa: B023
                 queries = max(queries, len(captured))

@@ -66,9 +66,20 @@ def backend(folder: Path | str | None, *, durable: bool = True, kind: Kind = Kin
     """
     with ExitStack() as stack:
         data = stack.enter_context(throwaway_folder()) if folder is None else DataFolder(folder)
-        if folder is not None and not durable:
-            stack.callback(os.sync)
         stack.enter_context(data.opened(kind))
         started = stack.enter_context(connected(data, kind, durable=durable))
         schema.migrate(kind)
         yield started
+    if folder is not None and not durable:
+        _flush(data.path)
+
+
+def _flush(folder: Path) -> None:
+    """Only this folder: `os.sync` would wait for all that anyone has written to any disk."""
+    for path in (folder, *folder.rglob("*")):
+        if path.is_file() or path.is_dir():
+            descriptor = os.open(path, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
