@@ -1,7 +1,8 @@
 """Charts are described here as plain data, and drawn by static/mingce/charts.js with the wheel's plotly.js."""
 
 import gzip
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -29,6 +30,14 @@ class Series:
     places: int
     suffix: str = ""
     bars: bool = False
+    # Percentages from a start, which the browser moves to the start of whichever range is chosen.
+    is_growth: bool = False
+
+
+@dataclass(frozen=True)
+class Mark:
+    day: date
+    text: str
 
 
 def time_chart(main: Series, below: Series | None = None) -> dict[str, Any]:
@@ -43,6 +52,24 @@ def time_chart(main: Series, below: Series | None = None) -> dict[str, Any]:
     return {"data": data, "layout": layout}
 
 
+def lines_chart(lines: Sequence[Series], marks_name: str, marks: Sequence[Mark]) -> dict[str, Any]:
+    """Series on one axis, with marks on some days of the first."""
+    data = [_trace(series, "y") for series in lines]
+    if marks:
+        heights = dict(lines[0].points)
+        on_the_line = replace(lines[0], name=marks_name, points=[(mark.day, heights[mark.day]) for mark in marks])
+        look = {
+            "mode": "markers",
+            "marker": {"symbol": "diamond", "size": 9},
+            "hovertemplate": "%{text}<extra></extra>",
+        }
+        data.append(_trace(on_the_line, "y") | look | {"text": [mark.text for mark in marks]})
+    return {
+        "data": data,
+        "layout": {"xaxis": _time_axis(), "yaxis": _value_axis(lines[0]), "showlegend": len(data) > 1},
+    }
+
+
 def _trace(series: Series, axis: str) -> dict[str, Any]:
     line = {"type": "scatter", "mode": "lines" if len(series.points) > 1 else "markers"}
     return {
@@ -50,6 +77,7 @@ def _trace(series: Series, axis: str) -> dict[str, Any]:
         "x": [on for on, _value in series.points],
         "y": [value for _on, value in series.points],
         "yaxis": axis,
+        **({"meta": "growth"} if series.is_growth else {}),
         **({"type": "bar", "opacity": 0.7} if series.bars else line),
     }
 
@@ -59,7 +87,7 @@ def _value_axis(series: Series) -> dict[str, Any]:
 
 
 def _time_axis() -> dict[str, Any]:
-    ranges = [(1, _("1M")), (3, _("3M")), (12, _("1Y"))]
+    ranges = [(1, _("1M")), (3, _("3M")), (6, _("6M")), (12, _("1Y")), (36, _("3Y"))]
     buttons = [{"count": months, "step": "month", "stepmode": "backward", "label": label} for months, label in ranges]
     return {
         "type": "date",
@@ -67,6 +95,12 @@ def _time_axis() -> dict[str, Any]:
         "hoverformat": "%Y-%m-%d",
         "rangeselector": {"buttons": [*buttons, {"step": "all", "label": _("All")}]},
     }
+
+
+def compressed_response(request: HttpRequest, gzipped: bytes, content_type: str) -> HttpResponse:
+    if "gzip" in request.headers.get("Accept-Encoding", ""):
+        return HttpResponse(gzipped, content_type, headers={"Content-Encoding": "gzip"})
+    return HttpResponse(gzip.decompress(gzipped), content_type)
 
 
 @cache
@@ -80,6 +114,4 @@ def _compressed_plotly() -> bytes:
 @vary_on_headers("Accept-Encoding")
 @cache_control(public=True, max_age=365 * 24 * 60 * 60, immutable=True)
 def plotly_script(request: HttpRequest) -> HttpResponse:
-    if "gzip" in request.headers.get("Accept-Encoding", ""):
-        return HttpResponse(_compressed_plotly(), "text/javascript", headers={"Content-Encoding": "gzip"})
-    return HttpResponse(gzip.decompress(_compressed_plotly()), "text/javascript")
+    return compressed_response(request, _compressed_plotly(), "text/javascript")

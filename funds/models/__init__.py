@@ -1,3 +1,4 @@
+from funds.models.edition import EditionMark
 from funds.models.figures import DailyFigure, DailyIncome, IndexLevel, Nav
 from funds.models.funds import CalendarYear, DividendPlan, Fund, Restriction, ShareClass, Terms
 from funds.models.notices import Attachment, Notice
@@ -8,6 +9,7 @@ __all__ = [
     "DailyFigure",
     "DailyIncome",
     "DividendPlan",
+    "EditionMark",
     "Fund",
     "IndexLevel",
     "Nav",

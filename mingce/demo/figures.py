@@ -9,7 +9,7 @@ from typing import NamedTuple
 from django.db.models import Max
 
 from funds.calendar import ONE_DAY, Calendar, days_from
-from funds.models import DailyIncome, DividendPlan, Fund, Nav
+from funds.models import DailyIncome, DividendPlan, Fund, IndexLevel, Nav
 from funds.operations import record_incomes, record_navs, terms_on
 from funds.terms import PAR, ClassTerms, FundTerms
 
@@ -26,6 +26,8 @@ MARKETS = {
     "mixed": Market(Decimal("0.08"), Decimal("0.009")),
     "equity": Market(Decimal("0.08"), Decimal("0.013")),
 }
+INDEX = Market(Decimal("0.026"), Decimal("0.0001"))
+INDEX_BASE, DEPOSIT_RATE = Decimal(100), Decimal("0.015")
 # Growth in percent, over periods that follow one another from the effective date.
 PERIOD_ENDS = (date(2022, 12, 31), date(2023, 12, 31), date(2024, 3, 31))
 PUBLISHED_GROWTH = {"015008": ("2.04", "2.92", "0.64"), "015009": ("1.88", "2.72", "0.57")}
@@ -41,6 +43,7 @@ def supply_figures(trade_date: date, calendar: Calendar) -> None:
     for fund in terms_on(trade_date).values():
         if fund.effective >= stop or fund.code in failed:
             continue
+        IndexLevel.objects.bulk_create(_missing_levels(fund, trade_date, calendar))
         for share_class in fund.classes:
             if fund.is_money_market:
                 incomes += _missing_incomes(fund, share_class, stop)
@@ -95,6 +98,18 @@ def _missing_incomes(fund: FundTerms, share_class: ClassTerms, stop: date) -> It
         age = Decimal((day - fund.effective).days) / (6 * 365)
         gross = (Decimal("0.009") + Decimal("0.036") / (1 + age * age)) * (1 + _chance(fund, day) / 25)
         yield share_class.code, day, _r4((gross - share_class.service_fee) * 10_000 / 365)
+
+
+def _missing_levels(fund: FundTerms, until: date, calendar: Calendar) -> Iterator[IndexLevel]:
+    """A deposit's rate never moves, and an index shares the fund's chance."""
+    for part in fund.benchmark:
+        last = IndexLevel.objects.filter(series=part.series).order_by("day").last()
+        if last is None:
+            value = INDEX_BASE if part.kind == "index" else DEPOSIT_RATE
+            yield (last := IndexLevel(series=part.series, day=fund.effective, value=value))
+        for day in calendar.working_days(last.day + ONE_DAY, until) if part.kind == "index" else ():
+            growth = INDEX.yearly_return * (day - last.day).days / 365 + INDEX.daily_deviation * _chance(fund, day)
+            yield (last := IndexLevel(series=part.series, day=day, value=_r4(last.value * (1 + growth))))
 
 
 def _chance(fund: FundTerms, day: date) -> Decimal:

@@ -16,7 +16,16 @@ from funds.models import Fund
 from funds.operations import terms_on
 from funds.terms import FundTerms
 from funds.terms_file import parse_terms
-from funds.terms_text import CARRIES, CLASS_LABELS, DIVIDEND_OFFERS, FEE_LABELS, FUND_LABELS, ROUNDINGS, document_of
+from funds.terms_text import (
+    CARRIES,
+    CLASS_LABELS,
+    DIVIDEND_OFFERS,
+    FEE_LABELS,
+    FUND_LABELS,
+    ROUNDINGS,
+    SERIES_LABELS,
+    document_of,
+)
 from registry.changes.business import fund_line
 from registry.choices import InvestorType
 from registry.fund_terms import change_terms, latest_terms, set_up_fund, withdraw_terms
@@ -58,6 +67,14 @@ def _fund_lines(*sides: dict[str, Any]) -> Iterator[Line]:
         else:
             before, after = (_shown(key, side[key]) if key in side else "" for side in sides)
             yield Line(str(label), before, after, key in WORDS)
+    for kind, name in SERIES_LABELS.items():
+        before, after = (
+            " + ".join(
+                f"{part['series']} × {part['weight']}" for part in side.get("benchmark", ()) if part["kind"] == kind
+            )
+            for side in sides
+        )
+        yield Line(str(name), before, after)
 
 
 def _shown(key: str, value: Any) -> str:

@@ -8,6 +8,7 @@ from django.db.models import Q
 
 from core.db import code_field, figure_field
 from funds.models import ShareClass
+from funds.models.edition import starts_an_edition
 from registry.choices import DocumentType, InvestorType
 
 DIRECT_CHANNEL = "000"
@@ -53,6 +54,9 @@ class Distributor(models.Model):
     name = models.CharField(blank=True)
     sells_all = models.BooleanField(db_default=True, help_text="Else only the classes that it has an agreement for")
 
+    class Meta:
+        triggers = [starts_an_edition()]
+
     def __str__(self) -> str:
         return self.name or self.code
 
@@ -74,7 +78,7 @@ class Agreement(models.Model):
             models.UniqueConstraint(fields=["distributor", "share_class"], name="one_agreement"),
             models.CheckConstraint(condition=Q(discount__gte=0, discount__lte=1), name="discount_up_to_one"),
         ]
-        triggers = [makes_trials_stale()]
+        triggers = [makes_trials_stale(), starts_an_edition()]
 
 
 class Account(models.Model):

@@ -17,13 +17,42 @@ function fitValues(element) {
   Plotly.relayout(element, ranges);
 }
 
+// Growth is counted from the start of the range shown. A mark moves with the first line, on which it lies.
+function rebase(element) {
+  if (element.data[0].meta !== "growth") return;
+  element.drawn ??= element.data.map((trace) => trace.y);
+  const baseOf = (number) => {
+    const index = element.data[number].x.findLastIndex((day) => day <= element.layout.xaxis.range[0]);
+    return index < 0 ? null : 1 + element.drawn[number][index] / 100;
+  };
+  const y = element.data.map((trace, number) => {
+    const base = (trace.text ? null : baseOf(number)) ?? baseOf(0) ?? 1;
+    return element.drawn[number].map((value) => ((1 + value / 100) / base - 1) * 100);
+  });
+  return Plotly.restyle(element, { y });
+}
+
+async function follow(element) {
+  await rebase(element);
+  fitValues(element);
+}
+
+async function figureOf(element) {
+  if (!element.dataset.source) return JSON.parse(element.previousElementSibling.textContent);
+  return (await fetch(element.dataset.source)).json();
+}
+
 async function draw(element) {
-  const { data, layout } = JSON.parse(element.previousElementSibling.textContent);
+  const { source } = element.dataset;
+  const { data, layout } = await figureOf(element);
+  if (source !== element.dataset.source) return; // Another was chosen while this one loaded.
+  const kept = element.layout?.xaxis.autorange === false && element.layout.xaxis.range;
+  element.drawn = null;
   const axis = { gridcolor: token("--line"), zeroline: false, automargin: true, ticklabelstandoff: 6 };
   const rangeselector = { bgcolor: token("--page"), activecolor: token("--tint"), x: 0, y: 1.04 };
   const look = {
     font: { family: token("--font"), size: 12, color: token("--muted") },
-    colorway: [token("--accent"), token("--brass")],
+    colorway: [token("--accent"), token("--brass"), token("--navy")],
     margin: { l: 8, r: 8, t: 40, b: 8 },
     hovermode: "x unified",
     dragmode: false,
@@ -34,9 +63,18 @@ async function draw(element) {
   const config = { responsive: true, displayModeBar: false, showSendToCloud: false };
   await Plotly.newPlot(element, data, { ...layout, template: { layout: look } }, config);
   element.on("plotly_relayout", (change) => {
-    if (Object.keys(change).some((key) => key.startsWith("xaxis"))) fitValues(element);
+    if (Object.keys(change).some((key) => key.startsWith("xaxis"))) follow(element);
   });
+  if (kept) Plotly.relayout(element, { "xaxis.range": kept });
 }
+
+// A choice of charts keeps the range of the one before.
+document.addEventListener("change", ({ target }) => {
+  if (!target.dataset.chart) return;
+  const element = document.getElementById(target.dataset.chart);
+  element.dataset.source = target.value;
+  draw(element);
+});
 
 const drawNew = () => document.querySelectorAll(".chart:empty").forEach(draw);
 drawNew();

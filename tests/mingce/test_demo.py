@@ -78,6 +78,17 @@ def test_growth_is_as_published(share_class, published):
     assert [str(r2((navs[n + 1] / navs[n] - 1) * 100)) for n in range(3)] == published
 
 
+@pytest.mark.parametrize(
+    ("share_class", "published"), [("015008", ["2.04", "2.92", "0.64"]), ("015009", ["1.88", "2.72", "0.57"])]
+)
+def test_the_performance_table_shows_the_prospectuss_growth(share_class, published):
+    text = text_of(in_english().get(f"/funds/{share_class}/performance/?until=2024-03-31"))
+    periods = ["2022-03-10 – 2022-12-31", "2023-01-01 – 2023-12-31", "2024-01-01 – 2024-03-31"]
+    # ① is followed by five figures, so the benchmark is there too.
+    rows = re.findall(r"(\S+ – \S+) \+([0-9.]+)%(?: [-+]?[0-9.]+%){5}", text)
+    assert rows == list(zip(periods, published, strict=True))
+
+
 def test_figures_run_from_each_funds_start_to_the_day_before():
     starts = {
         "006519": date(2018, 11, 7),
@@ -106,7 +117,7 @@ def test_the_nav_drops_by_the_dividend():
 def test_figures_are_the_same_supplied_day_by_day_or_at_once():
     def figures():
         return [
-            set(Nav.objects.values_list("share_class", "day", "nav")),
+            set(Nav.objects.exclude(published_at=None).values_list("share_class", "day", "nav")),
             set(DailyIncome.objects.values_list("share_class", "day", "per_10k")),
         ]
 

@@ -31,7 +31,7 @@ def test_only_verified_navs_are_shown(path):
 def test_a_dividend_is_no_loss():
     record_navs([("015008", on(0), D("1.1000")), ("015008", on(1), D("1.0511"))], verified=True)
     DividendPlan.objects.create(share_class_id="015008", record_on=on(1), per_10_shares=D("0.5"))
-    assert "Dividend of ¥0.0500 a share 1.0511 +0.10%" in read("/funds/015008/")
+    assert "Dividend of ¥0.0500 a share 1.0511 1.1011 +0.10%" in read("/funds/015008/")
 
 
 @pytest.mark.parametrize("path", ["/", "/funds/040038/"])
@@ -69,5 +69,7 @@ def test_a_name_stays_text(client, path):
 
 
 def test_the_list_takes_the_same_few_queries_for_any_number_of_funds(client, django_assert_num_queries):
-    with django_assert_num_queries(5):
+    with django_assert_num_queries(9):
+        client.get("/")
+    with django_assert_num_queries(2):
         client.get("/")

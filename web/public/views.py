@@ -1,83 +1,130 @@
-"""The pages that need no sign-in."""
+"""The pages that need no sign-in. The frame is rendered for each visitor, around sections that are shared."""
 
 from datetime import date
 from typing import Any
 
-from django.db.models import OuterRef, Subquery
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.core.exceptions import BadRequest, ValidationError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
 from django.utils.translation import gettext as _
+from django.views.decorators.cache import cache_control
 from django.views.decorators.http import require_safe
+from django.views.decorators.vary import vary_on_headers
 
-from core import clock
-from funds.models import Fund, Restriction, ShareClass, Terms
-from funds.operations import load_calendar, terms_on
+from funds.calendar import ONE_DAY
+from funds.history import History
 from web.access import public
-from web.charts import Series, time_chart
-from web.public import wording
-from web.public.history import income_history, nav_history
+from web.charts import compressed_response
+from web.exports import download, wants_export
+from web.fields import DayField
+from web.paging import Page
+from web.public import costs, sections, wording
+from web.public.edition import current_edition, history, listing_of
 from web.setup import needs_setup
 
-RECENT_DAYS = 10
-INCOME_CHART_DAYS = 366
+DAYS_A_PAGE = 20
 
 
 @public
 @require_safe
 def funds(request: HttpRequest) -> HttpResponse:
-    # A failed fund keeps its own page, for its subscribers. A class that later terms add has none yet.
-    listing = Terms.objects.filter(fund=OuterRef("fund"), document__class__icontains=OuterRef("code"))
-    rows = ShareClass.objects.exclude(fund__launch=Fund.Launch.FAILED).select_related("fund")
-    dated = rows.annotate(since=Subquery(listing.order_by("applies_from").values("applies_from")[:1]))
-    classes = [
-        each for each in dated.order_by("fund_id", "code") if each.since == date.min or each.since <= clock.today()
-    ]
-    at_par = {each.code: each for each in classes if each.fund.kind == Fund.Kind.MONEY_MARKET}
-    priced = {each.code: each for each in classes if each.code not in at_par}
-    navs, incomes = nav_history(priced, 1), income_history(at_par, 1)
-    context = {
-        "priced": [(each, next(iter(navs[code]), None)) for code, each in priced.items()],
-        "at_par": [(each, next(iter(incomes[code]), None)) for code, each in at_par.items()],
-        "needs_setup": needs_setup(),
-    }
+    context = {"fund_list": sections.fund_list(current_edition()), "needs_setup": needs_setup()}
     return render(request, "public/funds.html", context)
 
 
 @public
 @require_safe
 def fund(request: HttpRequest, code: str) -> HttpResponse:
-    classes = ShareClass.objects.select_related("fund")
-    share_class = classes.filter(code=code).first() or get_object_or_404(classes.filter(fund=code)[:1])
-    today = clock.today()
-    terms = terms_on(today)[share_class.fund_id]
-    # Terms that start on a later day may have added a class, which is not on offer yet.
-    if share_class.code not in {each.code for each in terms.classes}:
-        raise Http404
-    class_terms = terms.share_class(share_class.code)
+    edition = current_edition()
+    listing = listing_of(edition, code)
     context = {
-        "share_class": share_class,
-        "fund": share_class.fund,
-        "terms": terms,
-        "stage": wording.stage(share_class.fund, terms, load_calendar().trade_date(clock.now())),
-        "restrictions": Restriction.objects.filter(fund=terms.code, ends_on__gte=today).order_by("starts_on"),
-        "fees": list(wording.fees(terms, class_terms)),
-        "dealing": list(wording.dealing(terms, class_terms)),
-        **(_income_figures if terms.is_money_market else _nav_figures)(share_class.code),
+        **listing._asdict(),
+        "stage": wording.stage(listing.share_class.fund, listing.terms, listing.trade_date),
+        "sections": sections.fund_page(edition, code),
     }
     return render(request, "public/fund.html", context)
 
 
-def _nav_figures(code: str) -> dict[str, Any]:
-    days = nav_history([code])[code]
-    chart = time_chart(Series(_("NAV"), [(each.day, each.nav) for each in days], places=4))
-    return {"recent": days[::-1][:RECENT_DAYS], "chart": chart}
+@public
+@require_safe
+@vary_on_headers("Accept-Encoding", "Cookie")
+@cache_control(no_cache=True)
+def chart(request: HttpRequest, code: str, name: str) -> HttpResponse:
+    edition = current_edition()
+    listing_of(edition, code)
+    return compressed_response(request, sections.compressed_chart(edition, code, name), "application/json")
 
 
-def _income_figures(code: str) -> dict[str, Any]:
-    days = income_history([code], INCOME_CHART_DAYS)[code]
-    yields = [(each.day, each.yield_7d) for each in days if each.yield_7d is not None]
-    chart = time_chart(
-        Series(_("7-day annualised yield"), yields, places=3, suffix="%"),
-        Series(_("Income per 10,000 shares"), [(each.day, each.per_10k) for each in days], places=4, bars=True),
-    )
-    return {"recent": days[::-1][:RECENT_DAYS], "chart": chart}
+@public
+@require_safe
+def performance(request: HttpRequest, code: str) -> HttpResponse:
+    edition = current_edition()
+    context = listing_of(edition, code)._asdict()
+    table = sections.performance_table(edition, code, _day_in(request, "until") or date.max)
+    return render(request, "public/performance.html", {**context, "table": table})
+
+
+@public
+@require_safe
+def past_days(request: HttpRequest, code: str) -> HttpResponseBase:
+    edition = current_edition()
+    listing, past = listing_of(edition, code), history(edition, code)
+    if wants_export(request):
+        return _download(request, code, past)
+    return render(request, "public/history.html", {**listing._asdict(), "page": _page(request, past)})
+
+
+@public
+@require_safe
+def calculator(request: HttpRequest, code: str) -> HttpResponse:
+    edition = current_edition()
+    listing = listing_of(edition, code)
+    form = costs.CalculatorForm(request.GET if "amount" in request.GET else None)
+    context = {**listing._asdict(), "form": form}
+    if form.is_valid():
+        amount = form.cleaned_data["amount"]
+        context["obstacle"] = costs.obstacle(listing, amount)
+        if not context["obstacle"]:
+            dates = costs.dates_of(listing, form.cleaned_data["days"])
+            latest = {each.code: history(edition, each.code).days[-1:] for each in listing.terms.classes}
+            found = {
+                each: costs.cost_of(listing, each, amount, dates.days_held, next(iter(days), None))
+                for each, days in latest.items()
+            }
+            compared = list(found.values())
+            context |= {"dates": dates, "own": found[code], "costs": compared, "cheapest": costs.cheapest(compared)}
+            context["is_on_offer"] = costs.is_on_offer(listing)
+    return render(request, "public/calculator.html", context)
+
+
+def _day_in(request: HttpRequest, name: str) -> date | None:
+    try:
+        day: date | None = DayField(required=False).clean(request.GET.get(name))
+    except ValidationError as error:
+        raise BadRequest(f"`{name}` is not a date") from error
+    return day
+
+
+def _page(request: HttpRequest, past: History) -> Page[Any]:
+    """Newest first, so the days `after` a key are older than it."""
+    count = len(past.days)
+    if newer_than := _day_in(request, "before"):
+        end = min(past.count_until(newer_than) + DAYS_A_PAGE, count)
+    elif older_than := _day_in(request, "after"):
+        end = past.count_until(older_than - ONE_DAY) or min(DAYS_A_PAGE, count)
+    else:
+        end = count
+    days = past.days[max(end - DAYS_A_PAGE, 0) : end][::-1]
+    before = [str(days[0].day)] if end < count else []
+    after = [str(days[-1].day)] if end > DAYS_A_PAGE else []
+    return Page(sections.day_rows(past, days), before, after, search_goes_on=False)
+
+
+def _download(request: HttpRequest, code: str, past: History) -> HttpResponseBase:
+    if past.is_money_market:
+        columns = [_("Income per 10,000 shares"), _("7-day annualised yield (percent)")]
+        rows: Any = ((each.day, code, each.value, past.seven_day_yield(each.day)) for each in past.days)
+    else:
+        columns = [_("NAV"), _("Cumulative NAV"), _("Day’s growth (percent)"), _("Dividend per share")]
+        rows = ((each.day, code, *wording.nav_cells(each)) for each in past.days)
+    return download(request, code, [_("Date"), _("Class code"), *columns], rows)

@@ -7,10 +7,13 @@ from itertools import zip_longest
 
 from django.utils.translation import gettext as _
 
-from funds.models import Fund
+from core.money import r2
+from funds.history import PublishedDay
+from funds.models import Fund, Restriction
 from funds.terms import ClassTerms, EntryFee, ExitFee, FundTerms
 from registry.choices import DividendMethod, InvestorType
-from web.templatetags.figures import money, percent, shares
+from web.public.edition import Listing
+from web.templatetags.figures import money, nav, percent, shares
 
 Fact = tuple[str, list[str]]
 
@@ -26,6 +29,35 @@ def stage(fund: Fund, terms: FundTerms, trade_date: date) -> str:
     if terms.offering and trade_date < terms.effective:
         return _("Its offering has ended")
     return _("Not open for purchases yet") if trade_date < terms.purchases_from else ""
+
+
+def in_force(listing: Listing) -> list[Restriction]:
+    """The restrictions that an order made now would meet."""
+    return [each for each in listing.restrictions if each.starts_on <= listing.trade_date <= each.ends_on]
+
+
+def status(listing: Listing) -> list[tuple[str, str]]:
+    """Whether an order made now would be taken, as badges: each a text and its tone."""
+    terms = listing.dealing_terms
+    if waiting := stage(listing.share_class.fund, terms, listing.trade_date):
+        return [(waiting, "")]
+    kinds = {each.kind for each in in_force(listing)}
+    suspensions = [kind for kind in Restriction.Kind if kind in kinds and kind not in Restriction.WITH_LIMIT]
+    badges = [(str(kind.label), "warning") for kind in suspensions]
+    if Restriction.Kind.NO_PURCHASE not in kinds and kinds & set(Restriction.WITH_LIMIT):
+        badges.append((_("Purchases limited"), "warning"))
+    if listing.trade_date < terms.redemptions_from:
+        badges.append((_("Not open for redemptions yet"), ""))
+    return badges or [(_("Open for dealing"), "done")]
+
+
+def nav_cells(day: PublishedDay) -> list[Decimal | None]:
+    """The NAV, cumulative NAV, growth in percent and dividend of a download, with the decimals that pages show."""
+    value, cumulative, dividend = (
+        Decimal(nav(figure).replace(",", "")) if figure else None
+        for figure in (day.value, day.cumulative, day.dividend)
+    )
+    return [value, cumulative, None if day.growth is None else r2(day.growth * 100), dividend]
 
 
 def fees(fund: FundTerms, terms: ClassTerms) -> Iterator[Fact]:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from core.approvals import Change
 from core.problems import BadInput, Problem, Refused
 from funds.models import Fund
-from funds.terms_text import CARRIES, CLASS_LABELS, DIVIDEND_OFFERS, FEE_LABELS, FUND_LABELS, ROUNDINGS
+from funds.terms_text import CARRIES, CLASS_LABELS, DIVIDEND_OFFERS, FEE_LABELS, FUND_LABELS, ROUNDINGS, SERIES_LABELS
 from registry.changes.funds import NewFund, TermsChange
 from registry.choices import InvestorType
 from web.console.funds.proposing import ProposalForm
@@ -23,6 +23,7 @@ MAX_CLASSES, MAX_TIERS = 10, 9  # At most, they fit in the 1,000 fields that Dja
 ENTRY_TIER = {"from": _("From (yuan)"), "rate": _("Fee rate"), "fixed": _("Or a fixed fee (yuan)")}
 EXIT_TIER = {"days": _("From (days held)"), "rate": _("Fee rate"), "to_fund": _("The fund's part")}
 TIERS = {"subscription_fee": ENTRY_TIER, "purchase_fee": ENTRY_TIER, "redemption_fee": EXIT_TIER}
+BENCHMARK_PART = {"series": _("Series"), "kind": _("Kind of series"), "weight": _("Weight")}
 CHOICES: dict[str, Any] = {
     "kind": Fund.Kind.choices,
     "dividend_methods": list(DIVIDEND_OFFERS.items()),
@@ -56,11 +57,14 @@ OTHER_NAMES = {"code": "class[1].code", "offering[1]": "offering_from", "offerin
 def fields_of(document: Mapping[str, Any]) -> dict[str, Any]:
     """The form's values for the keys that `document_of` gives."""
     classes = document["class"]
-    if len(classes) > MAX_CLASSES or any(len(each[fee]) > MAX_TIERS for each in classes for fee in TIERS):
+    tables = [document["benchmark"], *(each[fee] for each in classes for fee in TIERS)]
+    if len(classes) > MAX_CLASSES or any(len(table) > MAX_TIERS for table in tables):
         cause = gettext("The form takes %(classes)s classes, and %(tiers)s tiers for each fee. These terms have more.")
         raise Refused(cause % {"classes": MAX_CLASSES, "tiers": MAX_TIERS})
     values = {**document, "dividend_methods": " ".join(document["dividend_methods"])}
     values["offering_from"], values["offering_to"] = document.get("offering", ("", ""))
+    for row, part in enumerate(document["benchmark"], start=1):
+        values |= {f"benchmark[{row}].{key}": value for key, value in part.items()}
     for number, share_class in enumerate(classes, start=1):
         values |= {f"class[{number}].{key}": share_class[key] for key in CLASS_LABELS}
         for fee in TIERS:
@@ -107,6 +111,15 @@ class TermsForm(ProposalForm):
             self.fields |= {f"{share_class}.{key}": _field(key, label) for key, label in CLASS_LABELS.items()}
             for fee, rows in fees.items():
                 self.fields |= {f"{row}.{key}": _field(key, text) for row in rows for key, text in TIERS[fee].items()}
+        self._parts = self._rows("benchmark", MAX_TIERS)
+        for row in self._parts:
+            self.fields |= {f"{row}.{key}": _field(key, BENCHMARK_PART[key]) for key in ("series", "weight")}
+            self.fields[f"{row}.kind"] = forms.ChoiceField(
+                label=BENCHMARK_PART["kind"],
+                choices=[("", ""), *SERIES_LABELS.items()],
+                required=False,
+                widget=forms.Select({"aria-label": BENCHMARK_PART["kind"]}),
+            )
         # Empty rows are left out of the document, so its rows may have other numbers than the form's.
         self._row_of: dict[str, str] = {}
 
@@ -133,6 +146,15 @@ class TermsForm(ProposalForm):
             ]
             yield {"fields": [self[f"{share_class}.{key}"] for key in CLASS_LABELS], "fees": tables}
 
+    def benchmark(self) -> dict[str, Any]:
+        return {
+            "title": _("Benchmark"),
+            "name": "benchmark",
+            "headers": BENCHMARK_PART.values(),
+            "rows": [[self[f"{row}.{key}"] for key in BENCHMARK_PART] for row in self._parts],
+            "has_room": len(self._parts) < MAX_TIERS,
+        }
+
     def has_room(self) -> bool:
         return len(self.layout) < MAX_CLASSES
 
@@ -146,6 +168,10 @@ class TermsForm(ProposalForm):
             document["dividend_methods"] = document["dividend_methods"].split()
         if any(offering := [self.cleaned_data["offering_from"], self.cleaned_data["offering_to"]]):
             document["offering"] = [str(day or "") for day in offering]
+        for row in self._parts:
+            if part := self._filled(f"{row}.", BENCHMARK_PART):
+                document.setdefault("benchmark", []).append(part)
+                self._row_of[f"benchmark[{len(document['benchmark'])}]"] = row
         classes: list[dict[str, Any]] = []
         for name, fees in self.layout.items():
             share_class, path = self._filled(f"{name}.", CLASS_LABELS), f"class[{len(classes) + 1}]"

@@ -105,6 +105,16 @@ def test_terms_come_through_the_form_and_the_download_unchanged(desk, code):
     assert parse_terms(read_terms(content)) == terms_on(date.max)[code]
 
 
+def test_a_benchmark_is_set_in_the_form_and_kept_by_it(desk):
+    part = {"benchmark[2].series": "H11001", "benchmark[2].kind": "index", "benchmark[2].weight": "90%"}
+    data = present(desk, "015008") | part | {"applies_from": "2025-06-10"}
+    assert list(desk.errors("change-terms", "015008", data=data)) == ["benchmark[2].weight"]
+    lines = desk.make("change-terms", "015008", data=data | {"benchmark[2].weight": "100%"})
+    assert lines[-1] == ("Benchmark index", "", "H11001 × 100.00%")
+    again = present(desk, "015008", applies_from="2025-06-11")
+    assert desk.errors("change-terms", "015008", data=again) == {"__all__": "Nothing would change."}
+
+
 def test_a_fee_change_shows_only_what_differs_and_applies_from_its_day(desk, register):
     changes = {"applies_from": "2025-06-10", "class[1].purchase_fee[1].rate": "0.15%", "short_name": "永利"}
     assert desk.make("change-terms", "015008", data=present(desk, "015008") | changes)[1:] == [
