@@ -56,7 +56,9 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_TASK_ACKS_LATE = True
 CELERY_BEAT_SCHEDULE = {
     "keep-clearing": {"task": "registry.keep_clearing", "schedule": 5, "options": {"expires": 5}},
+    "keep-disclosing": {"task": "registry.keep_disclosing", "schedule": 60, "options": {"expires": 60}},
     "keep-importing": {"task": "registry.keep_importing", "schedule": 30, "options": {"expires": 30}},
+    "publish-notices": {"task": "funds.publish_notices", "schedule": 10, "options": {"expires": 10}},
 }
 
 # By itself Django shows errors only while debugging.

@@ -55,6 +55,13 @@ def write_xlsx(file: IO[bytes], headers: Cells, rows: Iterable[Cells]) -> None:
         workbook.close()
 
 
+def write_sheets(file: IO[bytes], sheets: Iterable[tuple[str, Cells, Iterable[Cells]]]) -> None:
+    """Short tables, each as its sheet's name, its headers and its rows."""
+    with Workbook(file, {"in_memory": True}) as workbook:
+        for name, headers, rows in sheets:
+            _SheetWriter(workbook, [str(header) for header in headers]).add_sheet(iter(rows), name)
+
+
 def _plain(value: object) -> str:
     if isinstance(value, Decimal):
         return f"{value:zf}"
@@ -96,8 +103,8 @@ class _SheetWriter:
         self.style = cache(lambda pattern: workbook.add_format({"num_format": pattern}))
         self.header_style = workbook.add_format({"bold": True, "bottom": 1, "num_format": "@"})
 
-    def add_sheet(self, rows: Iterator[Cells]) -> None:
-        sheet = self.workbook.add_worksheet()
+    def add_sheet(self, rows: Iterator[Cells], name: str | None = None) -> None:
+        sheet = self.workbook.add_worksheet(name)
         sample = list(islice(rows, ROWS_AT_ONCE))
         for column, header in enumerate(self.headers):
             values = [row[column] for row in sample if row[column] is not None]

@@ -1,5 +1,5 @@
 from registry.models.applications import Application, Arrival, Decision, HolderRuling
-from registry.models.disclosure import FundClose
+from registry.models.disclosure import DraftedEvent, FundClose
 from registry.models.holders import DIRECT_CHANNEL, Account, Agreement, Distributor, Registrar, Revision
 from registry.models.journal import Accrual, ClassTotal, Entry, Lot, Movement, Position
 from registry.models.moves import Freeze, FreezeGain, Transfer
@@ -21,6 +21,7 @@ __all__ = [
     "Deferral",
     "Distributor",
     "Dividend",
+    "DraftedEvent",
     "Entry",
     "Freeze",
     "FreezeGain",

@@ -1,9 +1,15 @@
-"""What disclosures need to know of each day's register."""
+"""What is kept for disclosures."""
 
 from django.db import models
 
-from core.db import figure_field
+from core.db import code_field, figure_field
 from funds.models import Fund
+
+
+class DraftedEvent(models.Model):
+    """It outlives a draft that was discarded, which would otherwise come back."""
+
+    key = code_field(primary_key=True)
 
 
 class FundClose(models.Model):

@@ -18,7 +18,7 @@ from core.models import User
 from core.money import r2
 from core.problems import Refused
 from core.roles import Role
-from funds.models import DailyIncome, DividendPlan, Fund, Nav
+from funds.models import DailyIncome, DividendPlan, Fund, Nav, Notice
 from funds.operations import load_calendar, record_navs
 from mingce.demo import BUSINESS_DATE, SIGN_INS, load_demo, next_working_day
 from mingce.demo.figures import supply_figures
@@ -256,3 +256,9 @@ def test_a_real_register_is_not_moved(settings):
     settings.DEMO = False
     with pytest.raises(Refused, match="Only the demo"):
         next_working_day()
+
+
+def test_the_demos_events_have_their_drafts():
+    from_events = Notice.objects.exclude(event="").filter(state="draft")
+    kinds = {"deferral", "dividend", "effective", "fee_change", "opening", "restriction"}
+    assert kinds <= set(from_events.values_list("kind", flat=True))

@@ -3,9 +3,13 @@ from django.urls import include, path
 app_name = "console"
 urlpatterns = [
     path("", include("web.console.day.urls")),
+    path("", include("web.console.navs.urls")),
     path("", include("web.console.accounts.urls")),
+    path("", include("web.console.duties.urls")),
     path("", include("web.console.funds.urls")),
     path("", include("web.console.imports.urls")),
+    path("", include("web.console.nav_import.urls")),
+    path("", include("web.console.notices.urls")),
     path("", include("web.console.reports.urls")),
     path("", include("web.console.oversight.urls")),
     path("", include("web.console.review.urls")),

@@ -1,0 +1,153 @@
+"""The events that call for a notice. None is from before the register's first day."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
+from hashlib import sha256
+
+from django.db.models import Q
+
+from funds import deadlines
+from funds.calendar import ONE_DAY
+from funds.models import DividendPlan, Fund, Nav, Notice, Restriction, Terms
+from funds.operations import load_calendar, terms_on
+from funds.terms import FundTerms
+from funds.terms_text import FEE_LABELS
+from registry.choices import EntryKind
+from registry.disclosure import wording
+from registry.models import Decision, LargeDay, Movement
+from registry.registrar import the_registrar
+
+# A resumption is drafted only this near, as a restriction is often ended early.
+WORKING_DAYS_AHEAD = 5
+KEY_STARTS = ("deferral", "restriction", "resumption", "dividend", "fees", "opening", "effective", "nav")
+
+
+class Scope:
+    """What every search starts from. `terms` are each fund's latest."""
+
+    def __init__(self, today: date) -> None:
+        self.today = today
+        self.first_day = the_registrar().first_day
+        self.calendar = load_calendar()
+        self.funds = Fund.objects.in_bulk()
+        self.terms = terms_on(date.max)
+
+    def launched(self) -> Iterator[tuple[Fund, FundTerms]]:
+        return ((fund, self.terms[code]) for code, fund in self.funds.items() if fund.launch == Fund.Launch.GOES_AHEAD)
+
+
+@dataclass(frozen=True)
+class Event:
+    """An event whose facts are changed gets a new key. `write` is called only when a text is wanted.
+
+    `foretold_in` is the key of a notice that makes this one needless, if it was published with this event's day.
+    """
+
+    key: str
+    fund: Fund
+    kind: Notice.Kind
+    day: date
+    due_on: date
+    write: Callable[[], wording.Text]
+    foretold_in: str = ""
+
+
+def events_of(scope: Scope) -> list[Event]:
+    searches = (_deferrals, _restrictions, _dividends, _fee_changes, _openings, _launches, _nav_adjustments)
+    return [event for search in searches for event in search(scope) if event.day >= scope.first_day]
+
+
+def _deferrals(scope: Scope) -> Iterator[Event]:
+    delayed = Decision.objects.filter(payment_delay__gt=0)
+    delays = {(each.fund_id, each.trade_date): each.payment_delay for each in delayed}
+    large_days = LargeDay.objects.filter(run__released_at__isnull=False).select_related("run", "fund")
+    for large in large_days.defer("run__summary", "run__income_splits"):
+        run = large.run
+        if (delay := delays.get((large.fund_id, run.trade_date), 0)) or large.accepted != large.requested:
+            key, write = f"deferral:{large.fund_id}:{run.trade_date}", partial(wording.deferral, large, delay)
+            due_on = deadlines.ad_hoc_due(run.confirmed_on)
+            yield Event(key, large.fund, Notice.Kind.DEFERRAL, run.trade_date, due_on, write)
+
+
+def _restrictions(scope: Scope) -> Iterator[Event]:
+    calendar = scope.calendar
+    horizon = calendar.after(scope.today, WORKING_DAYS_AHEAD)
+    found = list(Restriction.objects.filter(ends_on__gte=calendar.before(scope.first_day)).select_related("fund"))
+    for each in found:
+        # An end beyond the known calendar stands for "until further notice", or can't be dated yet.
+        resumes_on = deadlines.resumption_due(each.ends_on, calendar) if calendar.covers(each.ends_on) else None
+        alike = (other for other in found if (other.fund_id, other.kind) == (each.fund_id, each.kind))
+        if resumes_on and any(other.starts_on <= resumes_on <= other.ends_on for other in alike):
+            resumes_on = None
+        due = deadlines.ad_hoc_due if each.limit is None else deadlines.advance_notice_due
+        key, write = f"restriction:{each.pk}", partial(wording.restriction, each, resumes_on)
+        yield Event(key, each.fund, Notice.Kind.RESTRICTION, each.starts_on, due(each.starts_on), write)
+        if resumes_on and resumes_on <= horizon:
+            end_key, write = f"resumption:{each.pk}:{resumes_on}", partial(wording.resumption, each, resumes_on)
+            yield Event(end_key, each.fund, Notice.Kind.RESUMPTION, resumes_on, resumes_on, write, foretold_in=key)
+
+
+def _dividends(scope: Scope) -> Iterator[Event]:
+    for plan in DividendPlan.objects.filter(record_on__gte=scope.first_day).select_related("share_class__fund"):
+        fund, due_on = plan.share_class.fund, deadlines.ad_hoc_due(plan.record_on)
+        write = partial(wording.dividend, plan, scope.terms[fund.code])
+        yield Event(f"dividend:{plan.pk}", fund, Notice.Kind.DIVIDEND, plan.record_on, due_on, write)
+
+
+def _fee_changes(scope: Scope) -> Iterator[Event]:
+    for code, day in Terms.objects.filter(applies_from__gte=scope.first_day).values_list("fund", "applies_from"):
+        if changes := list(_changed_fees(terms_on(day - ONE_DAY)[code], terms_on(day)[code])):
+            fund, digest = scope.funds[code], sha256(repr(changes).encode()).hexdigest()[:8]
+            write, due_on = partial(wording.fee_change, fund, day, changes), deadlines.advance_notice_due(day)
+            yield Event(f"fees:{code}:{day}:{digest}", fund, Notice.Kind.FEE_CHANGE, day, due_on, write)
+
+
+def _changed_fees(old: FundTerms, new: FundTerms) -> Iterator[wording.FeeChange]:
+    fees: list[tuple[str, str, object, object]] = [("", key, old, new) for key in ("management_fee", "custody_fee")]
+    for before in old.classes:
+        after = next((each for each in new.classes if each.code == before.code), before)
+        fees += [(after.name, key, before, after) for key in ("service_fee", *FEE_LABELS)]
+    for name, key, earlier, later in fees:
+        if getattr(earlier, key) != getattr(later, key):
+            yield wording.FeeChange(name, key, getattr(earlier, key), getattr(later, key))
+
+
+def _openings(scope: Scope) -> Iterator[Event]:
+    for fund, terms in scope.launched():
+        for day in sorted({terms.purchases_from, terms.redemptions_from}):
+            if day >= scope.first_day:
+                write, due_on = partial(_opening_text, fund, terms, day), deadlines.advance_notice_due(day)
+                yield Event(f"opening:{fund.code}:{day}", fund, Notice.Kind.OPENING, day, due_on, write)
+
+
+def _opening_text(fund: Fund, latest: FundTerms, day: date) -> wording.Text:
+    """The dates are the latest terms', and the fees those in force on the day."""
+    return wording.opening(fund, replace(latest, classes=terms_on(day)[fund.code].classes), day)
+
+
+def _launches(scope: Scope) -> Iterator[Event]:
+    """After an offering, once the run that issued the shares is released."""
+    for fund, terms in scope.launched():
+        if not scope.first_day <= terms.effective <= scope.today:
+            continue
+        issued = Movement.objects.filter(
+            share_class__fund=fund,
+            kind=EntryKind.SUBSCRIBE,
+            dated_on__range=(terms.effective, scope.calendar.after(terms.effective)),
+            posting__run__released_at__isnull=False,
+        )
+        run_id = issued.values_list("posting", flat=True).first()
+        if run_id or not terms.offering:
+            write, day = partial(wording.taking_effect, fund, terms, run_id), terms.effective
+            due_on = deadlines.effective_notice_due(day)
+            yield Event(f"effective:{fund.code}:{day}", fund, Notice.Kind.EFFECTIVE, day, due_on, write)
+
+
+def _nav_adjustments(scope: Scope) -> Iterator[Event]:
+    adjusted = Nav.objects.filter(Q(swing_factor__isnull=False) | Q(has_raised_precision=True))
+    for nav in adjusted.filter(verified_at__isnull=False, day__gte=scope.first_day).select_related("share_class__fund"):
+        key, due_on = f"nav:{nav.share_class_id}:{nav.day}:{nav.nav.normalize():f}", deadlines.ad_hoc_due(nav.day)
+        write = partial(wording.nav_adjustment, nav)
+        yield Event(key, nav.share_class.fund, Notice.Kind.NAV_ADJUSTMENT, nav.day, due_on, write)

@@ -1,0 +1,1 @@
+"""The board of duties to disclose, and the figures for periodic reports."""
