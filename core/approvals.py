@@ -64,6 +64,9 @@ class Change:
             self.apply()
             transaction.set_rollback(True)
 
+    def drop(self, by: User) -> None:
+        """It was declined or withdrawn. Let go of anything that was held for it."""
+
     def may_propose(self, user: User) -> bool:
         return user.has_role(*self.proposers)
 
@@ -173,7 +176,9 @@ def decline(approval_id: int, by: User, note: str) -> Approval:
     approval, change = _for_second_person(approval_id, by)
     if not note.strip():
         raise Refused(_("Say in the note why you decline it."))
-    return _close(approval, change, by, Approval.State.DECLINED, note)
+    _close(approval, change, by, Approval.State.DECLINED, note)
+    change.drop(by)
+    return approval
 
 
 @transaction.atomic
@@ -181,7 +186,16 @@ def withdraw(approval_id: int, by: User) -> Approval:
     approval = _waiting(approval_id)
     if approval.proposed_by_id != by.pk:
         raise Refused(_("Only the person who proposed it can withdraw it."))
-    return _close(approval, change_of(approval), by, Approval.State.WITHDRAWN, "")
+    change = change_of(approval)
+    _close(approval, change, by, Approval.State.WITHDRAWN, "")
+    change.drop(by)
+    return approval
+
+
+def void(found: QuerySet[Approval], by: User) -> None:
+    """Withdraw proposals whose subject has just been changed. One that is being decided is refused as stale."""
+    for approval in found.filter(state=Approval.State.WAITING).select_for_update(skip_locked=True):
+        _close(approval, change_of(approval), by, Approval.State.WITHDRAWN, "")
 
 
 def _waiting(approval_id: int) -> Approval:
