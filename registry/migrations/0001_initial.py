@@ -419,7 +419,7 @@ class Migration(migrations.Migration):
                     models.DecimalField(
                         decimal_places=2,
                         help_text="None while a class with shares has had no verified NAV",
-                        max_digits=18,
+                        max_digits=26,
                         null=True,
                     ),
                 ),
