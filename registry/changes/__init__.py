@@ -7,5 +7,6 @@ from registry.changes import (  # noqa: F401
     dividends,
     funds,
     imports,
+    navs,
     review,
 )

@@ -115,6 +115,7 @@ class Waiting:
     def __init__(self, share_class: ShareClass, first: date | None = None, last: date | None = None) -> None:
         rows = model_of(share_class).objects.filter(share_class=share_class, published_at=None)
         rows = rows.filter(day__range=(first or date.min, last or date.max)).order_by("day")
+        rows = rows.select_related("entered_by")
         self.figures = [Figure(share_class, row.day, row) for row in rows]
 
     def to_verify(self, user: User) -> Batch:

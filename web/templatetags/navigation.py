@@ -10,8 +10,8 @@ from web.access import admits, user_of
 
 register = template.Library()
 
-# Every staff role may open the last.
-CONSOLE_HOMES = ("console:day", "console:navs", "console:approvals")
+# Every staff role may open the last. The desk shows no figure that a custodian may want to key blind.
+CONSOLE_HOMES = ("console:day", "console:nav-desk", "console:approvals")
 
 
 @register.filter

@@ -12,7 +12,10 @@ from django.views.decorators.http import require_POST, require_safe
 from core.models import User
 from core.problems import Refused
 from core.roles import Role
+from funds.operations import load_calendar
 from registry.navs import ENTERERS, Figure, enter_figures, verify_figures
+from registry.navs.figures import Finality
+from registry.navs.flags import examine
 from web.access import allow, user_of
 from web.console import READERS
 from web.console.day.forms import DayChoice, FiguresForm
@@ -77,14 +80,17 @@ def _page(request: HttpRequest, day: Standing, form: FiguresForm) -> HttpRespons
     user = user_of(request)
     may_enter = user.has_role(*ENTERERS) and day.trade_date <= day.now.date()
     rows: list[dict[str, Any]] = []
-    for figure in _shown_to(user, day):
+    figures, calendar = _shown_to(user, day), load_calendar()
+    findings, finality = examine(figures, calendar), Finality(calendar)
+    for figure in figures:
         field = form[figure.key]
-        stands = day.is_cleared and figure.verified_at and not field.errors
+        stands = finality.why_final(figure) and not field.errors
         awaits = figure.row and not figure.verified_at
         may_verify = awaits and figure.is_in_custody_of(user) and not figure.was_entered_by(user)
         rows.append(
             {
                 "figure": figure,
+                "finding": findings.get(figure.key),
                 "field": field if may_enter and not stands else None,
                 "seen": f"{figure.key}={figure.value}" if may_verify else "",
             }
@@ -95,6 +101,8 @@ def _page(request: HttpRequest, day: Standing, form: FiguresForm) -> HttpRespons
         "form": form,
         "rows": rows,
         "may_save": any(row["field"] is not None for row in rows),
+        "may_publish": user.has_role(Role.PUBLISHER)
+        and any(each.verified_at and not each.published_at for each in figures),
         "may_verify": any(row["seen"] for row in rows),
     }
     return render(request, "console/day/navs.html", context)

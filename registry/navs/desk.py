@@ -1,0 +1,74 @@
+"""What waits at the desk, as far as a user may see it."""
+
+from datetime import date
+from typing import NamedTuple
+
+from django.db.models import Count, Max, Min, Q, QuerySet
+
+from core.models import User
+from core.roles import READERS, Role
+from funds.models import ShareClass
+from registry.navs.entering import ENTERERS
+from registry.navs.figures import MODELS, Figure
+
+AWAITS_CUSTODIAN = Q(verified_at=None, custodian_figure=None)
+DISPUTED = Q(verified_at=None, custodian_figure__isnull=False)
+
+
+class Backlog(NamedTuple):
+    share_class: ShareClass
+    first: date
+    last: date
+    to_verify: int
+    disputed: int
+    to_publish: int
+
+
+def classes_for(user: User) -> QuerySet[ShareClass]:
+    """An unpublished figure is not public, so a custodian sees its own funds' alone."""
+    classes = ShareClass.objects.select_related("fund")
+    return classes if user.has_role(*READERS, *ENTERERS) else classes_in_custody(user)
+
+
+def classes_in_custody(user: User) -> QuerySet[ShareClass]:
+    classes = ShareClass.objects.select_related("fund").filter(fund__custodian=user.custodian)
+    return classes if user.has_role(Role.CUSTODIAN) else classes.none()
+
+
+def backlogs(classes: dict[str, ShareClass]) -> list[Backlog]:
+    """Each of the classes that has unpublished figures."""
+    sums = {
+        "first": Min("day"),
+        "last": Max("day"),
+        "to_verify": Count("pk", filter=AWAITS_CUSTODIAN),
+        "disputed": Count("pk", filter=DISPUTED),
+        "to_publish": Count("verified_at"),
+    }
+    found = [
+        Backlog(classes[row.pop("share_class")], **row)
+        for model in MODELS
+        for row in model.objects.filter(share_class__in=classes, published_at=None)
+        .values("share_class")
+        .annotate(**sums)
+    ]
+    return sorted(found, key=lambda backlog: backlog.share_class.code)
+
+
+def disagreements(classes: dict[str, ShareClass]) -> list[Figure]:
+    """The open ones and then those that were overridden, each newest first."""
+    figures = [
+        Figure(classes[row.share_class_id], row.day, row)
+        for model in MODELS
+        for row in model.objects.filter(share_class__in=classes, custodian_figure__isnull=False)
+    ]
+    return sorted(figures, key=lambda figure: (figure.is_disputed, figure.day, figure.key), reverse=True)
+
+
+def to_key(classes: dict[str, ShareClass], user: User) -> list[Figure]:
+    """The unverified figures that someone else entered, newest first."""
+    figures = [
+        Figure(classes[row.share_class_id], row.day, row)
+        for model in MODELS
+        for row in model.objects.filter(share_class__in=classes, verified_at=None).exclude(entered_by=user)
+    ]
+    return sorted(figures, key=lambda figure: (-figure.day.toordinal(), figure.key))

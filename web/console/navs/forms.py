@@ -1,0 +1,83 @@
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+from unicodedata import normalize
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from core.tables import Amount, Unreadable
+from funds.models import Fund, ShareClass
+from registry.navs import Figure
+from registry.navs.figures import NAV
+from web.console.day.forms import ReasonForm
+from web.fields import DayField
+
+PERCENTAGE = Amount(places=4, digits=2, sign="any")
+CLASSES = ShareClass.objects.select_related("fund")
+
+
+class ClassField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    def label_from_instance(self, share_class: ShareClass) -> str:
+        return f"{share_class.code} {share_class}"
+
+
+class RangeForm(forms.Form):
+    first = DayField(label=_("First day"), required=False)
+    last = DayField(label=_("Last day"), required=False)
+    flagged = forms.BooleanField(label=_("List only the flagged"), required=False)
+
+    def days(self) -> tuple[date | None, date | None]:
+        return self.cleaned_data["first"], self.cleaned_data["last"]
+
+
+class FigureChangeForm(ReasonForm):
+    share_class = ClassField(CLASSES, label=_("Share class"))
+    day = DayField(label=_("Date"))
+    field_order = ["share_class", "day", "reason"]
+
+
+class SpecialNavForm(forms.Form):
+    share_class = ClassField(CLASSES.exclude(fund__kind=Fund.Kind.MONEY_MARKET), label=_("Share class"))
+    day = DayField(label=_("Date"), help_text=_("A working day, or 30 June or 31 December."))
+    nav = forms.CharField(label=_("NAV before any swing"), max_length=24)
+    swing_factor = forms.CharField(
+        label=_("Swing factor, in percent"),
+        help_text=_("0.5 raises the NAV by 0.5%, for net purchases. -0.5 lowers it, for net redemptions."),
+        required=False,
+        max_length=24,
+    )
+    has_raised_precision = forms.BooleanField(
+        label=_("Raised precision"),
+        help_text=_("For a day of large redemptions. The NAV keeps the five to eight decimals that you type."),
+        required=False,
+    )
+
+    def clean_nav(self) -> Decimal:
+        text = self.cleaned_data["nav"]
+        # The decimals that were typed are the precision, trailing zeros too.
+        return round(_read(NAV, text), min(len(normalize("NFKC", text).partition(".")[2]), NAV.places))
+
+    def clean_swing_factor(self) -> Decimal | None:
+        text = self.cleaned_data["swing_factor"]
+        return _read(PERCENTAGE, text.rstrip("%％")) / 100 if text else None
+
+
+def _read(kind: Amount, text: str) -> Decimal:
+    try:
+        return kind.parse(normalize("NFKC", text).strip())
+    except Unreadable as unreadable:
+        raise forms.ValidationError(str(unreadable)) from None
+
+
+class BlindForm(forms.Form):
+    def __init__(self, figures: Sequence[Figure], data: Any = None) -> None:
+        super().__init__(data)
+        for figure in figures:
+            self.fields[figure.key] = forms.CharField(
+                label=f"{figure.share_class} {figure.day}",
+                required=False,
+                max_length=24,
+                widget=forms.TextInput({"autocomplete": "off"}),
+            )
