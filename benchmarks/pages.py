@@ -1,5 +1,6 @@
 """The pages, on the large register."""
 
+import gc
 from random import Random
 from statistics import quantiles
 
@@ -47,6 +48,7 @@ PAGES = {
 
 def measure(bench: Bench, size: int) -> None:
     """Through all of Django, without a web server. Each request is about another account."""
+    gc.freeze()  # As the web server does.
     random, results = Random(business.SEED), []
     row = Confirmation.objects.filter(type="redeem", status="partial").order_by("id")[0]
     for role, paths in PAGES.items():

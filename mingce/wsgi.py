@@ -1,3 +1,4 @@
+import gc
 import os
 
 from django.core.wsgi import get_wsgi_application
@@ -5,3 +6,5 @@ from django.core.wsgi import get_wsgi_application
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "mingce.settings")
 
 application = get_wsgi_application()
+# What start-up made lives for good, and walking it again would hold a request up for a tenth of a second.
+gc.freeze()

@@ -24,7 +24,7 @@ from web.exports import wants_export
 from web.outcomes import follow
 from web.paging import paginate
 
-APPLICATIONS_A_PAGE = 50
+APPLICATIONS_A_PAGE = 20
 RUNS_A_PAGE = 20
 
 

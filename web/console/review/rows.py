@@ -21,12 +21,12 @@ from registry.review.totals import has_rows
 from web.access import allow
 from web.console import READERS
 from web.console.review.forms import ConfirmationFilter, DividendFilter, EntryFilter, RowFilter
-from web.console.review.paging import ROWS_A_PAGE
 from web.console.review.workings import figure_labels
 from web.exports import export, wants_export
 from web.outcomes import class_names
 from web.paging import paginate
 
+ROWS_A_PAGE = 20  # Drawing the rows is most of a page's time.
 ROWS_A_FETCH = 5000
 ROWS_COMPARED = 5000  # By one request, as each is looked up in the other run.
 

@@ -159,8 +159,11 @@ def test_rows_page_and_cost_a_fixed_number_of_queries(register, run, reviewer, m
     register.apply("9", "purchase", "006520", "10")
     run = trial(register)
     assert [queries_for(reviewer, url(name, run.pk)) for name in names] == few
-    first = reviewer.get(url("review-confirmations", run.pk))
-    seen = [row.pk for page in (first, reviewer.get(link(first, "next"))) for row, *_ in page.context["rows"]]
+    pages = [reviewer.get(url("review-confirmations", run.pk))]
+    while pages[-1].context["page"].after:
+        pages.append(reviewer.get(link(pages[-1], "next")))
+    seen = [row.pk for page in pages for row, *_ in page.context["rows"]]
+    assert len(pages) > 1
     assert seen == list(Confirmation.with_drafts.of(run.pk).order_by("id").values_list("id", flat=True))
 
     monkeypatch.setattr(paging, "SEARCH_ROWS", 60)
