@@ -105,7 +105,7 @@ class Table:
         """
         try:
             with self.source.open("rb") if isinstance(self.source, Path) else nullcontext(self.source) as file:
-                header = find_header(_grids(file, self.max_rows), columns)
+                header = find_header(grids_of(file, self.max_rows), columns)
                 if self._accept(header):
                     body = _Body(self, header, columns, on_bad_row)
                     for batch in header.grid.batches():
@@ -163,7 +163,7 @@ def _plain(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _grids(file: BinaryIO, max_rows: int) -> list[Grid]:
+def grids_of(file: BinaryIO, max_rows: int) -> list[Grid]:
     if file.seek(0, os.SEEK_END) > MAX_FILE_BYTES:
         raise Damage(_("The file is larger than %(limit)s GB.") % {"limit": MAX_FILE_BYTES // 1024**3})
     file.seek(0)

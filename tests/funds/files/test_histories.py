@@ -1,0 +1,243 @@
+from datetime import date
+from decimal import Decimal
+from io import BytesIO
+from pathlib import Path
+
+import pytest
+from django.utils import translation
+from xlsxwriter import Workbook
+
+from core.problems import BadInput
+from funds.files import Content, Role, Unclear, read_history
+from funds.operations import bundled_calendar
+
+REAL = Path(__file__).parents[3].parent / "shared/data"
+CALENDAR = bundled_calendar()
+TWO_CLASSES = [
+    "2024-02-07 900001 1.01 1.21",
+    "2024-02-07 900002 1.02 1.22",
+    "2024-02-08 900001 1.011 1.211",
+    "2024-02-08 900002 1.021 1.221",
+]
+
+
+@pytest.fixture(autouse=True)
+def in_english():
+    with translation.override("en"):
+        yield
+
+
+def read(data, content="nav", **more):
+    data = data.encode() if isinstance(data, str) else data
+    return read_history(BytesIO(data), "file", Content(content), CALENDAR, **more)
+
+
+def rows(history):
+    cells = ((r.day, r.owner, r.value, r.cumulative, r.dividend, r.yield_7d) for r in history.records)
+    return [" ".join(f"{c.normalize():f}" if isinstance(c, Decimal) else str(c) for c in row if c) for row in cells]
+
+
+def warnings(history):
+    return "\n".join(map(str, history.warnings))
+
+
+def workbook(sheets):
+    file = BytesIO()
+    with Workbook(file, {"default_date_format": "yyyy-mm-dd"}) as book:
+        for name, lines in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, line in enumerate(lines):
+                sheet.write_row(number, 0, line)
+    return file.getvalue()
+
+
+WIDE = "2024-02-07,1.01,1.21,1.02,1.22\n2024-02-08,1.011,1.211,1.021,1.221\n"
+BY_FIGURE = "2024-02-07,1.01,1.02,1.21,1.22\n2024-02-08,1.011,1.021,1.211,1.221\n"
+LAYOUTS = {
+    "tushare": "ts_code,ann_date,nav_date,unit_nav,accum_nav,accum_div,adj_nav\n"
+    "900002.OF,20240219,20240208,1.021,1.221,0.2,1.3\n900002.OF,20240208,20240207,1.02,1.22,0.2,1.3\n"
+    "900001.OF,20240219,20240208,1.011,1.211,0.2,1.3\n900001.OF,20240208,20240207,1.01,1.21,0.2,1.3\n",
+    "wind": "代码\t简称\t时间\t单位净值(元)\t累计单位净值(元)\t复权单位净值(元)\n"
+    "900001.OF\t甲A\t2024/2/7\t1.01\t1.21\t1.3\n\t\t2024/2/8\t1.011\t1.211\t1.3\n"
+    "900002.OF\t甲C\t2024/2/7\t1.02\t1.22\t1.3\n\t\t2024/2/8\t1.021\t1.221\t1.3\n\n数据来源：Wind\n",
+    "codes in headers": "日期,900001单位净值,900001累计净值,单位净值(900002),累计净值(900002)\n" + WIDE,
+    "letters and a title": "甲基金 A类(900001) C类(900002)\n日期,A类份额净值,A类累计净值,C类份额净值,C类累计净值\n"
+    + WIDE,
+    "classes above": ",甲A(900001),,甲C(900002),\n日期,单位净值,累计净值,单位净值,累计净值\n" + WIDE,
+    "date above": "日期,900001,,900002,\n,单位净值,累计净值,单位净值,累计净值\n" + WIDE,
+    "figures above": ",单位净值,,累计净值,\n日期,900001.OF,900002.OF,900001.OF,900002.OF\n" + BY_FIGURE,
+    "classes below": "日期,单位净值,,累计净值,\n,900001,900002,900001,900002\n" + BY_FIGURE,
+    "tables side by side": "900001,,,,900002,,\n日期,单位净值,累计净值,,日期,单位净值,累计净值\n"
+    "2024-02-07,1.01,1.21,,2024-02-08,1.021,1.221\n2024-02-08,1.011,1.211,,2024-02-07,1.02,1.22\n",
+    "stacked": "基金代码：900001\n日期,单位净值,累计净值\n2024-02-07,1.01,1.21\n2024-02-08,1.011,1.211\n"
+    "基金代码：900002\n日期,单位净值,累计净值\n2024-02-07,1.02,1.22\n2024-02-08,1.021,1.221\n",
+    "days in headers": "基金代码,基金简称,2024-02-08-单位净值,2024-02-08-累计净值,"
+    "2024-02-07-单位净值,2024-02-07-累计净值\n"
+    "900001,甲A,1.011,1.211,1.01,1.21\n900002,甲C,1.021,1.221,1.02,1.22\n",
+    "day in titles": "估值日期：2024年2月7日\n基金代码,份额净值,累计净值\n900001,1.01,1.21\n900002,1.02,1.22\n"
+    "估值日期：2024年2月8日\n基金代码,份额净值,累计净值\n900001,1.011,1.211\n900002,1.021,1.221\n",
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("encoding", ["utf-8", "gb18030"])
+def test_layouts(layout, encoding):
+    history = read(LAYOUTS[layout].encode(encoding))
+    assert rows(history) == TWO_CLASSES
+    assert not history.warnings
+
+
+def test_a_workbook_with_a_class_a_sheet_notes_and_dividends():
+    head, day = ["净值日期", "单位净值", "累计净值"], date(2024, 2, 7)
+    sheets = {
+        "说明": [["模拟数据"]],
+        "甲A 900001": [head, [day, 1.01, 1.21]],
+        "C类": [["基金代码", "900002"], head, [day, 1.02, 1.22]],
+        "E类": [head, [day, 1.03, 1.23]],
+        "202402": [["基金代码", *head], [6519, day, 1.04, 1.24]],
+        "分红": [["基金代码", "除息日", "每10份分红"], ["900001", day, 0.19]],
+    }
+    assert rows(read(workbook(sheets))) == [
+        "2024-02-07 006519 1.04 1.24",
+        "2024-02-07 900001 1.01 1.21 0.019",
+        "2024-02-07 900002 1.02 1.22",
+        "2024-02-07 E类 1.03 1.23",
+    ]
+
+
+def test_sheets_named_for_months_are_one_history():
+    sheets = {f"20240{month}": [["日期", "净值"], [date(2024, month, 8), 1.01]] for month in (1, 2)}
+    assert rows(read(workbook(sheets))) == ["2024-01-08 1.01", "2024-02-08 1.01"]
+
+
+@pytest.mark.parametrize("cell", ["每份派现金0.0190元", "每10份派现金0.19元", "10派0.19元(含税)", "0.019", "0.0190元"])
+def test_dividends(cell):
+    history = read(
+        f",净值日期,单位净值,累计净值,分红送配\n0,2024-02-08,1.001,1.22,{cell}\n1,2024-02-07,1.02,1.22,nan\n"
+    )
+    assert rows(history) == ["2024-02-07 1.02 1.22", "2024-02-08 1.001 1.22 0.019"]
+    assert not history.warnings
+
+
+@pytest.mark.parametrize(
+    ("row", "warning"),
+    [
+        ("2024-02-07|1.0001|1.2001|", "Repeated rows were read once: 1"),
+        ("2024-02-20|1.0001|1.2001|", "Missing trading days: 2 (2024-02-08, 2024-02-19)"),
+        ("2024-02-08|1.2001|1.4001|", "A large jump on 2024-02-08: +20.00%"),
+        ("2024-02-08|0.9801|1.2001|0.01", "it implies 0.0200 a share, and the file gives 0.01"),
+        ("2024-02-08|0.5|1.2001|每份基金份额折算2.0份", "split or converted on 2024-02-08"),
+        ("2024-02-08|--|--|", "Rows with no figure were left out: 1"),
+    ],
+)
+def test_warnings(row, warning):
+    history = read(f"FSRQ|DWJZ|LJJZ|FHSP\r\n2024-02-07|1.0001|1.2001|\r\n{row}\r\n")
+    assert len(history.warnings) == 1
+    assert warning in warnings(history)
+
+
+DISGUISED = (
+    "FSRQ,DWJZ,LJJZ\n2024-03-04,0.5757,1.978\n2024-03-05,0.5555,1.998\n2024-03-06,0.551,2.009\n2024-03-07,0.57,2.03\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "no rows"),
+        ("净值日期,累计净值\n2024-02-07,1.2\n", "no unit NAV"),
+        ("日期,每万份收益,7日年化收益率\n2024-02-07,0.5865,2.1%\n", "not NAVs"),
+        ("日期,单位净值,万份收益\n2024-02-07,1.0000,0.5865\n", "not NAVs"),
+        (DISGUISED, "not NAVs"),
+        ("date,nav\n2024-02-07,1.01\n2024-02-07,1.02\n", "file:3: 2024-02-07 is given twice"),
+        ("date,nav\n2024-02-07,1.01\n2024-02-30,1.02\n", "file:3: date: '2024-02-30' is not a date"),
+        ("date,nav\n2024-02-07,1.01\n,1.02\n", "file:3: date: A value is required"),
+        ("date,nav\n2024-02-07,1.01\n2024-02-08,0\n", "above zero"),
+        ("date,nav\n2024-02-07,1.01\n2024-02-08,1,02\n", "more cells than the header"),
+        ("date,nav,dividend\n2024-02-07,1.01,送股\n", "not a dividend"),
+        ("date,nav,accum_nav\n2024-02-07,1.01,1.2\n2024-02-08,1.0", "ends in the middle"),
+    ],
+)
+def test_refusals(text, cause):
+    with pytest.raises(BadInput, match=cause):
+        read(text)
+
+
+@pytest.mark.parametrize("head", ["", "when,price,other\n", "日期,单位净值,单位净值\n", "日期,900001,900002\n"])
+def test_columns_that_cannot_be_told_are_asked_for(head):
+    text = head + "2024-02-07,1.01,1.02\n"
+    with pytest.raises(Unclear):
+        read(text)
+    assert rows(read(text, columns={Role.DATE: 0, Role.NAV: 2})) == ["2024-02-07 1.02"]
+
+
+def test_incomes_under_a_navs_headers_are_incomes_and_navs_are_not():
+    assert rows(read(DISGUISED, "income"))[0] == "2024-03-04 0.5757 1.978"
+    with pytest.raises(BadInput, match="has NAVs"):
+        read(LAYOUTS["tushare"], "income")
+
+
+@pytest.mark.parametrize("weekend", ["2024-03-03", "2024-03-02至2024-03-03", "2024-03-03*"])
+def test_a_summed_weekend_is_read_as_published(weekend):
+    history = read(
+        f"日期,万份收益,七日年化(%)\n2024-03-01,0.5,1.8%\n{weekend},1.0,1.8%\n2024-03-04,-0.1,1.5\n", "income"
+    )
+    assert rows(history) == ["2024-03-01 0.5 1.8", "2024-03-03 1 1.8", "2024-03-04 -0.1 1.5"]
+    assert [record.days for record in history.records] == [1, 2, 1]
+    assert "can't drive daily allocation" in warnings(history)
+
+
+def test_a_yield_in_a_percentage_cell():
+    sheet = [["日期", "每万份收益", "7日年化收益率"], [date(2024, 3, 1), 0.5, 0.01842]]
+    assert rows(read(workbook({"Sheet1": sheet}), "income")) == ["2024-03-01 0.5 1.842"]
+
+
+def test_index_levels_and_deposit_rates():
+    levels = 'ts_code,trade_date,close,open\n000300.SH,20240207,"3,343.63",3300\n'
+    assert rows(read(levels.replace('"3,343.63"', "3343.63"), "index")) == rows(read(levels, "index"))
+    assert rows(read(levels, "index")) == ["2024-02-07 000300.SH 3343.63"]
+    assert rows(read("生效日期,利率(%)\n2015-10-24,1.50\n", "index")) == ["2015-10-24 0.015"]
+    with pytest.raises(BadInput, match="percentage with its sign"):
+        read("生效日期,利率\n2015-10-24,0.35\n", "index")
+
+
+def real(name, content="nav"):
+    if not (REAL / name).exists():
+        pytest.skip(f"The real file {name} is not beside the repository")
+    return read((REAL / name).read_bytes(), content)
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "classes", "dividends", "warning"),
+    [
+        ("000148_bond_eastmoney", 74, 1, {"2020-02-17": "0.0190"}, ""),
+        ("013360_bondmixed_eastmoney", 890, 1, {"2022-03-24": "0.0593"}, ""),
+        ("003376_bond_unit_akshare", 2289, 1, {}, ""),
+        ("161725_equity_api_columns_crlf", 1921, 1, {}, "Missing trading days"),
+        ("dirty_161725_pipe_repeated_rows", 49, 1, {}, "Repeated rows"),
+        ("tushare_fund_nav_many_funds", 7496, 3748, {}, "Repeated rows"),
+        ("huian_duanzhai_nav_2020", 33, 3, {}, ""),
+    ],
+)
+def test_real_navs(name, count, classes, dividends, warning):
+    history = real(f"nav/{name}.csv")
+    assert (len(history.records), len(history.by_owner())) == (count, classes)
+    assert {len(owner) for owner in history.by_owner()} == {6 if classes > 1 else 0}
+    assert {str(record.day): str(record.dividend) for record in history.records if record.dividend} == dividends
+    assert warning in warnings(history)
+
+
+def test_real_cumulative_navs_alone():
+    with pytest.raises(BadInput, match="no unit NAV"):
+        real("nav/100018_bond_cumulative_akshare.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "summed"), [("mfd_day_share_interest", 427, 0), ("huaan_ririxin_income_2020", 33, 9)]
+)
+def test_real_incomes(name, count, summed):
+    history = real(f"money-market/{name}.csv", "income")
+    assert (len(history.records), sum(record.days > 1 for record in history.records)) == (count, summed)
+    assert bool(history.warnings) == bool(summed)
+    with pytest.raises(BadInput, match="not NAVs"):
+        real(f"money-market/{name}.csv")

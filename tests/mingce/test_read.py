@@ -1,0 +1,35 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+NAVS = "净值日期,单位净值,分红送配\n2024-02-08,1.001,每份派现金0.0190元\n2024-02-07,1.02,\n2024-02-07,1.02,\n"
+INCOMES = "40038,2024-02-07,0.5865\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def run(kind, text, *options):
+        (tmp_path / "file.csv").write_text(text)
+        # Nothing is there, so any use of a database would fail.
+        environment = os.environ | {"LC_ALL": "C.UTF-8", "DATABASE_URL": f"postgresql:///none?host={tmp_path}"}
+        command = [Path(sys.executable).with_name("mingce"), "read", kind, "file.csv", *options]
+        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
+
+    return run
+
+
+def test_navs_go_to_standard_output_and_warnings_to_standard_error(read):
+    result = read("nav", NAVS)
+    assert result.stdout == "date,class,nav,cumulative_nav,dividend\n2024-02-07,,1.0200,,\n2024-02-08,,1.0010,,0.0190\n"
+    assert (result.returncode, result.stderr[:34]) == (0, "Warning: file.csv:3: Repeated rows")
+
+
+def test_a_refusal_says_how_to_name_the_columns(read):
+    result = read("income", INCOMES)
+    assert (result.returncode, result.stdout) == (2, "")
+    assert result.stderr.endswith("--column date=1 --column per_10k=2\n")
+    named = read("income", INCOMES, "--column=class=1", "--column=date=2", "--column=per_10k=3")
+    assert named.stdout == "date,class,per_10k,yield_7d\n2024-02-07,040038,0.5865,\n"
