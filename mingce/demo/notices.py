@@ -49,10 +49,12 @@ def play(code: str) -> None:
     document("招募说明书", kinds.PROSPECTUS, 3, 3)
     document("2025年第1季度报告", kinds.QUARTERLY, 4, 21)
     holiday = f"{fund}劳动节假期业务安排"
-    wrong = _write(fund, kinds.AD_HOC, f"{holiday}的公告", HOLIDAY.format(7), title_en="Simulated: Labour Day closure")
+    wrong = _write(fund, kinds.AD_HOC, f"{holiday}的公告", HOLIDAY.format(7))
     _publish(wrong, 4, 25)
     text = f"原公告的恢复日期有误，现更正如下。\n\n{HOLIDAY.format(6)}"
-    _publish(_write(fund, kinds.AD_HOC, f"{holiday}的更正公告", text, corrects=wrong), 4, 28)
+    title_en, body_en = "Simulated: a correction", "Dealing resumes on **6 May**, not 7 May."
+    right = _write(fund, wrong.kind, f"{holiday}的更正公告", text, corrects=wrong, title_en=title_en, body_en=body_en)
+    _publish(right, 4, 28)
     document("招募说明书（2025年5月更新）", kinds.PROSPECTUS, 5, 20)
     clock.set_demo_time(now)
 
@@ -68,9 +70,9 @@ def _write(
     *,
     pdf: bytes = b"",
     corrects: Notice | None = None,
-    title_en: str = "",
+    **english: str,
 ) -> Notice:
-    text = {"title": f"【模拟】{title}", "body": WARNING + body, "title_en": title_en}
+    text = {"title": f"【模拟】{title}", "body": WARNING + body, "title_en": "", "body_en": "", **english}
     files = [(f"模拟-{title}.pdf", pdf)] if pdf else []
     return write_notice(fund, kind, _user(Role.PUBLISHER), event="", corrects=corrects, files=files, **text)
 

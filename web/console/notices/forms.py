@@ -71,8 +71,8 @@ class EditForm(TextForm):
         label=_("Remove these files"), required=False, coerce=int, widget=forms.CheckboxSelectMultiple
     )
 
-    def __init__(self, notice: Notice, *data: Any) -> None:
-        super().__init__(*data, initial={name: getattr(notice, name) for name in (*TEXT_FIELDS, "revision")})
+    def __init__(self, notice: Notice, data: Any, files: Any) -> None:
+        super().__init__(data, files, initial={name: getattr(notice, name) for name in (*TEXT_FIELDS, "revision")})
         remove: Any = self.fields["remove"]
         remove.choices = notice.attachments.values_list("pk", "name")
 

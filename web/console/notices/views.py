@@ -125,8 +125,8 @@ def _start(request: HttpRequest, initial: dict[str, str], corrects: Notice | Non
     return _editor(request, form, corrects=corrects)
 
 
-def _posted(request: HttpRequest) -> tuple[Any, ...]:
-    return (request.POST, request.FILES) if request.method == "POST" else ()
+def _posted(request: HttpRequest) -> tuple[Any, Any]:
+    return (request.POST, request.FILES) if request.method == "POST" else (None, None)
 
 
 def _editor(request: HttpRequest, form: TextForm, **context: Notice | None) -> HttpResponse:
