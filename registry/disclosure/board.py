@@ -189,7 +189,7 @@ class Board:
             state = self._state(event.due_on, _is_published(notice) or self._was_foretold(event))
             with translation.override("zh-hans"):
                 title = notice.title if notice else event.write().title
-            what, kind = str(event.kind.label), event.kind
+            what, kind = f"{event.kind.label} {event.class_name}".strip(), event.kind
             yield Duty(Group.AD_HOC, event.fund, what, event.day, event.due_on, state, event.key, kind, title, notice)
 
     def _was_foretold(self, event: Event) -> bool:

@@ -52,6 +52,7 @@ class Event:
     due_on: date
     write: Callable[[], wording.Text]
     foretold_in: str = ""
+    class_name: str = ""
 
 
 def events_of(scope: Scope) -> list[Event]:
@@ -79,7 +80,8 @@ def _restrictions(scope: Scope) -> Iterator[Event]:
         # An end beyond the known calendar stands for "until further notice", or can't be dated yet.
         resumes_on = deadlines.resumption_due(each.ends_on, calendar) if calendar.covers(each.ends_on) else None
         alike = (other for other in found if (other.fund_id, other.kind) == (each.fund_id, each.kind))
-        if resumes_on and any(other.starts_on <= resumes_on <= other.ends_on for other in alike):
+        is_carried_on = resumes_on and any(other.starts_on <= resumes_on <= other.ends_on for other in alike)
+        if resumes_on and (is_carried_on or not calendar.covers(resumes_on)):
             resumes_on = None
         due = deadlines.ad_hoc_due if each.limit is None else deadlines.advance_notice_due
         key, write = f"restriction:{each.pk}", partial(wording.restriction, each, resumes_on)
@@ -93,7 +95,8 @@ def _dividends(scope: Scope) -> Iterator[Event]:
     for plan in DividendPlan.objects.filter(record_on__gte=scope.first_day).select_related("share_class__fund"):
         fund, due_on = plan.share_class.fund, deadlines.ad_hoc_due(plan.record_on)
         write = partial(wording.dividend, plan, scope.terms[fund.code])
-        yield Event(f"dividend:{plan.pk}", fund, Notice.Kind.DIVIDEND, plan.record_on, due_on, write)
+        key, name = f"dividend:{plan.pk}", plan.share_class.name
+        yield Event(key, fund, Notice.Kind.DIVIDEND, plan.record_on, due_on, write, class_name=name)
 
 
 def _fee_changes(scope: Scope) -> Iterator[Event]:
@@ -149,5 +152,5 @@ def _nav_adjustments(scope: Scope) -> Iterator[Event]:
     adjusted = Nav.objects.filter(Q(swing_factor__isnull=False) | Q(has_raised_precision=True))
     for nav in adjusted.filter(verified_at__isnull=False, day__gte=scope.first_day).select_related("share_class__fund"):
         key, due_on = f"nav:{nav.share_class_id}:{nav.day}:{nav.nav.normalize():f}", deadlines.ad_hoc_due(nav.day)
-        write = partial(wording.nav_adjustment, nav)
-        yield Event(key, nav.share_class.fund, Notice.Kind.NAV_ADJUSTMENT, nav.day, due_on, write)
+        write, name = partial(wording.nav_adjustment, nav), nav.share_class.name
+        yield Event(key, nav.share_class.fund, Notice.Kind.NAV_ADJUSTMENT, nav.day, due_on, write, class_name=name)

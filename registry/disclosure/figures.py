@@ -15,6 +15,7 @@ from core.tables import Cells
 from funds.calendar import ONE_DAY
 from funds.deadlines import SMALL_DAYS_TO_DISCLOSE, Period, months_after
 from funds.models import Fund
+from funds.operations import load_calendar
 from funds.performance import performance_of
 from registry.choices import EntryKind, InvestorType
 from registry.models import Account, Entry, FundClose, Movement, Position
@@ -38,16 +39,15 @@ class ReportFigures:
         self.fund, self.period = fund, period
         self.classes = list(fund.classes.all())
         self.closes = list(fund.closes.filter(day__range=(period.first, period.last)).order_by("day"))
-
-    @property
-    def recorded_until(self) -> date | None:
-        return self.closes[-1].day if self.closes else None
+        # The tables of an unfinished period all stop at its last recorded close, so that they agree.
+        is_unfinished = self.closes and load_calendar().after(self.closes[-1].day) <= period.last
+        self.until = self.closes[-1].day if is_unfinished else period.last
 
     def tables(self) -> list[Table]:
         return [self.movements(), self.holders(), self.large_holders(), self.small_spells(), self.performance()]
 
     def movements(self) -> Table:
-        moved = Movement.objects.filter(share_class__fund=self.fund, dated_on__lte=self.period.last)
+        moved = Movement.objects.filter(share_class__fund=self.fund, dated_on__lte=self.until)
         moved = moved.exclude(kind__in=TRANSFERS)
         earlier = moved.filter(dated_on__lt=self.period.first).values_list("share_class").annotate(Sum("shares"))
         during = moved.filter(dated_on__gte=self.period.first).values_list("kind", "share_class")
@@ -69,14 +69,15 @@ class ReportFigures:
     def holders(self) -> Table:
         """An account with two classes is one holder of the whole fund."""
         recorded = self.closes[-1].by_type if self.closes else []
+        labels = {each.value: str(each.label) for each in InvestorType}
         rows: list[Cells] = []
         for code, name in [*((each.code, f"{each.code} {each.name}") for each in self.classes), ("", _("Whole fund"))]:
-            types = [(InvestorType(row[1]).label, row[2], Decimal(row[3])) for row in recorded if row[0] == code]
+            types = [(labels[row[1]], row[2], Decimal(row[3])) for row in recorded if row[0] == code]
             total = sum((shares for _type, _count, shares in types), ZERO)
             if types:
                 types.append((_("All holders"), sum(count for _type, count, _shares in types), total))
             rows += [
-                (name, str(label), count, shares, r2(shares / count), r2(shares * 100 / total))
+                (name, label, count, shares, r2(shares / count), r2(shares * 100 / total))
                 for label, count, shares in types
             ]
         figures = [_("Number of holders"), _("Shares"), _("Shares per holder"), _("Part of the shares (%)")]
@@ -84,7 +85,7 @@ class ReportFigures:
 
     def large_holders(self) -> Table:
         numbers = {number for close in self.closes for number in close.large_holders}
-        moved = Movement.objects.filter(share_class__fund=self.fund, dated_on__lte=self.period.last)
+        moved = Movement.objects.filter(share_class__fund=self.fund, dated_on__lte=self.until)
         total = moved.aggregate(total=Sum("shares"))["total"]
         rows: list[Cells] = []
         for account in Account.objects.filter(number__in=numbers).order_by("number"):
@@ -103,7 +104,7 @@ class ReportFigures:
     def _dealings(self, account: Account) -> tuple[Decimal, Decimal, Decimal]:
         """Transfers count by their net, as those between the account's own distributors move nothing."""
         positions = list(Position.objects.filter(account=account, share_class__fund=self.fund))
-        entries = Entry.objects.filter(position__in=positions, dated_on__lte=self.period.last)
+        entries = Entry.objects.filter(position__in=positions, dated_on__lte=self.until)
         opening = entries.filter(dated_on__lt=self.period.first).aggregate(total=Sum("shares"))["total"] or ZERO
         sums = dict(entries.filter(dated_on__gte=self.period.first).values_list("kind").annotate(Sum("shares")))
         nets = [sum((sums.pop(kind, ZERO) for kind in TRANSFERS), ZERO), *sums.values()]
@@ -127,7 +128,7 @@ class ReportFigures:
         rows: list[Cells] = []
         for each in self.classes:
             for name, first in [*firsts, (_("All that is published"), date.min + ONE_DAY)]:
-                found = performance_of(each.code, first, self.period.last)
+                found = performance_of(each.code, first, self.until)
                 # A span that is longer than the history would only repeat the last row, under a wrong name.
                 if found and (found.first == first or first.year == date.min.year):
                     ratios = (found.growth, found.growth_deviation, found.benchmark, found.benchmark_deviation)

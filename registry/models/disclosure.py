@@ -19,7 +19,9 @@ class FundClose(models.Model):
     day = models.DateField(db_index=True)
     holders = models.PositiveIntegerField()
     shares = figure_field()
-    net_assets = figure_field(null=True, help_text="None while a class with shares has had no verified NAV")
+    net_assets = models.DecimalField(
+        max_digits=26, decimal_places=2, null=True, help_text="None while a class with shares has had no verified NAV"
+    )
     small_days = models.PositiveIntegerField(help_text="The working days in a row, up to this one, that it was small")
     by_type = models.JSONField(help_text="Rows of class (empty for the whole fund), investor type, holders and shares")
     large_holders = models.JSONField(help_text="The shares of each account that has 20% or more")

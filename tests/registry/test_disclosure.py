@@ -97,8 +97,9 @@ def test_a_resumption_is_owed_unless_the_suspension_gave_its_day(office):
 def test_a_suspension_that_is_carried_on_or_has_no_end_does_not_resume(office):
     restrict("006519", "no_purchase", june(10), june(13))
     restrict("006519", "no_purchase", june(16), date.max)
+    restrict("006519", "no_conversion", june(16), date(max(load_calendar().years), 12, 31))
     notices = draft_notices(june(13))
-    assert [(each.kind, "Resumes on" in each.body_en) for each in notices] == [("restriction", False)] * 2
+    assert [(each.kind, "Resumes on" in each.body_en) for each in notices] == [("restriction", False)] * 3
 
 
 def test_a_dividend_and_a_swung_nav_have_their_figures_and_names_stay_text(office):
@@ -191,14 +192,14 @@ def test_past_closes_and_the_report_figures(office):
     assert figures.movements().rows == [
         ["Shares at the start", 3_700_000, 50_000, 0, 3_750_000],
         ["Purchase", 0, 250_000, 0, 250_000],
-        ["Redemption", -600_000, 0, 0, -600_000],
-        ["Shares at the end", 3_100_000, 300_000, 0, 3_400_000],
+        ["Redemption", -300_000, 0, 0, -300_000],
+        ["Shares at the end", 3_400_000, 300_000, 0, 3_700_000],
     ]
     assert figures.holders().rows[-1] == ("Whole fund", "All holders", 5, 3_700_000, 740_000, 100)
     first, second, *_others = figures.large_holders().rows
     assert first[2] == "2025-06-09 – 2025-06-09, 2025-06-11 – 2025-06-11"
-    assert second[2:] == ("2025-06-09 – 2025-06-10", 1_000_000, 0, 300_000, 700_000, Decimal("20.59"))
-    assert figures.performance().rows[0][:5] == ("006519 A", "All that is published", june(9), june(12), 0)
+    assert second[2:] == ("2025-06-09 – 2025-06-10", 1_000_000, 0, 300_000, 700_000, Decimal("18.92"))
+    assert figures.performance().rows[0][:5] == ("006519 A", "All that is published", june(9), june(11), 1)
 
 
 def test_a_small_fund_is_counted_in_a_row(office, monkeypatch):

@@ -12,7 +12,6 @@ from django.views.decorators.http import require_safe
 from core import audit
 from core.roles import READERS, Role
 from core.tables.writer import write_sheets
-from funds.calendar import ONE_DAY
 from funds.deadlines import Period
 from funds.models import Fund
 from funds.operations import load_calendar
@@ -40,11 +39,11 @@ def report_figures(request: HttpRequest, fund: str, period: str) -> HttpResponse
 
 
 def _caveats(figures: ReportFigures) -> list[str]:
-    period, until, first_day = figures.period, figures.recorded_until, the_registrar().first_day
+    period, until, first_day = figures.period, figures.until, the_registrar().first_day
     calendar, caveats = load_calendar(), []
-    if until is None:
+    if not figures.closes:
         caveats.append(_("No released day of this period is on record for this fund."))
-    elif until < calendar.before(period.last + ONE_DAY):
+    elif until < period.last:
         caveats.append(_("These figures are not final: the period is on record up to %(day)s.") % {"day": until})
     if calendar.on_or_after(period.first) < first_day:
         text = _("This register began on %(day)s. Of the time before, it has only the lots that were still held.")
