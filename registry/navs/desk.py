@@ -45,10 +45,10 @@ def backlogs(classes: dict[str, ShareClass]) -> list[Backlog]:
         "to_publish": Count("verified_at"),
     }
     found = [
-        Backlog(classes[row.pop("share_class")], **row)
+        Backlog(classes[code], *row)
         for model in MODELS
-        for row in model.objects.filter(share_class__in=classes, published_at=None)
-        .values("share_class")
+        for code, *row in model.objects.filter(share_class__in=classes, published_at=None)
+        .values_list("share_class")
         .annotate(**sums)
     ]
     return sorted(found, key=lambda backlog: backlog.share_class.code)
