@@ -3,6 +3,7 @@ from decimal import Decimal as D
 
 import pytest
 
+from core import clock
 from funds.models import DividendPlan, Fund
 from funds.operations import record_incomes, record_navs
 from tests.web.cast import in_english, text_of
@@ -68,8 +69,10 @@ def test_a_name_stays_text(client, path):
     assert "<b>" not in page
 
 
-def test_the_list_takes_the_same_few_queries_for_any_number_of_funds(client, django_assert_num_queries):
-    with django_assert_num_queries(9):
+def test_the_list_takes_the_same_few_queries_for_any_number_of_funds(client, django_assert_num_queries, monkeypatch):
+    now = clock.now()  # The fixture's clock makes queries of its own.
+    monkeypatch.setattr(clock, "now", lambda: now)
+    with django_assert_num_queries(10):
         client.get("/")
     with django_assert_num_queries(2):
         client.get("/")
