@@ -308,6 +308,17 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="notice",
+            name="edited_by",
+            field=models.ForeignKey(
+                help_text="Who wrote in it last",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="notice",
             name="fund",
             field=models.ForeignKey(
                 on_delete=django.db.models.deletion.PROTECT, related_name="notices", to="funds.fund"
