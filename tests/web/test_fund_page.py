@@ -133,6 +133,14 @@ def test_only_published_notices_are_listed():
     assert [state for state in Notice.State if f"&lt;{state}&gt;" in in_english().get(PAGE).text] == ["published"]
 
 
+def test_a_correction_is_listed_beside_the_document_that_it_corrects():
+    fields = {"fund_id": "015008", "kind": "prospectus", "state": "published", "published_at": clock.wall_time()}
+    Notice.objects.create(title="Superseded", version=1, **fields)
+    document = Notice.objects.create(title="Whole text", version=2, **fields)
+    Notice.objects.create(title="Erratum", corrects=document, **fields)
+    assert [read(PAGE).count(title) for title in ("Superseded", "Whole text", "Erratum")] == [0, 1, 1]
+
+
 def test_distributors_are_those_that_sell_the_class():
     add_distributor("001", "Some Bank", sells_all=False)
     assert "Some Bank" not in read(PAGE)
@@ -175,3 +183,12 @@ def test_the_calculator_knows_restrictions_and_minimums():
     assert "Enter a figure such as" in read(ask + "lots")
     restrict("daily_limit", limit=D(50))
     assert "at most ¥50.00 a day" in read(ask + "100")
+
+
+def test_a_coming_restriction_shows_only_once_its_notice_is_published():
+    day = clock.today() + timedelta(days=40)
+    coming = Restriction.objects.create(fund_id="015008", kind="no_redemption", starts_on=day, ends_on=day)
+    assert "Redemptions suspended" not in read(PAGE)
+    published = {"state": "published", "published_at": clock.wall_time()}
+    Notice.objects.create(fund_id="015008", kind="restriction", event=f"restriction:{coming.pk}", **published)
+    assert "Redemptions suspended" in read(PAGE)

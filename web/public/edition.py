@@ -11,7 +11,7 @@ from core import clock
 from core.db import fetch
 from funds.calendar import CLOSE, ONE_DAY, Calendar
 from funds.history import History, history_of
-from funds.models import Restriction, ShareClass
+from funds.models import Notice, Restriction, ShareClass
 from funds.operations import load_calendar, terms_on
 from funds.terms import FundTerms
 
@@ -51,7 +51,13 @@ def listings(edition: Edition) -> dict[str, Listing]:
     calendar = load_calendar()
     trade_date = edition.trade_date(calendar)
     terms, dealing_terms = terms_on(edition.today), terms_on(trade_date)
-    restrictions = list(Restriction.objects.filter(ends_on__gte=edition.today).order_by("starts_on", "id"))
+    # One that does not apply yet is inside knowledge until its notice is out.
+    announced = set(Notice.objects.published().filter(kind=Notice.Kind.RESTRICTION).values_list("event", flat=True))
+    restrictions = [
+        each
+        for each in Restriction.objects.filter(ends_on__gte=edition.today).order_by("starts_on", "id")
+        if each.starts_on <= trade_date or f"restriction:{each.pk}" in announced
+    ]
     offered = [each.code for fund in terms.values() for each in fund.classes]
     return {
         each.code: Listing(
