@@ -119,6 +119,7 @@ class Migration(migrations.Migration):
                 ("custodian_figure", models.DecimalField(decimal_places=8, max_digits=14, null=True)),
                 ("nav", models.DecimalField(decimal_places=8, max_digits=14)),
                 ("stated_cumulative", models.DecimalField(decimal_places=8, max_digits=14, null=True)),
+                ("stated_dividend", models.DecimalField(decimal_places=8, max_digits=12, null=True)),
                 ("swing_factor", models.DecimalField(decimal_places=6, max_digits=7, null=True)),
                 ("has_raised_precision", models.BooleanField(db_default=False, default=False)),
             ],
