@@ -192,7 +192,7 @@ def withdraw(approval_id: int, by: User) -> Approval:
     return approval
 
 
-def void(found: QuerySet[Approval], by: User) -> None:
+def void(found: QuerySet[Approval], by: User | None) -> None:
     """Withdraw proposals whose subject has just been changed. One that is being decided is refused as stale."""
     for approval in found.filter(state=Approval.State.WAITING).select_for_update(skip_locked=True):
         _close(approval, change_of(approval), by, Approval.State.WITHDRAWN, "")
@@ -213,7 +213,7 @@ def _for_second_person(approval_id: int, by: User) -> tuple[Approval, Change]:
     return approval, change_of(approval)
 
 
-def _close(approval: Approval, change: Change, by: User, state: Approval.State, note: str) -> Approval:
+def _close(approval: Approval, change: Change, by: User | None, state: Approval.State, note: str) -> Approval:
     approval.state, approval.note = state, note
     approval.closed_by, approval.closed_at = by, clock.wall_time()
     approval.save()
@@ -222,5 +222,5 @@ def _close(approval: Approval, change: Change, by: User, state: Approval.State, 
     return approval
 
 
-def _record(by: User, action: str, approval: Approval, change: Change) -> None:
+def _record(by: User | None, action: str, approval: Approval, change: Change) -> None:
     audit.record(by, action, approval.subject, approval=approval.pk, change=change.title)

@@ -15,6 +15,7 @@ from core.problems import Refused
 from funds.models import DividendPlan, Nav
 from funds.operations import load_calendar, terms_on
 from funds.terms import PAR, FundTerms
+from registry.disclosure.recalls import recall_for_dividend
 from registry.locks import lock_register
 from registry.models import ClassTotal
 from registry.registrar import first_uncleared_day
@@ -164,4 +165,6 @@ def withdraw_dividend(share_class: str, record_on: date) -> None:
     lock_register()
     if record_on < first_uncleared_day():
         raise Refused(_("The record date has been cleared, so the dividend stands."))
-    dividend_of(share_class, record_on).delete()
+    plan = dividend_of(share_class, record_on)
+    recall_for_dividend(plan)
+    plan.delete()

@@ -15,6 +15,7 @@ from funds.models import Fund, Terms
 from funds.operations import follow_latest_terms, load_calendar, store_terms, terms_on
 from funds.terms import FundTerms
 from funds.terms_file import parse_terms
+from registry.disclosure.recalls import recall_for_terms
 from registry.locks import lock_register
 from registry.registrar import first_uncleared_day, next_trade_date
 
@@ -65,6 +66,7 @@ def change_terms(document: Mapping[str, Any], applies_from: date) -> None:
         problems += _offering_problems(new, calendar)
     if problems:
         raise BadInput(problems)
+    recall_for_terms(new.code, applies_from)
     fund = store_terms(document, applies_from=applies_from)
     if new.offering != replaced.offering:
         _follow_offering(fund, new)
@@ -77,6 +79,7 @@ def withdraw_terms(fund: str, applies_from: date) -> None:
     latest = latest_terms(fund)
     if latest.applies_from != applies_from or applies_from < first_uncleared_day():
         raise Refused(_("Only a fund's latest terms can be withdrawn, and only until their first day is cleared."))
+    recall_for_terms(fund, applies_from)
     latest.delete()
     restored = parse_terms(latest_terms(fund).document)
     try:

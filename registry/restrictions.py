@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from core.problems import BadInput, Problem, Refused
 from funds.calendar import ONE_DAY
 from funds.models import Fund, Restriction
+from registry.disclosure.recalls import recall_for_restriction
 from registry.locks import lock_register
 from registry.registrar import first_uncleared_day
 from registry.submissions import figure_fault
@@ -60,6 +61,7 @@ def lift_restriction(restriction_id: int, lifted_on: date) -> None:
     if lifted_on > restriction.ends_on:
         cause = _("It ends on %(day)s as it is.") % {"day": restriction.ends_on}
         raise BadInput([Problem(cause, field="lifted_on")])
+    recall_for_restriction(restriction)
     if lifted_on <= restriction.starts_on:
         restriction.delete()
     else:

@@ -7,6 +7,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from core.models import User
 from funds.models.funds import Fund
 
 REVIEWED = "({0}.fund_id, {0}.kind, {0}.title, {0}.body, {0}.title_en, {0}.body_en, {0}.publish_at, {0}.corrects_id)"
@@ -70,6 +71,7 @@ class Notice(models.Model):
     event = models.CharField(blank=True, help_text="The key of the event or duty that it answers")
     state = models.CharField(choices=State.choices, default=State.DRAFT)
     revision = models.PositiveIntegerField(default=1, help_text="Goes up at each edit and each return to draft")
+    edited_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", help_text="Who wrote in it last")
     reviews_owed = models.PositiveSmallIntegerField(default=0)
     publish_at = models.DateTimeField(null=True, help_text="The set time. Without one, as soon as it is approved")
     published_at = models.DateTimeField(null=True)

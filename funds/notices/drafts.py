@@ -45,7 +45,7 @@ def draft_notice(
     code = fund if isinstance(fund, str) else fund.code
     if corrects and not Notice.objects.published().filter(pk=corrects.pk, fund=code, kind=kind).exists():
         raise BadInput([Problem(_("A correction is of a published notice, and has its fund and kind."))])
-    fields = {"fund_id": code, "kind": Notice.Kind(kind), "corrects": corrects}
+    fields = {"fund_id": code, "kind": Notice.Kind(kind), "corrects": corrects, "edited_by": by}
     fields |= wording(title, body, title_en, body_en)
     if event:
         notice, is_new = Notice.objects.get_or_create(event=event, defaults=fields)

@@ -44,6 +44,7 @@ def edit_notice(
     back_to_draft(notice, by)
     for name, value in fields.items():
         setattr(notice, name, value)
+    notice.edited_by = by
     notice.save()
     notice.attachments.filter(pk__in=remove).delete()
     _attach(notice, files)

@@ -16,10 +16,10 @@ def release(notice: Notice, now: datetime) -> None:
         notice.state = Notice.State.SCHEDULED
     else:
         notice.state, notice.published_at = Notice.State.PUBLISHED, now
-        if notice.kind in Notice.LEGAL:
+        if notice.kind in Notice.LEGAL and not notice.corrects_id:
             # The fund's lock keeps two documents from taking one number.
             fund = Fund.objects.select_for_update(no_key=True).get(pk=notice.fund_id)
-            notice.version = fund.notices.published().filter(kind=notice.kind).count() + 1
+            notice.version = fund.notices.published().filter(kind=notice.kind, corrects=None).count() + 1
         audit.record(None, gettext_noop("Published a notice"), subject_of(notice))
     notice.save()
 

@@ -31,7 +31,9 @@ class ReviewNotice(Change):
         return subject_of(self._notice())
 
     def may_approve(self, user: User) -> bool:
-        """Someone with both roles can't give both of a report's reviews."""
+        """Not its last editor, whoever sent it. Someone with both roles can't give both of a report's reviews."""
+        if Notice.objects.filter(pk=self.notice_id, revision=self.revision, edited_by=user).exists():
+            return False
         others = reviews_of(self.notice_id).filter(change__revision=self.revision).exclude(kind=self.kind)
         return super().may_approve(user) and not others.filter(state=Approval.State.APPROVED, closed_by=user).exists()
 
@@ -98,7 +100,7 @@ def locked(notice_id: int, revision: int) -> Notice:
     return notice
 
 
-def back_to_draft(notice: Notice, by: User) -> None:
+def back_to_draft(notice: Notice, by: User | None) -> None:
     """Start a locked notice's next revision. No review given so far counts for it."""
     notice.state, notice.reviews_owed = Notice.State.DRAFT, 0
     notice.revision += 1
@@ -125,6 +127,17 @@ def send_for_review(notice_id: int, revision: int, by: User, publish_at: datetim
 @transaction.atomic
 def recall(notice_id: int, revision: int, by: User) -> None:
     """Take a notice out of review, or off the schedule."""
-    notice = locked(notice_id, revision)
+    _take_back(locked(notice_id, revision), by)
+
+
+@transaction.atomic
+def recall_all(notices: QuerySet[Notice]) -> None:
+    """Stop those that are on their way to the public, because the facts that they give have changed."""
+    on_their_way = notices.filter(state__in=[Notice.State.IN_REVIEW, Notice.State.SCHEDULED])
+    for notice in on_their_way.select_for_update().order_by("id"):
+        _take_back(notice, None)
+
+
+def _take_back(notice: Notice, by: User | None) -> None:
     back_to_draft(notice, by)
     audit.record(by, gettext_noop("Took a notice back to draft"), subject_of(notice))

@@ -1,1 +1,1 @@
-"""What must be disclosed, and by when. It all comes from reading what is stored: no run or change calls up here."""
+"""What must be disclosed, and by when. It all comes from reading what is stored: changes call only `recalls`."""

@@ -99,9 +99,9 @@ class Board:
         return State.LATE if due_on < self.scope.today else State.SOON if due_on <= self.soon else State.AHEAD
 
     def _figures(self) -> Iterator[Duty]:
-        """Of the classes that have had shares by each day."""
+        """Of the classes that have had shares by each day. One that is owed stays, however old it is."""
         scope = self.scope
-        first = max(scope.first_day, scope.today - NAVS_LOOKED_BACK)
+        first, recent = scope.first_day, scope.today - NAVS_LOOKED_BACK
         published = {
             figure
             for model in (Nav, DailyIncome)
@@ -114,6 +114,9 @@ class Board:
             opens_on = min(terms.purchases_from, terms.redemptions_from)
             for day in days_from(max(first, terms.effective), scope.today):
                 codes = [each.code for each in terms.classes if since.get(each.code, date.max) <= day]
+                is_done = all((code, day) in published for code in codes)
+                if is_done and day < recent:
+                    continue
                 if terms.is_money_market and day >= opens_on:
                     due_on = deadlines.income_due(day, scope.calendar)
                 elif deadlines.owes_nav(day, opens_on, scope.calendar):
@@ -122,7 +125,6 @@ class Board:
                     continue
                 if codes:
                     what = gettext("Income and 7-day yield") if terms.is_money_market else gettext("NAV")
-                    is_done = all((code, day) in published for code in codes)
                     yield Duty(Group.NAV, fund, what, day, due_on, self._state(due_on, is_done))
 
     def _reports(self) -> Iterator[Duty]:

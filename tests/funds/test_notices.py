@@ -208,3 +208,15 @@ def test_a_correction_is_of_a_published_notice_of_its_fund_and_kind(desk):
     for old, more in ((desk.draft(), {}), (published, {"fund": "006519"}), (published, {"kind": "annual"})):
         with pytest.raises(Refused, match="A correction is of"):
             desk.draft(corrects=old, **more)
+
+
+@pytest.mark.parametrize("is_edited", [False, True])
+def test_its_last_editor_cannot_approve_what_a_colleague_sent(desk, is_edited):
+    notice, author = desk.draft(), desk.publisher
+    if is_edited:
+        edit(notice, author := person("publisher"), body="改")
+    [review] = send_for_review(notice.pk, notice.revision + is_edited, person("publisher"))
+    with pytest.raises(Refused, match="not yours"):
+        approve(review.pk, author)
+    approve(review.pk, desk.reviewer)
+    assert state_of(notice) == "published"

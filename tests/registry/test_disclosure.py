@@ -1,11 +1,15 @@
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 import pytest
 
 from core import clock
+from core.approvals import approve
+from core.models import Approval
 from funds.deadlines import Period
 from funds.models import DividendPlan, Fund, Nav, Notice
+from funds.notices.publishing import publish_due
+from funds.notices.review import send_for_review
 from funds.operations import load_calendar, terms_on
 from funds.terms_text import document_of
 from registry.clearing import decide, post_run, release_run, run_trial
@@ -13,11 +17,13 @@ from registry.disclosure import alerts, closes
 from registry.disclosure.board import Board
 from registry.disclosure.drafts import draft_notices, keep_disclosing
 from registry.disclosure.figures import ReportFigures
-from registry.fund_terms import change_terms, set_up_fund
+from registry.dividend_plans import withdraw_dividend
+from registry.fund_terms import change_terms, set_up_fund, withdraw_terms
 from registry.models import FundClose
 from registry.offerings import decide_launch, record_interest
 from registry.restrictions import lift_restriction, restrict
 from tests.office import FIRST_DAY, Office
+from tests.web.cast import person, signed_in_as
 
 pytestmark = pytest.mark.usefixtures("english")
 
@@ -217,3 +223,38 @@ def test_a_small_fund_is_counted_in_a_row(office, monkeypatch):
     assert next_close(59)[1:] == (june(26), date(2025, 12, 12))
     assert next_close(60)[1:] == (june(26), date(2025, 12, 12))
     assert next_close(61, nav="20.0000") is None
+
+
+def test_a_late_nav_stays_on_the_board_and_a_published_one_leaves_it(office):
+    office.clear()
+    states = {duty.about: duty.state for duty in duties(date(2025, 8, 1), "nav")}
+    assert (states.get(june(9)), states.get(june(10))) == (None, "late")
+
+
+@pytest.mark.parametrize("state", ["in_review", "scheduled"])
+@pytest.mark.parametrize("how", ["dividend", "removed", "shortened", "replaced", "withdrawn"])
+def test_the_notice_of_a_withdrawn_event_goes_back_to_draft(office, how, state):
+    terms, reviewer, later = document_of(terms_on(FIRST_DAY)["013799"]), person("reviewer"), clock.now() + timedelta(1)
+    DividendPlan.objects.create(share_class_id="006519", record_on=june(12), base_on=FIRST_DAY, per_10_shares=1)
+    suspension = restrict("006519", "no_purchase", june(10), june(13))
+    change_terms({**terms, "management_fee": "0.2%"}, june(16))
+    change_terms({**terms, "management_fee": "0.1%"}, june(23))
+    for notice in draft_notices(FIRST_DAY):
+        [review] = send_for_review(notice.pk, notice.revision, person("publisher"), later)
+        if state == "scheduled":
+            approve(review.pk, reviewer)
+    change, kinds = {
+        "dividend": (lambda: withdraw_dividend("006519", june(12)), ["dividend"]),
+        "removed": (lambda: lift_restriction(suspension.pk, june(10)), ["restriction", "resumption"]),
+        "shortened": (lambda: lift_restriction(suspension.pk, june(12)), ["restriction", "resumption"]),
+        "replaced": (lambda: change_terms({**terms, "management_fee": "0.15%"}, june(23)), ["fee_change"]),
+        "withdrawn": (lambda: withdraw_terms("013799", june(23)), ["fee_change"]),
+    }[how]
+    change()
+    publish_due(later)
+    assert sorted(Notice.objects.filter(state="draft").values_list("kind", flat=True)) == kinds
+    assert Notice.objects.filter(state="published" if state == "scheduled" else state).count() == 5 - len(kinds)
+    voided = Approval.objects.filter(state="withdrawn")
+    assert len(voided) == (len(kinds) if state == "in_review" else 0)
+    for review in voided:
+        assert signed_in_as(reviewer).get(f"/console/approvals/{review.pk}/").status_code == 200

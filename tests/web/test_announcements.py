@@ -101,6 +101,13 @@ def test_a_legal_document_keeps_its_versions(desk):
     assert "There is a later version" not in text_of(latest) and page_of(first) in latest.text
 
 
+def test_a_correction_is_no_version_of_a_document(desk):
+    first = desk.notice(kind="prospectus")
+    correction = desk.notice(kind="prospectus", corrects=first)
+    assert "There is a later version" not in text_of(in_english().get(page_of(first)))
+    assert [each.version for each in (first, correction, desk.notice(kind="prospectus"))] == [1, None, 2]
+
+
 def test_the_demo_says_that_its_notices_are_simulated(desk, settings):
     settings.DEMO, now = True, datetime(2025, 6, 18, 10, tzinfo=clock.BEIJING)
     for user in (desk.publisher, desk.reviewer, desk.custodian):

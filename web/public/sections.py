@@ -83,8 +83,8 @@ def fund_page(edition: Edition, code: str) -> str:
         "performance": performance_table(edition, code, date.max),
         "form": CalculatorForm(),
         "dividends": list(paid.order_by("-record_on")),
-        "documents": [found for kind in Notice.LEGAL if (found := notices.filter(kind=kind).first())],
-        "notices": list(notices.exclude(kind__in=Notice.LEGAL)[:RECENT_NOTICES]),
+        "documents": [found for kind in Notice.LEGAL if (found := notices.filter(kind=kind, corrects=None).first())],
+        "notices": list(notices.exclude(kind__in=Notice.LEGAL, corrects=None)[:RECENT_NOTICES]),
         "distributors": _distributors(code, class_terms.min_first_purchase),
     }
     return render_to_string("public/fund_sections.html", context)
