@@ -20,7 +20,7 @@ WEEK = 7
 # Until dealing opens a NAV is published weekly, so a fund's first may come some days after it takes effect.
 FIRST_NAV_WITHIN = timedelta(days=14)
 
-NavRow = tuple[date, Decimal, Decimal | None]
+NavRow = tuple[date, Decimal, Decimal | None, Decimal | None]
 Dividend = tuple[date, Decimal]
 
 
@@ -58,10 +58,10 @@ class History:
         return bisect_right(self.days, day, key=lambda each: each.day)
 
     def seven_day_yield(self, day: date) -> Decimal | None:
-        """A week with a day missing has no yield."""
+        """A week with a day missing has no yield. Only a fund's own first days make a short week."""
         end = self.count_until(day)
         week = self.days[max(end - WEEK, 0) : end]
-        if not week or (day - week[0].day).days != len(week) - 1:
+        if not week or (day - week[0].day).days != len(week) - 1 or (len(week) < WEEK and not self.is_whole):
             return None
         return _yield(tuple(each.value for each in week))
 
@@ -87,12 +87,12 @@ def latest_histories(classes: dict[str, FundTerms], count: int | None) -> dict[s
     for plan in DividendPlan.objects.filter(share_class__in=classes).order_by("record_on"):
         dividends[plan.share_class_id].append((plan.record_on, plan.per_10_shares / 10))
     at_par = [code for code, terms in classes.items() if terms.is_money_market]
-    incomes = _published("funds_dailyincome", "per_10k", "NULL", at_par, count)
-    navs = _published("funds_nav", "nav", "stated_cumulative", classes.keys() - at_par, count)
+    incomes = _published("funds_dailyincome", "per_10k", "NULL, NULL", at_par, count)
+    navs = _published("funds_nav", "nav", "stated_cumulative, stated_dividend", classes.keys() - at_par, count)
     histories = {}
     for code, terms in classes.items():
         if terms.is_money_market:
-            days = [PublishedDay(day, rate, day - ONE_DAY, rate / 10_000) for day, rate, _none in incomes[code]]
+            days = [PublishedDay(day, rate, day - ONE_DAY, rate / 10_000) for day, rate, *_none in incomes[code]]
         else:
             days = list(nav_days(navs[code], dividends[code], terms.effective))
         histories[code] = History(days, terms.effective, terms.is_money_market)
@@ -100,17 +100,20 @@ def latest_histories(classes: dict[str, FundTerms], count: int | None) -> dict[s
 
 
 def nav_days(navs: Sequence[NavRow], dividends: Sequence[Dividend], effective: date) -> Iterator[PublishedDay]:
-    """From (day, NAV, stated cumulative NAV) and (ex-date, dividend per share), both oldest first."""
+    """From (day, NAV, stated cumulative NAV, stated dividend) and the plans' (ex-date, dividend), both oldest first."""
     starts_at_par = navs and effective < navs[0][0] <= effective + FIRST_NAV_WITHIN
     previous, previous_nav = effective if starts_at_par else None, PAR
     coming, paid = list(reversed(dividends)), Decimal(0)
-    for day, nav, stated_cumulative in navs:
+    for day, nav, stated_cumulative, stated_dividend in navs:
         dividend = Decimal(0)
         while coming and coming[-1][0] <= day:
             ex_date, per_share = coming.pop()
             paid += per_share
             if previous or ex_date == day:
                 dividend += per_share
+        if stated_dividend and not dividend:
+            dividend = stated_dividend
+            paid += stated_dividend
         # A stated figure knows of dividends from before the register's own records.
         if stated_cumulative is not None:
             paid = stated_cumulative - nav
@@ -144,6 +147,6 @@ def _published(table: str, figure: str, more: str, codes: Iterable[str], count: 
                   WHERE share_class_id = code AND published_at IS NOT NULL AND {figure} IS NOT NULL
                   ORDER BY day DESC LIMIT %s) AS latest
               ORDER BY day"""
-    for code, day, value, other in fetch(sql, [list(found), count]) if found else ():
-        found[code].append((day, value, other))
+    for code, day, value, cumulative, dividend in fetch(sql, [list(found), count]) if found else ():
+        found[code].append((day, value, cumulative, dividend))
     return found

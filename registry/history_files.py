@@ -131,7 +131,7 @@ def _stored(content: Content, codes: list[str]) -> Stored:
 
 
 def _enter_figures(records: list[Record], by: User) -> int:
-    rows = (HistoryRow(each.owner, each.day, each.value, each.cumulative, each.line) for each in records)
+    rows = (HistoryRow(each.owner, each.day, each.value, each.cumulative, each.dividend, each.line) for each in records)
     try:
         return enter_history(rows, by).stored
     except BadInput as refusal:

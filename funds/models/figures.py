@@ -30,6 +30,8 @@ class Nav(DailyFigure):
 
     nav = nav_field()
     stated_cumulative = models.DecimalField(max_digits=14, decimal_places=8, null=True)
+    # Per share, on its ex-date, as an imported history gives it. It pays nobody, and a plan for the day overrules it.
+    stated_dividend = models.DecimalField(max_digits=12, decimal_places=8, null=True)
     swing_factor = models.DecimalField(max_digits=7, decimal_places=6, null=True)
     has_raised_precision = models.BooleanField(default=False, db_default=False)
 

@@ -47,10 +47,11 @@ class OverrideCustodian(FigureChange):
         figure = self.figure()
         theirs = _written(figure.row.custodian_figure if figure.row else None)
         before = gettext_noop("Disputed") if figure.is_disputed else ""
+        after = gettext_noop("Published") if figure.has_come else gettext_noop("Verified")
         return [
             *self.lines(figure),
             Line(gettext_noop("Custodian’s figure"), theirs, theirs),
-            Line(gettext_noop("State of the figure"), before, gettext_noop("Published"), in_words=True),
+            Line(gettext_noop("State of the figure"), before, after, in_words=True),
         ]
 
     def apply(self) -> None:
@@ -58,7 +59,8 @@ class OverrideCustodian(FigureChange):
         figure = self.figure()
         if figure.row is None or not figure.is_disputed:
             raise Refused(_("The custodian has no open dispute about %(code)s for %(day)s.") % figure.names)
-        figure.row.verified_at = figure.row.published_at = clock.wall_time()
+        figure.row.verified_at = clock.wall_time()
+        figure.row.published_at = figure.row.verified_at if figure.has_come else None
         figure.row.save(update_fields=["verified_at", "published_at"])
         nudge()
 

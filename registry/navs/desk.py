@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from django.db.models import Count, Max, Min, Q, QuerySet
 
+from core import clock
 from core.models import User
 from core.roles import READERS, Role
 from funds.models import ShareClass
@@ -42,7 +43,7 @@ def backlogs(classes: dict[str, ShareClass]) -> list[Backlog]:
         "last": Max("day"),
         "to_verify": Count("pk", filter=AWAITS_CUSTODIAN),
         "disputed": Count("pk", filter=DISPUTED),
-        "to_publish": Count("verified_at"),
+        "to_publish": Count("verified_at", filter=Q(day__lte=clock.today())),
     }
     found = [
         Backlog(classes[code], *row)

@@ -16,6 +16,7 @@ from core.problems import BadInput, Problem, Refused
 from core.roles import Role
 from core.tables import Unreadable
 from funds.calendar import ONE_DAY
+from funds.files.cells import DIVIDEND
 from funds.models import DailyIncome, Nav, ShareClass
 from funds.operations import load_calendar
 from registry.clearing import nudge
@@ -36,6 +37,7 @@ class HistoryRow(NamedTuple):
     day: date
     value: Decimal
     cumulative: Decimal | None = None
+    dividend: Decimal | None = None
     line: int | None = None
 
 
@@ -48,6 +50,7 @@ class _Entry(NamedTuple):
     figure: Figure
     value: Decimal
     cumulative: Decimal | None = None
+    dividend: Decimal | None = None
     swing_factor: Decimal | None = None
     has_raised_precision: bool = False
 
@@ -71,7 +74,7 @@ class _Entry(NamedTuple):
         if self.figure.is_income:
             return DailyIncome(per_10k=self.value, **place)
         marks = {"swing_factor": self.swing_factor, "has_raised_precision": self.has_raised_precision}
-        return Nav(nav=self.value, stated_cumulative=self.cumulative, **marks, **place)
+        return Nav(nav=self.value, stated_cumulative=self.cumulative, stated_dividend=self.dividend, **marks, **place)
 
     def record(self, by: User, **more: object) -> None:
         figure = self.figure
@@ -131,7 +134,7 @@ def enter_nav(
         raise Refused(_("A swing factor is at most %(limit)s either way.") % {"limit": f"{LARGEST_SWING:.0%}"})
     if has_raised_precision and int(nav.as_tuple().exponent) >= -4:
         raise Refused(_("A NAV of raised precision is written with five to eight decimals."))
-    entry = _Entry(figure, nav, None, swing_factor, has_raised_precision)
+    entry = _Entry(figure, nav, swing_factor=swing_factor, has_raised_precision=has_raised_precision)
     if cause := entry.why_not(finality):
         raise Refused(cause)
     swung = (nav * (1 + (swing_factor or 0))).quantize(nav if has_raised_precision else FOUR_PLACES, ROUND_HALF_UP)
@@ -176,7 +179,7 @@ def enter_history(
             cause = _("The register has no such class.")
         elif place not in earlier:
             earlier[place] = row.value
-            entry = _Entry(Figure(classes[row.share_class], row.day, stored.get(place)), row.value, row.cumulative)
+            entry = _entry_of(row, Figure(classes[row.share_class], row.day, stored.get(place)))
             if not _is_repeat(entry):
                 entries.append(entry)
                 cause = _why_unreadable(entry) or entry.why_not(finality)
@@ -191,14 +194,25 @@ def enter_history(
     return Entered(len(entries), len(given) - len(entries))
 
 
+def _entry_of(row: HistoryRow, figure: Figure) -> _Entry:
+    """A row that repeats a NAV keeps what was stated with it before, where it states nothing itself."""
+    cumulative, dividend = figure.stated if row.value == figure.value else (None, None)
+    return _Entry(
+        figure,
+        row.value,
+        cumulative if row.cumulative is None else row.cumulative,
+        dividend if row.dividend is None else row.dividend or None,
+    )
+
+
 def _is_repeat(entry: _Entry) -> bool:
-    """While a plain NAV waits for the custodian, the cumulative NAV stated with it can be corrected too."""
+    """While a plain NAV waits for the custodian, what is stated with it can be corrected too."""
     row = entry.figure.row
     if entry.value != entry.figure.value:
         return False
     if not isinstance(row, Nav) or row.verified_at or row.swing_factor or row.has_raised_precision:
         return True
-    return entry.cumulative in (None, row.stated_cumulative) or entry.figure.is_disputed
+    return (entry.cumulative, entry.dividend) == entry.figure.stated or entry.figure.is_disputed
 
 
 def _why_unreadable(entry: _Entry) -> str | None:
@@ -206,6 +220,8 @@ def _why_unreadable(entry: _Entry) -> str | None:
         entry.figure.read(f"{entry.value:f}")
         if entry.cumulative is not None:
             NAV.parse(f"{entry.cumulative:f}")
+        if entry.dividend is not None:
+            DIVIDEND.parse(f"{entry.dividend:f}")
     except Unreadable as unreadable:
         return str(unreadable)
     return None
@@ -233,7 +249,14 @@ def _store(entries: Sequence[_Entry], by: User) -> None:
         batch_size=5000,
         update_conflicts=True,
         unique_fields=["share_class", "day"],
-        update_fields=["nav", "stated_cumulative", "swing_factor", "has_raised_precision", *STARTS_AFRESH],
+        update_fields=[
+            "nav",
+            "stated_cumulative",
+            "stated_dividend",
+            "swing_factor",
+            "has_raised_precision",
+            *STARTS_AFRESH,
+        ],
     )
     DailyIncome.objects.bulk_create(
         (row for row in rows if isinstance(row, DailyIncome)),

@@ -9,6 +9,7 @@ from unicodedata import normalize
 from django.db.models import OuterRef, Subquery
 from django.utils.translation import gettext as _
 
+from core import clock
 from core.models import User
 from core.problems import Refused
 from core.roles import Role
@@ -74,6 +75,16 @@ class Figure:
     @property
     def published_at(self) -> datetime | None:
         return self.row.published_at if self.row else None
+
+    @property
+    def stated(self) -> tuple[Decimal | None, Decimal | None]:
+        """The cumulative NAV and the dividend per share that a file gave with a NAV."""
+        return (self.row.stated_cumulative, self.row.stated_dividend) if isinstance(self.row, Nav) else (None, None)
+
+    @property
+    def has_come(self) -> bool:
+        """The income of closed days is entered and verified ahead, but is not published before its day."""
+        return self.day <= clock.today()
 
     @property
     def is_disputed(self) -> bool:

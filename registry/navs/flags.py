@@ -41,6 +41,7 @@ class _Point(NamedTuple):
     day: date
     value: Decimal | None
     cumulative: Decimal | None
+    dividend: Decimal | None
 
 
 def examine(figures: Sequence[Figure], calendar: Calendar) -> dict[str, Finding]:
@@ -66,8 +67,11 @@ def _with_previous(figures: Sequence[Figure]) -> dict[tuple[str, date], tuple[_P
         codes, first = {figure.share_class.code for figure in group}, min(figure.day for figure in group)
         earlier = model.objects.filter(share_class=OuterRef("pk"), day__lt=first).order_by("-day").values("pk")[:1]
         leading = ShareClass.objects.filter(code__in=codes).annotate(row=Subquery(earlier)).values("row")
-        stated = F("stated_cumulative") if model is Nav else Value(None, DecimalField())
-        rows = model.objects.values_list("share_class", "day", "nav" if model is Nav else "per_10k", stated)
+        stated = [
+            F(name) if model is Nav else Value(None, DecimalField())
+            for name in ("stated_cumulative", "stated_dividend")
+        ]
+        rows = model.objects.values_list("share_class", "day", "nav" if model is Nav else "per_10k", *stated)
         within = rows.filter(share_class__in=codes, day__range=(first, max(figure.day for figure in group)))
         last: dict[str, _Point] = {}
         for code, *point in within.union(rows.filter(pk__in=leading), all=True).order_by("day"):
@@ -80,8 +84,12 @@ def _with_previous(figures: Sequence[Figure]) -> dict[tuple[str, date], tuple[_P
 def _finding(
     figure: Figure, this: _Point, previous: _Point | None, dividends: Sequence[DividendPlan], calendar: Calendar
 ) -> Finding:
-    def paid(after: date) -> Decimal:
+    def planned(after: date) -> Decimal:
         return sum((plan.per_10_shares / 10 for plan in dividends if after < plan.record_on <= this.day), Decimal(0))
+
+    def paid(after: date) -> Decimal:
+        is_planned = planned(previous.day if previous else this.day - ONE_DAY)
+        return planned(after) + (this.dividend if this.dividend and not is_planned else 0)
 
     flags, growth = [], None
     if previous and previous.value is not None and this.value is not None:

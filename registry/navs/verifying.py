@@ -105,7 +105,9 @@ class Batch:
     @property
     def digest(self) -> str:
         """A page carries it, so that a figure which was changed or added since is not taken along unseen."""
-        lines = (f"{each.key} {each.value} {getattr(each.row, 'swing_factor', None)}" for each in self.figures)
+        lines = (
+            f"{each.key} {each.value} {getattr(each.row, 'swing_factor', None)} {each.stated}" for each in self.figures
+        )
         return sha256("\n".join(lines).encode()).hexdigest()
 
 
@@ -124,7 +126,8 @@ class Waiting:
         return Batch([each for each in open_to if not each.verified_at and not each.is_disputed])
 
     def to_publish(self, user: User) -> Batch:
-        return Batch([each for each in self.figures if each.verified_at] if user.has_role(Role.PUBLISHER) else [])
+        ready = [each for each in self.figures if each.verified_at and each.has_come]
+        return Batch(ready if user.has_role(Role.PUBLISHER) else [])
 
 
 @transaction.atomic

@@ -9,7 +9,7 @@ import pytest
 
 from core.money import r2
 from core.problems import BadInput
-from funds.history import History, history_of, nav_days
+from funds.history import History, PublishedDay, history_of, nav_days
 from funds.models import DividendPlan, IndexLevel, Nav
 from funds.operations import record_incomes, record_navs, seed_calendar, store_terms
 from funds.performance import by_year, measure, overall, performance_of, trailing, year_to_date
@@ -27,7 +27,7 @@ def terms(code="015008", **more):
 
 
 def history(navs, dividends=(), effective=LONG_AGO):
-    rows = [(date.fromisoformat(day), D(nav), None) for day, nav in navs.items()]
+    rows = [(date.fromisoformat(day), D(nav), None, None) for day, nav in navs.items()]
     return History(
         list(nav_days(rows, [(date.fromisoformat(day), D(each)) for day, each in dividends], effective)),
         effective,
@@ -70,8 +70,21 @@ def test_a_dividend_on_a_day_without_a_nav_counts_with_the_next():
 
 
 def test_a_stated_cumulative_nav_carries_on():
-    days = nav_days([(THU, D("1.1"), D("1.4")), (FRI, D("1.0"), None)], [(FRI, D("0.1"))], LONG_AGO)
+    days = nav_days([(THU, D("1.1"), D("1.4"), None), (FRI, D("1.0"), None, None)], [(FRI, D("0.1"))], LONG_AGO)
     assert [each.cumulative for each in days] == [D("1.4"), D("1.4")]
+
+
+@pytest.mark.parametrize(("plans", "paid"), [([], "0.1"), ([(FRI, D("0.2"))], "0.2")])
+def test_a_stated_dividend_counts_unless_the_day_has_a_plan(plans, paid):
+    _, day = nav_days([(THU, D(1), None, None), (FRI, D("0.9"), None, D("0.1"))], plans, LONG_AGO)
+    assert (day.dividend, day.growth, day.cumulative) == (D(paid), D(paid) - D("0.1"), D("0.9") + D(paid))
+
+
+@pytest.mark.parametrize(("effective", "without"), [(LONG_AGO, 6), (THU, 0)])
+def test_only_a_new_fund_has_a_yield_for_a_short_week(effective, without):
+    days = [PublishedDay(THU + timedelta(n), D("0.5"), THU + timedelta(n - 1), None) for n in range(8)]
+    yields = [History(days, effective, True).seven_day_yield(each.day) for each in days]
+    assert [each is None for each in yields] == [True] * without + [False] * (8 - without)
 
 
 def test_a_new_fund_grows_from_par():

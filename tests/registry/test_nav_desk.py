@@ -245,3 +245,25 @@ def test_a_cumulative_nav_is_flagged_where_it_goes_astray(desk):
     assert desk.flags() == {"0305": ["cumulative"], "0307": ["cumulative"]}
     assert desk.enter(("2025-03-05", "1", "1.005")) == (1, 0)
     assert desk.flags() == {"0307": ["cumulative"]}
+
+
+@pytest.mark.parametrize("stated", [("1.3", "0.1"), ("1.2", "0.2")])
+def test_what_is_stated_with_a_nav_is_part_of_what_was_seen(desk, stated):
+    desk.enter(("2025-03-03", "1.1", "1.2", "0.1"))
+    seen = Waiting(desk.share_class).to_verify(desk.custodian).digest
+    assert desk.enter(("2025-03-03", "1.1", "1.2")) == (0, 1)
+    assert desk.enter(("2025-03-03", "1.1", *stated)) == (1, 0)
+    with pytest.raises(Refused, match="changed since you saw them"):
+        verify_range(desk.share_class, None, None, seen, desk.custodian)
+
+
+def test_income_is_not_published_before_its_day_even_by_an_override(desk, monkeypatch):
+    desk.share_class, sunday = ShareClass.objects.get(pk=INCOME), date(2025, 6, 15)
+    desk.custodian.custodian = desk.share_class.fund.custodian
+    desk.enter(*((f"2025-06-{day}", "0.5") for day in (13, 14, 15)), code=INCOME)
+    key_blind({(desk.share_class, sunday): "0.6"}, desk.custodian)
+    approve(propose(OverrideCustodian(INCOME, sunday), desk.publisher, "The accrual").pk, desk.reviewer)
+    assert (desk.verify(), desk.publish()) == (2, 1)
+    assert DailyIncome.objects.exclude(published_at=None).get().day == NOW.date()
+    monkeypatch.setattr(clock, "now", lambda: NOW.replace(day=15))
+    assert desk.publish() == 2

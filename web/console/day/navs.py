@@ -102,7 +102,7 @@ def _page(request: HttpRequest, day: Standing, form: FiguresForm) -> HttpRespons
         "rows": rows,
         "may_save": any(row["field"] is not None for row in rows),
         "may_publish": user.has_role(Role.PUBLISHER)
-        and any(each.verified_at and not each.published_at for each in figures),
+        and any(each.verified_at and each.has_come and not each.published_at for each in figures),
         "may_verify": any(row["seen"] for row in rows),
     }
     return render(request, "console/day/navs.html", context)

@@ -94,13 +94,16 @@ def _act(request: HttpRequest, code: str, operation: Operation, done: str) -> Ht
 def _export(
     request: HttpRequest, share_class: ShareClass, figures: Sequence[Figure], findings: Mapping[str, Finding]
 ) -> HttpResponseBase:
-    columns = [_("Class code"), _("Date"), _("NAV") if model_of(share_class) is Nav else _("Income per 10,000 shares")]
+    is_nav = model_of(share_class) is Nav
+    columns = [_("Class code"), _("Date")]
+    columns += [_("NAV"), _("Cumulative NAV"), _("Dividend per share")] if is_nav else [_("Income per 10,000 shares")]
     columns += [_("Custodian’s figure"), _("Entered by"), _("State of the figure"), _("Flags")]
     rows = [
         (
             share_class.code,
             each.day,
             each.value,
+            *(each.stated if is_nav else ()),
             row.custodian_figure,
             row.entered_by.username if row.entered_by else None,
             _("Verified") if each.verified_at else _("Disputed") if each.is_disputed else _("Awaiting the custodian"),

@@ -5,7 +5,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from core import clock
 from core.models import AuditEvent
+from funds.history import history_of
 from funds.models import DailyIncome, IndexLevel, Nav, Terms
 from tests.web.cast import signed_in, text_of
 
@@ -43,6 +45,17 @@ def test_the_preview_counts_and_stores_nothing_and_taking_enters_unverified_navs
     assert "nothing new" in text_of(publisher.get(upload(publisher, NAVS)))
     changed = publisher.get(upload(publisher, NAVS.replace("1.0501", "1.0500")))
     assert "replace a different figure in the register: 1" in text_of(changed)
+
+
+def test_an_imported_dividend_is_shown_at_the_desk_and_counts_in_growth(publisher):
+    rows = "015009,2025-06-05,1.3251,1.3251,\n015009,2025-06-06,1.2618,1.3211,每份派现金0.0593元\n"
+    publisher.post(upload(publisher, "基金代码,净值日期,单位净值,累计净值,分红送配\n" + rows))
+    desk = publisher.get(reverse("console:nav-class", args=["015009"]))
+    assert "1.2618 1.3211 0.0593" in text_of(desk)
+    assert not any(finding.flags for _, finding in desk.context["rows"])
+    Nav.objects.update(verified_at=clock.wall_time(), published_at=clock.wall_time())
+    day = history_of("015009").days[-1]
+    assert (day.dividend, round(day.growth, 4)) == (Decimal("0.0593"), Decimal("-0.0030"))
 
 
 def test_it_asks_for_the_columns_and_then_the_class(publisher):
