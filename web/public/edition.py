@@ -4,6 +4,8 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
+from django.db.models import CharField, Exists, OuterRef, Q, Value
+from django.db.models.functions import Cast, Concat
 from django.http import Http404
 from django.utils.translation import get_language
 
@@ -52,12 +54,9 @@ def listings(edition: Edition) -> dict[str, Listing]:
     trade_date = edition.trade_date(calendar)
     terms, dealing_terms = terms_on(edition.today), terms_on(trade_date)
     # One that does not apply yet is inside knowledge until its notice is out.
-    announced = set(Notice.objects.published().filter(kind=Notice.Kind.RESTRICTION).values_list("event", flat=True))
-    restrictions = [
-        each
-        for each in Restriction.objects.filter(ends_on__gte=edition.today).order_by("starts_on", "id")
-        if each.starts_on <= trade_date or f"restriction:{each.pk}" in announced
-    ]
+    event = Concat(Value("restriction:"), Cast(OuterRef("pk"), CharField()))
+    is_known = Q(starts_on__lte=trade_date) | Exists(Notice.objects.published().filter(event=event))
+    restrictions = list(Restriction.objects.filter(is_known, ends_on__gte=edition.today).order_by("starts_on", "id"))
     offered = [each.code for fund in terms.values() for each in fund.classes]
     return {
         each.code: Listing(
