@@ -1,11 +1,7 @@
-from django.urls import path
-
-from web.portal import dealing, views
+from django.urls import include, path
 
 app_name = "portal"
 urlpatterns = [
-    path("", views.holdings, name="holdings"),
-    path("orders/", views.orders, name="orders"),
-    path("purchase/", dealing.purchase, name="purchase"),
-    path("redeem/", dealing.redeem, name="redeem"),
+    path("", include("web.portal.holdings.urls")),
+    path("", include("web.portal.orders.urls")),
 ]

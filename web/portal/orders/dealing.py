@@ -20,9 +20,9 @@ from registry.quotes import quote
 from web.access import allow
 from web.ordering import new_ticket, place_once
 from web.outcomes import class_names
-from web.portal.explain import explain
-from web.portal.forms import OrderForm, PurchaseForm, RedemptionForm
-from web.portal.views import own_account, trade_date_now
+from web.portal.common import own_account, trade_date_now
+from web.portal.orders.explain import explain
+from web.portal.orders.forms import OrderForm, PurchaseForm, RedemptionForm
 
 
 @allow(Role.INVESTOR)
