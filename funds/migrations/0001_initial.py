@@ -44,6 +44,8 @@ class Migration(migrations.Migration):
                 ("custodian_figure", models.DecimalField(decimal_places=8, max_digits=14, null=True)),
                 ("per_10k", models.DecimalField(decimal_places=4, max_digits=10, null=True)),
                 ("amount", models.DecimalField(decimal_places=2, max_digits=18, null=True)),
+                ("days", models.PositiveSmallIntegerField(db_default=1, default=1)),
+                ("stated_yield", models.DecimalField(decimal_places=8, max_digits=11, null=True)),
             ],
             options={
                 "default_related_name": "incomes",
