@@ -1,9 +1,6 @@
 """Real services for the tests: a throw-away PostgreSQL for each run, and a broker and workers for those that ask."""
 
 import os
-import shutil
-import tempfile
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
@@ -12,6 +9,7 @@ from django.utils import translation
 
 from mingce.services import Backend, Kind, pointing, postgres, valkey
 from mingce.services.folder import throwaway_folder
+from tests.mingce.servers import reachable_folder
 
 
 @pytest.fixture(scope="session")
@@ -82,8 +80,5 @@ def english():
 
 @pytest.fixture
 def data_folder():
-    """A path for `--data` that doesn't exist yet. Under root, PostgreSQL's user can't reach `tmp_path`."""
-    parent = Path(tempfile.mkdtemp(prefix="mingce-test-", dir="/tmp")).resolve()
-    parent.chmod(0o755)
-    yield parent / "data"
-    shutil.rmtree(parent)
+    with reachable_folder() as folder:
+        yield folder

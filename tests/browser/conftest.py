@@ -3,12 +3,13 @@
 import os
 import shutil
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.mingce.servers import Server
+from tests.mingce.servers import Server, reachable_folder
 
 QUIET = [
     "--disable-background-networking",
@@ -33,9 +34,23 @@ def chromium():
         browser.close()
 
 
+@pytest.fixture(scope="session")
+def loaded_demo():
+    """A demo's data folder, stopped. Loading takes far longer than copying."""
+    with reachable_folder() as folder:
+        server = Server(folder, command="demo")
+        try:
+            server.wait_until_ready()
+        finally:
+            server.stop(signal.SIGTERM)
+        yield folder
+
+
 @pytest.fixture
-def visit(chromium, data_folder):
+def visit(chromium, loaded_demo, data_folder):
     """Opens a fresh demo in a window of its own, signed in by a role's button."""
+    # Unlike shutil, cp keeps the owner, which under root is PostgreSQL's user.
+    subprocess.run(["cp", "-pR", loaded_demo, data_folder], check=True)
     server = Server(data_folder, command="demo")
     errors = []
 

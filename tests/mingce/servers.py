@@ -2,11 +2,14 @@
 
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import urllib.error
 import urllib.request
+from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
@@ -31,6 +34,17 @@ def refusal(result):
     assert result.returncode == 2, result.stdout + result.stderr
     [line] = result.stderr.splitlines()
     return line
+
+
+@contextmanager
+def reachable_folder():
+    """A path for `--data` that doesn't exist yet. Under root, PostgreSQL's user can't reach `tmp_path`."""
+    parent = Path(tempfile.mkdtemp(prefix="mingce-test-", dir="/tmp")).resolve()
+    parent.chmod(0o755)
+    try:
+        yield parent / "data"
+    finally:
+        shutil.rmtree(parent)
 
 
 def free_port():
