@@ -1,4 +1,4 @@
-"""Dividend plans, which the fund's custodian or a reviewer approves."""
+"""Dividend plans. Only the fund's custodian approves one; a reviewer too may approve its withdrawal."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -29,7 +29,6 @@ def _in_full(figure: Decimal) -> str:
 
 @dataclass
 class _AboutDividend(Change):
-    approvers = (Role.REVIEWER, Role.CUSTODIAN)
     share_class: str
     record_on: date
 
@@ -38,7 +37,7 @@ class _AboutDividend(Change):
 
     def may_approve(self, user: User) -> bool:
         keeps_it = ShareClass.objects.filter(code=self.share_class, fund__custodian=user.custodian)
-        return user.has_role(Role.REVIEWER) or (user.has_role(Role.CUSTODIAN) and keeps_it.exists())
+        return user.has_role(Role.CUSTODIAN) and keeps_it.exists()
 
     def _class_line(self) -> Line:
         name = f"{self.share_class} {ShareClass.objects.get(code=self.share_class)}"
@@ -55,6 +54,7 @@ class NewDividend(_AboutDividend):
 
     kind = "dividend"
     title = gettext_noop("Plan a dividend")
+    approvers = (Role.CUSTODIAN,)
     per_10_shares: Decimal
     base_on: date
     paid_on: date
@@ -112,6 +112,10 @@ class NewDividend(_AboutDividend):
 class WithdrawDividend(_AboutDividend):
     kind = "dividend_withdrawal"
     title = gettext_noop("Withdraw a dividend")
+    approvers = (Role.REVIEWER, Role.CUSTODIAN)
+
+    def may_approve(self, user: User) -> bool:
+        return user.has_role(Role.REVIEWER) or super().may_approve(user)
 
     def compare(self) -> list[Line]:
         plan = dividend_of(self.share_class, self.record_on)

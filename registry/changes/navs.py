@@ -32,8 +32,19 @@ class FigureChange(Change):
         return figure_of(ShareClass.objects.select_related("fund").get(code=self.share_class), self.day)
 
     def lines(self, figure: Figure) -> list[Line]:
+        """All that is public with the figure, so that the approver sees it and a change to it voids the proposal."""
+        cumulative, dividend = figure.stated
+        beside = {
+            gettext_noop("Cumulative NAV"): _written(cumulative),
+            gettext_noop("Dividend per share"): _written(dividend),
+            gettext_noop("Swung by"): f"{figure.swing_factor.normalize():%}" if figure.swing_factor else "",
+        }
         name, value = f"{self.share_class} {figure.share_class}", _written(figure.value)
-        return [Line(gettext_noop("Share class"), name, name), Line(gettext_noop("Manager’s figure"), value, value)]
+        return [
+            Line(gettext_noop("Share class"), name, name),
+            Line(gettext_noop("Manager’s figure"), value, value),
+            *(Line(label, text, text) for label, text in beside.items() if text),
+        ]
 
 
 @dataclass

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
 from unicodedata import normalize
 
 from django.db.models import OuterRef, Subquery
@@ -15,6 +17,7 @@ from core.problems import Refused
 from core.roles import Role
 from core.tables import Amount
 from funds.calendar import ONE_DAY, Calendar, days_from
+from funds.files.cells import DIVIDEND
 from funds.models import DailyIncome, Fund, Nav, ShareClass
 from funds.operations import load_calendar, terms_on
 from registry.locks import lock_register
@@ -40,6 +43,16 @@ def is_valuation_day(day: date, calendar: Calendar) -> bool:
     return calendar.is_working_day(day) or (day.month, day.day) in HALF_YEAR_ENDS
 
 
+def read_typed(kind: Amount, text: str) -> Decimal:
+    return kind.parse(normalize("NFKC", text).strip())
+
+
+class Stated(NamedTuple):
+    label: str
+    kind: Amount
+    value: Decimal
+
+
 @dataclass(frozen=True)
 class Figure:
     """A NAV or a day's income per 10,000 shares. `row` is None until it is entered."""
@@ -49,9 +62,9 @@ class Figure:
     row: Row | None
     previous: Decimal | None = None
 
-    @property
+    @cached_property
     def key(self) -> str:
-        return f"{self.share_class.code}-{self.day:%Y%m%d}"
+        return f"{self.share_class.code}-{self.day.isoformat().replace('-', '')}"
 
     @property
     def is_income(self) -> bool:
@@ -82,6 +95,17 @@ class Figure:
         return (self.row.stated_cumulative, self.row.stated_dividend) if isinstance(self.row, Nav) else (None, None)
 
     @property
+    def swing_factor(self) -> Decimal | None:
+        return self.row.swing_factor if isinstance(self.row, Nav) else None
+
+    @property
+    def shown(self) -> str:
+        """All that becomes public with it. A page carries this, so that nothing changed since is verified unseen."""
+        return "|".join(
+            "" if each is None else str(each) for each in (self.value, *self.stated, self.swing_factor)
+        ).rstrip("|")
+
+    @property
     def has_come(self) -> bool:
         """The income of closed days is entered and verified ahead, but is not published before its day."""
         return self.day <= clock.today()
@@ -100,7 +124,18 @@ class Figure:
 
     def read(self, text: str) -> Decimal:
         """A figure of this kind as typed, or `Unreadable`."""
-        return (PER_10K if self.is_income else NAV).parse(normalize("NFKC", text).strip())
+        return read_typed(PER_10K if self.is_income else NAV, text)
+
+    def stated_by_field(self) -> dict[str, Stated]:
+        """What a file stated with it, by the name of the field in which the custodian keys its own."""
+        cumulative, dividend = self.stated
+        kinds = [
+            ("cumulative", _("Cumulative NAV"), NAV, cumulative),
+            ("dividend", _("Dividend per share"), DIVIDEND, dividend),
+        ]
+        return {
+            f"{self.key}-{name}": Stated(label, kind, value) for name, label, kind, value in kinds if value is not None
+        }
 
     def is_in_custody_of(self, user: User) -> bool:
         return is_custodian_of(user, self.share_class)

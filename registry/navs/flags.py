@@ -1,4 +1,4 @@
-"""What looks wrong about a figure. A flag stops nothing: it tells people where to look."""
+"""What looks wrong about a figure. A flag tells people where to look, and a range that has one needs their tick."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

@@ -35,12 +35,12 @@ class Desk(Office):
         return enter_history(rows, self.publisher)
 
     def verify(self, first=None, last=None):
-        seen = Waiting(self.share_class, first, last).to_verify(self.custodian).digest
-        return verify_range(self.share_class, first, last, seen, self.custodian)
+        batch = Waiting(self.share_class, first, last).to_verify(self.custodian)
+        return verify_range(self.share_class, first, last, batch.digest, self.custodian, batch.flags_digest)
 
     def publish(self):
-        seen = Waiting(self.share_class).to_publish(self.publisher).digest
-        return publish_range(self.share_class, None, None, seen, self.publisher)
+        batch = Waiting(self.share_class).to_publish(self.publisher)
+        return publish_range(self.share_class, None, None, batch.digest, self.publisher, batch.flags_digest)
 
     def key(self, text):
         return key_blind({(self.share_class, FIRST_DAY): text}, self.custodian)

@@ -125,6 +125,15 @@ def test_a_coming_dividend_is_not_shown():
     assert "0.5678" not in read(PAGE)
 
 
+def test_imported_dividends_are_listed_once_published_and_a_plan_overrules_one():
+    days = publish(4)
+    for day, amount in zip(days, ("0.011", "0.022", "0.033", "0.044"), strict=True):
+        Nav.objects.filter(day=day).update(stated_dividend=D(amount))
+    Nav.objects.filter(day=LAST).update(published_at=None)
+    DividendPlan.objects.create(share_class_id="015008", record_on=days[1], per_10_shares=D("0.25"), paid_on=LAST)
+    assert "Payment date 2025-06-05 0.3300 — 2025-06-04 0.2500 2025-06-06 2025-06-03 0.1100 —" in read(PAGE)
+
+
 def test_only_published_notices_are_listed():
     assert "published nothing yet" in read(PAGE)
     for state in Notice.State:

@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 
 from core.money import ONE
 from funds import performance
+from funds.calendar import ONE_DAY
 from funds.history import History, PublishedDay, latest_histories
 from funds.models import DividendPlan, Fund, Notice
 from registry.models import Distributor
@@ -63,8 +64,6 @@ def fund_page(edition: Edition, code: str) -> str:
     listing, past = listing_of(edition, code), history(edition, code)
     fund, terms = listing.share_class.fund, listing.terms
     class_terms = terms.share_class(code)
-    # A dividend shows with the NAV that it was taken from. Until then only its notice announces it.
-    paid = DividendPlan.objects.filter(share_class=code, record_on__lte=past.days[-1].day if past.days else date.min)
     notices = Notice.objects.published().filter(fund=fund).defer("body", "body_en").order_by("-published_at", "-id")
     context = {
         "share_class": listing.share_class,
@@ -82,12 +81,26 @@ def fund_page(edition: Edition, code: str) -> str:
         "has_benchmark": any(each.benchmark is not None for each in past.days),
         "performance": performance_table(edition, code, date.max),
         "form": CalculatorForm(),
-        "dividends": list(paid.order_by("-record_on")),
+        "dividends": _dividends(code, past),
         "documents": [found for kind in Notice.LEGAL if (found := notices.filter(kind=kind, corrects=None).first())],
         "notices": list(notices.exclude(kind__in=Notice.LEGAL, corrects=None)[:RECENT_NOTICES]),
         "distributors": _distributors(code, class_terms.min_first_purchase),
     }
     return render_to_string("public/fund_sections.html", context)
+
+
+def _dividends(code: str, past: History) -> list[DividendPlan]:
+    """Newest first. One that only an imported history states is an unsaved plan, with no payment date."""
+    # A dividend shows with the NAV that it was taken from. Until then only its notice announces it.
+    last = past.days[-1].day if past.days else date.min
+    plans = list(DividendPlan.objects.filter(share_class=code, record_on__lte=last))
+    imported = [
+        DividendPlan(record_on=each.day, per_10_shares=each.dividend * 10)
+        for each in past.days
+        if each.dividend
+        and not any((each.previous or each.day - ONE_DAY) < plan.record_on <= each.day for plan in plans)
+    ]
+    return sorted([*plans, *imported], key=lambda plan: plan.record_on, reverse=True)
 
 
 def day_rows(past: History, days: Iterable[PublishedDay]) -> list[dict[str, Any]]:

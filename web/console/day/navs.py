@@ -92,7 +92,7 @@ def _page(request: HttpRequest, day: Standing, form: FiguresForm) -> HttpRespons
                 "figure": figure,
                 "finding": findings.get(figure.key),
                 "field": field if may_enter and not stands else None,
-                "seen": f"{figure.key}={figure.value}" if may_verify else "",
+                "seen": f"{figure.key}={figure.shown}" if may_verify else "",
             }
         )
     context = {
@@ -110,7 +110,7 @@ def _page(request: HttpRequest, day: Standing, form: FiguresForm) -> HttpRespons
 
 def _export(request: HttpRequest, day: Standing) -> HttpResponseBase:
     columns = [_("Class code"), _("Fund"), _("Date"), _("NAV"), _("Income per 10,000 shares"), _("Previous figure")]
-    columns += [_("Entered by"), _("Verified at")]
+    columns += [_("Entered by"), _("Verified at"), _("Cumulative NAV"), _("Dividend per share")]
     rows = [
         (
             figure.share_class.code,
@@ -120,6 +120,7 @@ def _export(request: HttpRequest, day: Standing) -> HttpResponseBase:
             figure.previous,
             figure.row.entered_by.username if figure.row and figure.row.entered_by else None,
             moment(figure.verified_at) if figure.verified_at else None,
+            *figure.stated,
         )
         for figure in _shown_to(user_of(request), day)
     ]

@@ -6,7 +6,7 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from core.roles import Role
-from registry.navs.desk import classes_in_custody, to_key
+from registry.navs.desk import classes_in_custody, still_to_key, to_key
 from registry.navs.verifying import key_blind
 from web.access import allow, user_of
 from web.console.navs.desk import takes_a_form
@@ -20,17 +20,17 @@ AT_A_TIME = 100
 @takes_a_form
 def blind(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
-    waiting = to_key(classes_in_custody(user).in_bulk(), user)
+    classes = classes_in_custody(user).in_bulk()
+    figures, waiting = to_key(classes, user, AT_A_TIME)
     if request.method != "POST":
-        figures = waiting[:AT_A_TIME]
         form = BlindForm(figures)
     else:
-        figures = [figure for figure in waiting if figure.key in request.POST]
+        figures = still_to_key(classes, user, request.POST)
         form = BlindForm(figures, request.POST)
     if form.is_valid():
         with refusals_on(form):
             typed = {(each.share_class, each.day): text for each in figures if (text := form.cleaned_data[each.key])}
-            keyed = key_blind(typed, user)
+            keyed = key_blind(typed, user, form.cleaned_data)
             if keyed.agreed:
                 messages.success(request, _("Figures verified: %(count)s.") % {"count": keyed.agreed})
             if keyed.disputed:
@@ -39,5 +39,9 @@ def blind(request: HttpRequest) -> HttpResponse:
             if not typed:
                 messages.info(request, _("Nothing was keyed that still waits."))
             return redirect("console:nav-desk")
-    context = {"form": form, "rows": [(each, form[each.key]) for each in figures], "more": len(waiting) - len(figures)}
+    rows = [
+        (each, form[each.key], [(stated.label, form[name]) for name, stated in each.stated_by_field().items()])
+        for each in figures
+    ]
+    context = {"form": form, "rows": rows, "more": waiting - len(figures)}
     return render(request, "console/navs/blind.html", context)

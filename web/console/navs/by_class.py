@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
-from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest
+from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -16,11 +16,10 @@ from core.models import User
 from core.problems import Refused
 from core.roles import Role
 from funds.models import Nav, ShareClass
-from funds.operations import load_calendar
 from registry.navs import Figure
 from registry.navs.desk import classes_for
 from registry.navs.figures import model_of
-from registry.navs.flags import Finding, examine
+from registry.navs.flags import Finding
 from registry.navs.verifying import Batch, Waiting, publish_range, verify_range
 from web.access import allow, user_of
 from web.console.navs.desk import VISITORS
@@ -29,7 +28,7 @@ from web.exports import export, wants_export
 from web.paging import paginate
 
 PAGE_SIZE = 100
-Operation = Callable[[ShareClass, date | None, date | None, str, User], int]
+Operation = Callable[[ShareClass, date | None, date | None, str, User, str], int]
 
 
 @allow(*VISITORS)
@@ -41,28 +40,30 @@ def waiting(request: HttpRequest, code: str) -> HttpResponseBase:
     if not form.is_valid():
         return render(request, "console/navs/class.html", {"share_class": share_class, "form": form})
     found = Waiting(share_class, *form.days())
-    findings = examine(found.figures, load_calendar())
-    flagged = {key for key, finding in findings.items() if finding.flags}
-    listed = {each.day: each for each in found.figures if each.key in flagged or not form.cleaned_data["flagged"]}
+    findings, listed, rows = found.findings, found.figures, found.rows
+    if form.cleaned_data["flagged"]:
+        listed = Batch(listed, findings).flagged
+        rows = rows.filter(day__in=[each.day for each in listed])
     if wants_export(request):
-        return _export(request, share_class, list(listed.values()), findings)
-    rows = model_of(share_class).objects.filter(share_class=share_class, day__in=listed)
+        return _export(request, share_class, listed, findings)
     page = paginate(request, rows, ["-day"], size=PAGE_SIZE)
-
-    def step(batch: Batch) -> dict[str, Any] | None:
-        return (
-            {"batch": batch, "flagged": sum(each.key in flagged for each in batch.figures)} if batch.figures else None
-        )
-
+    # The rows are drawn from the reading that the digests stand for, whatever has been entered since.
+    by_day = {each.day: each for each in listed}
+    shown = [by_day[row.day] for row in page.rows if row.day in by_day]
+    _load_enterers(shown)
     context = {
         "share_class": share_class,
         "form": form,
         "page": page,
-        "rows": [(figure := listed[row.day], findings[figure.key]) for row in page.rows],
-        "to_verify": step(found.to_verify(user)),
-        "to_publish": step(found.to_publish(user)),
+        "rows": [(figure, findings.get(figure.key)) for figure in shown],
+        "to_verify": found.to_verify(user),
+        "to_publish": found.to_publish(user),
     }
     return render(request, "console/navs/class.html", context)
+
+
+def _load_enterers(figures: Sequence[Figure]) -> None:
+    prefetch_related_objects([each.row for each in figures if each.row], "entered_by")
 
 
 @allow(Role.CUSTODIAN)
@@ -83,7 +84,9 @@ def _act(request: HttpRequest, code: str, operation: Operation, done: str) -> Ht
     if not form.is_valid():
         raise BadRequest("The range of days is not valid")
     try:
-        count = operation(share_class, *form.days(), request.POST.get("seen", ""), user)
+        count = operation(
+            share_class, *form.days(), request.POST.get("seen", ""), user, request.POST.get("checked", "")
+        )
     except Refused as refusal:
         messages.warning(request, str(refusal))
         return redirect(reverse("console:nav-class", args=[code], query=request.GET))
@@ -94,6 +97,7 @@ def _act(request: HttpRequest, code: str, operation: Operation, done: str) -> Ht
 def _export(
     request: HttpRequest, share_class: ShareClass, figures: Sequence[Figure], findings: Mapping[str, Finding]
 ) -> HttpResponseBase:
+    _load_enterers(figures)
     is_nav = model_of(share_class) is Nav
     columns = [_("Class code"), _("Date")]
     columns += [_("NAV"), _("Cumulative NAV"), _("Dividend per share")] if is_nav else [_("Income per 10,000 shares")]

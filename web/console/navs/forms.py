@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from core.tables import Amount, Unreadable
 from funds.models import Fund, ShareClass
 from registry.navs import Figure
-from registry.navs.figures import NAV
+from registry.navs.figures import NAV, read_typed
 from web.console.day.forms import ReasonForm
 from web.fields import DayField
 
@@ -66,7 +66,7 @@ class SpecialNavForm(forms.Form):
 
 def _read(kind: Amount, text: str) -> Decimal:
     try:
-        return kind.parse(normalize("NFKC", text).strip())
+        return read_typed(kind, text)
     except Unreadable as unreadable:
         raise forms.ValidationError(str(unreadable)) from None
 
@@ -74,10 +74,15 @@ def _read(kind: Amount, text: str) -> Decimal:
 class BlindForm(forms.Form):
     def __init__(self, figures: Sequence[Figure], data: Any = None) -> None:
         super().__init__(data)
+        self.figures = figures
         for figure in figures:
-            self.fields[figure.key] = forms.CharField(
-                label=f"{figure.share_class} {figure.day}",
-                required=False,
-                max_length=24,
-                widget=forms.TextInput({"autocomplete": "off"}),
-            )
+            for name in (figure.key, *figure.stated_by_field()):
+                self.fields[name] = forms.CharField(required=False, max_length=24)
+
+    def clean(self) -> None:
+        """A swing factor is shown and not keyed, so the page says which one it showed."""
+        for figure in self.figures:
+            is_as_shown = self.data.get(f"{figure.key}-swing", "") == str(figure.swing_factor or "")
+            if self.cleaned_data.get(figure.key) and not is_as_shown:
+                cause = _("The figure of %(code)s for %(day)s has changed since you saw it. Check it again.")
+                self.add_error(figure.key, cause % figure.names)

@@ -27,6 +27,11 @@ def base_day(register):
     register.clear(nav="1.0500")
 
 
+@pytest.fixture(autouse=True)
+def custodian_approves(desk):
+    desk.reviewer = person("custodian", custodian=Fund.objects.get(code="006519").custodian)
+
+
 def test_the_preview_has_the_figures_that_the_run_then_pays(desk, register):
     text = text_of(desk.post("new-dividend", data=PLAN | {"preview": ""}))
     assert "Holders 4 Shares on the register 3,007,777.00 Total dividend (yuan) 150,388.85" in text
@@ -67,8 +72,9 @@ def test_only_the_funds_own_custodian_approves_and_a_run_meanwhile_does_not_void
     approval = desk.propose("new-dividend", data=PLAN)
     register.apply("2", "redeem", "006519", "777")
     register.clear()
-    with pytest.raises(Refused):
-        approve(approval.pk, person("custodian", custodian=Fund.objects.get(code="015008").custodian))
+    for other in (person("reviewer"), person("custodian", custodian=Fund.objects.get(code="015008").custodian)):
+        with pytest.raises(Refused, match="not yours to approve"):
+            approve(approval.pk, other)
     approve(approval.pk, person("custodian", custodian=Fund.objects.get(code="006519").custodian))
     assert DividendPlan.objects.get().per_10_shares == Decimal("0.5")
 
@@ -85,6 +91,7 @@ def test_a_plan_can_be_withdrawn_until_its_record_date_is_cleared(desk, register
     desk.make("new-dividend", data=PLAN | {"record_on": "2025-06-10", "per_10_shares": "0.2"})
     desk.make("new-dividend", data=PLAN | {"per_10_shares": "0.3"})
     register.clear()
+    desk.reviewer = person("reviewer")
     paid, coming = DividendPlan.objects.order_by("record_on")
     assert "the dividend stands" in desk.errors("withdraw-dividend", paid.pk, data={})["__all__"]
     assert ("Yuan per 10 shares", "0.3000", "") in desk.make("withdraw-dividend", coming.pk, data={})
