@@ -46,6 +46,11 @@ def ad_hoc_due(happened_on: date) -> date:
     return happened_on + timedelta(days=2)
 
 
+def dividend_notice_due(approved_on: date, record_on: date) -> date:
+    """The approval is the event, and holders must know of it by the record date."""
+    return min(ad_hoc_due(approved_on), record_on)
+
+
 def advance_notice_due(applies_from: date) -> date:
     """For the opening of dealing, a new limit and a fee change."""
     return applies_from - ONE_DAY
@@ -111,3 +116,13 @@ class Period:
 def periods_of(year: int) -> list[Period]:
     quarters = [Period(date(year, month, 1), 3) for month in (1, 4, 7, 10)]
     return [*quarters, Period(date(year, 1, 1), 6), Period(date(year, 1, 1), 12)]
+
+
+def quarter_of(day: date) -> Period:
+    return periods_of(day.year)[(day.month - 1) // 3]
+
+
+def small_fund_report(day: date, effective: date) -> Period:
+    """The first report that can disclose a day on which a fund had been small for 20 working days or more."""
+    period = quarter_of(day)
+    return period if period.is_owed(effective) else quarter_of(period.last + ONE_DAY)

@@ -39,17 +39,21 @@ def edit_notice(
 ) -> Notice:
     """Any change makes it a draft again. Saving it as it is leaves its reviews standing."""
     notice, fields = locked(notice_id, revision), wording(**text)
-    if not files and not remove and all(getattr(notice, name) == value for name, value in fields.items()):
+    if not files and not remove and _has(notice, fields):
         return notice
-    back_to_draft(notice, by)
-    for name, value in fields.items():
-        setattr(notice, name, value)
     notice.edited_by = by
-    notice.save()
+    _rewrite(notice, fields, by)
     notice.attachments.filter(pk__in=remove).delete()
     _attach(notice, files)
     audit.record(by, gettext_noop("Edited a notice"), subject_of(notice))
     return notice
+
+
+def redraft(notice: Notice, fields: dict[str, str]) -> None:
+    """The system's own edit of a locked, unpublished notice. `fields` are from `wording`."""
+    if not _has(notice, fields):
+        _rewrite(notice, fields, None)
+        audit.record(None, gettext_noop("Edited a notice"), subject_of(notice))
 
 
 @transaction.atomic
@@ -59,6 +63,18 @@ def discard(notice_id: int, revision: int, by: User) -> None:
         raise Refused(_("It has been sent for review already."))
     audit.record(by, gettext_noop("Discarded a draft notice"), subject_of(notice))
     notice.delete()
+
+
+def _has(notice: Notice, fields: dict[str, str]) -> bool:
+    return all(getattr(notice, name) == value for name, value in fields.items())
+
+
+def _rewrite(notice: Notice, fields: dict[str, str], by: User | None) -> None:
+    # First, as the database lets only a draft's text be changed.
+    back_to_draft(notice, by)
+    for name, value in fields.items():
+        setattr(notice, name, value)
+    notice.save()
 
 
 def _attach(notice: Notice, files: Files) -> None:

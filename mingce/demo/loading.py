@@ -12,14 +12,23 @@ from core.roles import Role
 from funds.calendar import CLOSE
 from funds.models import Fund
 from funds.operations import load_calendar, load_terms
-from mingce.demo import BUSINESS_DATE, FIRST_DAY, SIGN_INS, file_history, nav_desk, notices, people, staff_history
+from mingce.demo import (
+    BUSINESS_DATE,
+    FIRST_DAY,
+    SIGN_INS,
+    file_history,
+    nav_desk,
+    nav_history,
+    notices,
+    people,
+    staff_history,
+)
 from mingce.demo.advancing import open_day
 from mingce.demo.figures import supply_figures
 from mingce.demo.scenes import play
 from registry.accounts import open_accounts
 from registry.clearing import clear_day
 from registry.disclosure.closes import record_closes
-from registry.disclosure.drafts import draft_notices
 from registry.locks import lock_register
 from registry.models import Distributor
 from registry.opening import load_opening_lots
@@ -47,7 +56,8 @@ def load() -> None:
     file_history.play()
     notices.play(CUSTODIANS_FUND)
     nav_desk.play(CUSTODIANS_FUND)
-    draft_notices(BUSINESS_DATE)
+    nav_history.play()
+    notices.meet_duties(BUSINESS_DATE)
     # The first pages should not wait for autovacuum to notice the new rows.
     execute("ANALYZE")
 

@@ -1,14 +1,16 @@
 """The demo's notices, made through the real reviews: a corrected one, a report, two versions of a document."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 from core import clock
 from core.approvals import approve
 from core.models import DemoClock, User
 from core.roles import Role
 from funds.models import Fund, Notice
-from funds.notices.editing import write_notice
+from funds.notices.editing import edit_notice, write_notice
 from funds.notices.review import CustodianReview, send_for_review
+from registry.disclosure.board import Board, Duty, State
+from registry.disclosure.drafts import draft_notices
 
 WARNING = "**重要：**本公告为演示用的模拟内容，并非基金管理人发布，不可作为投资依据。\n\n"
 HOLIDAY = """## 业务安排
@@ -62,19 +64,41 @@ def play(code: str) -> None:
     _review(reminder, clock.now() + timedelta(days=1))
 
 
+def meet_duties(today: date) -> None:
+    """Publish each overdue notice on its deadline. The latest is left, to show what a late one looks like."""
+    now = DemoClock.objects.get().stands_at
+    draft_notices(today)
+    # By its key, as a report answers two duties when its fund is small.
+    late = {duty.key: duty for duty in Board(today).duties() if duty.state == State.LATE and duty.key}
+    for duty in list(late.values())[:-1]:
+        clock.set_demo_time(datetime.combine(duty.due_on, time(9), clock.BEIJING))
+        _review(_answer(duty))
+    clock.set_demo_time(now)
+
+
+def _answer(duty: Duty) -> Notice:
+    if duty.notice is None:
+        return _write(duty.fund, duty.kind, duty.title, "正文从略。", event=duty.key)
+    draft = Notice.objects.get(pk=duty.notice.pk)
+    chinese = {"title": f"【模拟】{draft.title}", "body": WARNING + draft.body}
+    english = {"title_en": f"Simulated: {draft.title_en}", "body_en": draft.body_en}
+    return edit_notice(draft.pk, draft.revision, _user(Role.PUBLISHER), files=(), remove=(), **chinese, **english)
+
+
 def _write(
     fund: Fund,
     kind: str,
     title: str,
     body: str,
     *,
+    event: str = "",
     pdf: bytes = b"",
     corrects: Notice | None = None,
     **english: str,
 ) -> Notice:
     text = {"title": f"【模拟】{title}", "body": WARNING + body, "title_en": "", "body_en": "", **english}
     files = [(f"模拟-{title}.pdf", pdf)] if pdf else []
-    return write_notice(fund, kind, _user(Role.PUBLISHER), event="", corrects=corrects, files=files, **text)
+    return write_notice(fund, kind, _user(Role.PUBLISHER), event=event, corrects=corrects, files=files, **text)
 
 
 def _publish(notice: Notice, month: int, day: int) -> None:
@@ -84,7 +108,13 @@ def _publish(notice: Notice, month: int, day: int) -> None:
 
 def _review(notice: Notice, publish_at: datetime | None = None) -> None:
     for review in send_for_review(notice.pk, notice.revision, _user(Role.PUBLISHER), publish_at):
-        approve(review.pk, _user(Role.CUSTODIAN if review.kind == CustodianReview.kind else Role.REVIEWER))
+        approve(review.pk, _custodian(notice.fund) if review.kind == CustodianReview.kind else _user(Role.REVIEWER))
+
+
+def _custodian(fund: Fund) -> User:
+    """Only one bank has a sign-in. The others' users have no password."""
+    known = User.objects.filter(custodian=fund.custodian).first()
+    return known or User.objects.create_user(f"custodian-{fund.code}", roles=[Role.CUSTODIAN], custodian=fund.custodian)
 
 
 def _user(role: Role) -> User:

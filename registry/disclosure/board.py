@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from django.db.models import Min, QuerySet, TextChoices
+from django.db.models.functions import TruncQuarter
 from django.utils import translation
 from django.utils.translation import gettext, gettext_lazy, pgettext_lazy
 
@@ -15,13 +16,18 @@ from funds.calendar import ONE_DAY, days_from
 from funds.deadlines import Period
 from funds.models import DailyIncome, Fund, Nav, Notice
 from registry.disclosure.events import KEY_STARTS, Event, Scope, events_of
-from registry.disclosure.wording import gives_resumption
-from registry.models import Movement
+from registry.disclosure.wording import gives_resumption, title_of
+from registry.models import FundClose, Movement
 
 SOON_WORKING_DAYS = 5
 NAVS_LOOKED_BACK = timedelta(days=31)
 DOCUMENTS = (Notice.Kind.PROSPECTUS, Notice.Kind.SUMMARY)
 REPORTS = {3: Notice.Kind.QUARTERLY, 6: Notice.Kind.INTERIM, 12: Notice.Kind.ANNUAL}
+# What a small fund owes after 60 days: each duty's name, and the subject of its notice.
+REMEDIES = {
+    "plan": (gettext_lazy("Small fund: a plan to the regulator"), gettext_lazy("the plan sent to the regulator")),
+    "meeting": (gettext_lazy("Small fund: a holders' meeting"), gettext_lazy("the result of the holders' meeting")),
+}
 
 
 class State(TextChoices):
@@ -36,6 +42,7 @@ class Group(TextChoices):
     REPORT = "report", gettext_lazy("Periodic reports")
     DOCUMENT = "document", gettext_lazy("Legal and offering documents")
     AD_HOC = "ad_hoc", gettext_lazy("Ad hoc notices")
+    SMALL_FUND = "small_fund", gettext_lazy("Small funds")
 
 
 @dataclass(frozen=True)
@@ -80,6 +87,7 @@ class Board:
     def duties(self) -> list[Duty]:
         """What is open by its deadline, then what is done, latest first."""
         found = [*self._figures(), *self._reports(), *self._documents(), *self._offerings(), *self._notices()]
+        found += [*self._small_fund_disclosures(), *self._small_fund_remedies()]
         found.sort(key=lambda duty: (duty.due_on, duty.fund.code))
         done = [duty for duty in reversed(found) if duty.state == State.DONE]
         return [duty for duty in found if duty.state != State.DONE] + done
@@ -130,21 +138,49 @@ class Board:
     def _reports(self) -> Iterator[Duty]:
         """Of the periods that have ended, and those that end with this quarter."""
         scope = self.scope
-        until = deadlines.periods_of(scope.today.year)[(scope.today.month - 1) // 3].last
+        until = deadlines.quarter_of(scope.today).last
         years = range(scope.first_day.year, scope.today.year + 1)
         for period in (each for year in years for each in deadlines.periods_of(year)):
             if not scope.first_day <= period.last <= until:
                 continue
-            kind, due_on, what = REPORTS[period.months], period.report_due(scope.calendar), report_name(period)
-            window = period.last + ONE_DAY, deadlines.months_after(period.last + ONE_DAY, period.months)
-            with translation.override("zh-hans"):
-                name = report_name(period)
             for fund, terms in scope.launched():
                 if period.is_owed(terms.effective):
-                    key = f"report:{fund.code}:{period.name}"
-                    notice = self._answer(key, fund, kind, *window)
-                    state = self._state(due_on, _is_published(notice))
-                    yield Duty(Group.REPORT, fund, what, period, due_on, state, key, kind, fund.name + name, notice)
+                    yield self._report(Group.REPORT, fund, report_name(period), period)
+
+    def _report(self, group: Group, fund: Fund, what: str, period: Period) -> Duty:
+        kind, due_on = REPORTS[period.months], period.report_due(self.scope.calendar)
+        key, after = f"report:{fund.code}:{period.name}", period.last + ONE_DAY
+        notice = self._answer(key, fund, kind, after, deadlines.months_after(after, period.months))
+        with translation.override("zh-hans"):
+            title = fund.name + report_name(period)
+        state = self._state(due_on, _is_published(notice))
+        return Duty(group, fund, what, period, due_on, state, key, kind, title, notice)
+
+    def _small_fund_disclosures(self) -> Iterator[Duty]:
+        """Each is answered by its quarter's report, and stands when the fund has grown again."""
+        closes = FundClose.objects.filter(small_days__gte=deadlines.SMALL_DAYS_TO_DISCLOSE)
+        quarters = closes.values_list("fund", TruncQuarter("day")).distinct()
+        owed = {(code, deadlines.small_fund_report(day, self.scope.terms[code].effective)) for code, day in quarters}
+        for code, period in owed:
+            what = gettext("Small fund: disclosure in the quarterly report")
+            yield self._report(Group.SMALL_FUND, self.scope.funds[code], what, period)
+
+    def _small_fund_remedies(self) -> Iterator[Duty]:
+        """Both happen outside the register, so each is done when a notice says so."""
+        kind, calendar = Notice.Kind.AD_HOC, self.scope.calendar
+        for code, day in FundClose.objects.filter(small_days=deadlines.SMALL_DAYS_TO_ACT).values_list("fund", "day"):
+            fund = self.scope.funds[code]
+            steps = {
+                "plan": deadlines.small_fund_plan_due(day, calendar),
+                "meeting": deadlines.small_fund_meeting_due(day),
+            }
+            for step, due_on in steps.items():
+                key, (what, subject) = f"small_fund:{code}:{day}:{step}", REMEDIES[step]
+                notice = self.by_key.get(key)
+                with translation.override("zh-hans"):
+                    title = title_of(fund, str(subject))
+                state = self._state(due_on, _is_published(notice))
+                yield Duty(Group.SMALL_FUND, fund, str(what), day, due_on, state, key, kind, title, notice)
 
     def _documents(self) -> Iterator[Duty]:
         """Any version that is published starts the year anew, and answers the fee changes before it."""

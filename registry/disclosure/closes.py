@@ -4,14 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import count
 
-from django.db.models import Max
+from django.db import transaction
+from django.db.models import Max, Min
 
 from core.db import fetch
 from core.money import ZERO, r2
 from funds.models import Fund
 from funds.terms import PAR
-from registry.models import FundClose, Run
+from registry.models import FundClose, Movement, Posting, Run
 from registry.models.postings import ROWS_PER_POSTING
 
 FEWEST_HOLDERS, LEAST_ASSETS, LARGE_PART = 200, Decimal(50_000_000), Decimal("0.2")
@@ -50,15 +52,32 @@ def last_recorded_day() -> date | None:
 
 
 def record_closes(most: int | None = None) -> None:
-    """Record the released days that are not yet, oldest first. It may run twice at once."""
-    released = Run.objects.filter(released_at__isnull=False, trade_date__gt=last_recorded_day() or date.min)
-    left = most
-    for day in released.order_by("trade_date").values_list("trade_date", flat=True):
-        # The days before any fund has holders leave no rows, and so must not use up the turn.
-        if FundClose.objects.bulk_create(list(_closes_on(day)), ignore_conflicts=True) and left is not None:
-            left -= 1
-        if left == 0:
+    """Record the released days that are not yet, oldest first.
+
+    It needs no lock on the register, and so holds up no run: a released day can't be reversed.
+    """
+    for _turn in count() if most is None else range(most):
+        if not _record_next_day():
             return
+
+
+@transaction.atomic
+def _record_next_day() -> bool:
+    """A second worker leaves at once, rather than make the same pass."""
+    if not fetch("SELECT pg_try_advisory_xact_lock(hashtext('record_closes'))")[0][0]:
+        return False
+    released = Run.objects.filter(released_at__isnull=False, trade_date__gt=last_recorded_day() or _last_empty_day())
+    days = released.order_by("trade_date").values_list("trade_date", flat=True)
+    return any(FundClose.objects.bulk_create(list(_closes_on(day))) for day in days)
+
+
+def _last_empty_day() -> date:
+    """The days before any fund has holders leave no rows, and would otherwise be gone over at every turn."""
+    if Movement.objects.filter(posting__kind=Posting.Kind.OPENING).exists():
+        return date.min
+    issues = Movement.objects.filter(posting__run__state=Run.State.POSTED)
+    day: date = issues.aggregate(first=Min("posting__run__trade_date", default=date.max))["first"]
+    return day
 
 
 def _closes_on(day: date) -> Iterator[FundClose]:

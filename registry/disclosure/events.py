@@ -8,12 +8,15 @@ from hashlib import sha256
 
 from django.db.models import Q
 
+from core.clock import BEIJING
+from core.models import Approval
 from funds import deadlines
 from funds.calendar import ONE_DAY
 from funds.models import DividendPlan, Fund, Nav, Notice, Restriction, Terms
 from funds.operations import load_calendar, terms_on
 from funds.terms import FundTerms
 from funds.terms_text import FEE_LABELS
+from registry.changes.dividends import NewDividend
 from registry.choices import EntryKind
 from registry.disclosure import wording
 from registry.models import Decision, LargeDay, Movement
@@ -92,8 +95,17 @@ def _restrictions(scope: Scope) -> Iterator[Event]:
 
 
 def _dividends(scope: Scope) -> Iterator[Event]:
+    """A plan that was imported has no approval on record, and is due on its record date."""
+    approvals = Approval.objects.filter(kind=NewDividend.kind, state=Approval.State.APPROVED).order_by("closed_at")
+    # The last one counts, as a plan may be withdrawn and made again.
+    approved = {
+        (change["share_class"], change["record_on"]): closed_at.astimezone(BEIJING).date()
+        for change, closed_at in approvals.values_list("change", "closed_at")
+        if closed_at
+    }
     for plan in DividendPlan.objects.filter(record_on__gte=scope.first_day).select_related("share_class__fund"):
-        fund, due_on = plan.share_class.fund, deadlines.ad_hoc_due(plan.record_on)
+        approved_on = approved.get((plan.share_class_id, plan.record_on.isoformat()), plan.record_on)
+        fund, due_on = plan.share_class.fund, deadlines.dividend_notice_due(approved_on, plan.record_on)
         write = partial(wording.dividend, plan, scope.terms[fund.code])
         key, name = f"dividend:{plan.pk}", plan.share_class.name
         yield Event(key, fund, Notice.Kind.DIVIDEND, plan.record_on, due_on, write, class_name=name)

@@ -145,6 +145,19 @@ def nav_adjustment(nav: Nav) -> Text:
     return _text(share_class.fund, subject % {"name": share_class.name}, " ".join(leads).strip(), facts)
 
 
+def title_of(fund: Fund, subject: str) -> str:
+    return _("%(fund)s: notice of %(subject)s") % {"fund": fund.name, "subject": subject}
+
+
+def with_facts_of(current: str, edited: str) -> str:
+    """A person's text with its list of facts replaced by the current one, or followed by it if it has none."""
+    facts = [line for line in current.splitlines() if line.startswith("- ")]
+    first_label = re.split("[:：]", facts[0])[0]
+    listed = re.compile(rf"^{re.escape(first_label)}[:：].*(\n- .*)*", re.MULTILINE)
+    text, found = listed.subn(lambda _old: "\n".join(facts), edited, count=1)
+    return text if found else "\n".join([edited, "", *facts])
+
+
 def _subjects(each: Restriction) -> tuple[str, str]:
     """What its start and its end are called."""
     subjects: dict[str, tuple[str, str]] = {
@@ -223,5 +236,4 @@ def _text(fund: Fund, subject: str, lead: str, facts: Iterable[Fact]) -> Text:
         for label, value in [(_("Fund"), f"{fund.name} ({fund.code})"), *facts]
         if value is not None
     ]
-    title = _("%(fund)s: notice of %(subject)s") % {"fund": fund.name, "subject": subject}
-    return Text(title, "\n\n".join([lead, "\n".join(lines), _literal(fund.manager)]))
+    return Text(title_of(fund, subject), "\n\n".join([lead, "\n".join(lines), _literal(fund.manager)]))

@@ -70,6 +70,16 @@ def test_a_fund_under_two_months_old_owes_no_report():
     assert not Period.named("2025Q2").is_owed(day("2025-05-02"))
 
 
+@pytest.mark.parametrize(("record_on", "due"), [("2025-10-10", "2025-10-01"), ("2025-09-30", "2025-09-30")])
+def test_a_dividend_is_announced_two_days_after_its_approval_and_by_its_record_date(record_on, due):
+    assert deadlines.dividend_notice_due(day("2025-09-29"), day(record_on)) == day(due)
+
+
+def test_a_small_fund_that_owes_no_report_yet_discloses_in_its_first():
+    periods = [deadlines.small_fund_report(day("2025-06-20"), day(each)) for each in ("2025-05-01", "2025-05-02")]
+    assert [period.name for period in periods] == ["2025Q2", "2025Q3"]
+
+
 def test_navs_are_weekly_until_dealing_opens():
     days = [date(2025, 4, number) for number in range(1, 17)]
     assert [each.day for each in days if deadlines.owes_nav(each, day("2025-04-15"), CALENDAR)] == [3, 11, 15, 16]

@@ -27,6 +27,7 @@ from registry.changes.day import PostRun
 from registry.changes.review import DecideLargeRedemption
 from registry.choices import Business, Status
 from registry.clearing import current_run, decide, keep_clearing, order_posting
+from registry.disclosure.board import Board
 from registry.holdings import holdings_of
 from registry.models import Account, Application, Confirmation, Deferral, Dividend, Entry, LargeDay, Registrar, Run
 from registry.navs import enter_figures
@@ -258,7 +259,21 @@ def test_a_real_register_is_not_moved(settings):
         next_working_day()
 
 
-def test_the_demos_events_have_their_drafts():
-    from_events = Notice.objects.exclude(event="").filter(state="draft")
+def test_the_demos_events_have_their_notices():
+    from_events = Notice.objects.exclude(event="")
     kinds = {"deferral", "dividend", "effective", "fee_change", "opening", "restriction"}
     assert kinds <= set(from_events.values_list("kind", flat=True))
+
+
+def test_the_board_opens_with_one_late_duty_and_a_few_due_soon():
+    duties = Board(BUSINESS_DATE).duties()
+    print(
+        "BOARD",
+        *[(d.state, d.due_on, d.fund.code, d.what) for d in duties if d.group != "nav" or d.state != "done"],
+        sep="\n",
+    )
+    assert sum(duty.state == "late" for duty in duties) == 1
+    assert 2 <= sum(duty.state == "soon" for duty in duties) <= 10
+    assert all(
+        each.title.startswith("【模拟】") and each.published_at <= clock.now() for each in Notice.objects.published()
+    )

@@ -2,27 +2,31 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 import pytest
+from django.db import connection, connections
 
 from core import clock
 from core.approvals import approve
 from core.models import Approval
 from funds.deadlines import Period
 from funds.models import DividendPlan, Fund, Nav, Notice
+from funds.notices.editing import edit_notice
 from funds.notices.publishing import publish_due
 from funds.notices.review import send_for_review
 from funds.operations import load_calendar, terms_on
 from funds.terms_text import document_of
-from registry.clearing import decide, post_run, release_run, run_trial
+from registry.changes.dividends import NewDividend
+from registry.clearing import decide, post_run, release_run, reverse_run, run_trial
 from registry.disclosure import alerts, closes
 from registry.disclosure.board import Board
 from registry.disclosure.drafts import draft_notices, keep_disclosing
 from registry.disclosure.figures import ReportFigures
 from registry.dividend_plans import withdraw_dividend
 from registry.fund_terms import change_terms, set_up_fund, withdraw_terms
+from registry.locks import REGISTER
 from registry.models import FundClose
 from registry.offerings import decide_launch, record_interest
 from registry.restrictions import lift_restriction, restrict
-from tests.office import FIRST_DAY, Office
+from tests.office import FIRST_DAY, Office, outcomes_of
 from tests.web.cast import person, signed_in_as
 
 pytestmark = pytest.mark.usefixtures("english")
@@ -258,3 +262,129 @@ def test_the_notice_of_a_withdrawn_event_goes_back_to_draft(office, how, state):
     assert len(voided) == (len(kinds) if state == "in_review" else 0)
     for review in voided:
         assert signed_in_as(reviewer).get(f"/console/approvals/{review.pk}/").status_code == 200
+
+
+def test_a_dividends_notice_is_due_after_its_last_approval_and_by_its_record_date(office):
+    people = {"proposed_by": person("operator"), "closed_by": person("reviewer"), "proposed_at": clock.now()}
+    for day in (10, 20, 27):
+        DividendPlan.objects.create(share_class_id="006519", record_on=june(day), per_10_shares=1)
+    # 17:00 UTC is the next day in Beijing.
+    for day, closed, state in [(10, 8, "approved"), (20, 8, "approved"), (20, 11, "approved"), (20, 15, "declined")]:
+        change = {"share_class": "006519", "record_on": june(day)}
+        closed_at = datetime.fromisoformat(f"{june(closed)}T17:00Z")
+        Approval.objects.create(
+            kind=NewDividend.kind, change=change, lines=[], state=state, closed_at=closed_at, **people
+        )
+    assert [duty.due_on for duty in duties(FIRST_DAY, "ad_hoc")] == [june(10), june(14), june(27)]
+
+
+def test_a_small_funds_duties_are_on_the_board_across_a_holiday(office):
+    def found():
+        return [(duty.due_on.isoformat(), duty.state) for duty in duties(date(2025, 10, 22), "small_fund")]
+
+    def close(day, small_days):
+        figures = {"holders": 1, "shares": 1, "by_type": [], "large_holders": {}}
+        FundClose.objects.create(fund_id="006519", day=date.fromisoformat(day), small_days=small_days, **figures)
+
+    close("2025-06-30", 19)
+    assert found() == []
+    close("2025-07-01", 20)
+    close("2025-09-26", 59)
+    assert found() == [("2025-10-29", "soon")]
+    close("2025-09-29", 60)
+    close("2025-09-30", 61)
+    close("2025-10-09", 0)
+    assert found() == [("2025-10-21", "late"), ("2025-10-29", "soon"), ("2026-03-29", "ahead")]
+    plan, report, _meeting = duties(date(2025, 10, 22), "small_fund")
+    assert plan.title.endswith("解决方案的公告")
+    for duty in (plan, report):
+        publish(Notice.objects.create(fund=duty.fund, kind=duty.kind, event=duty.key, title="T"), date(2025, 10, 22))
+    assert found() == [("2026-03-29", "ahead"), ("2025-10-29", "done"), ("2025-10-21", "done")]
+    assert Board(date(2025, 10, 22)).outdated() == []
+
+
+@pytest.mark.parametrize("edit", [None, "Our words.\n\n{}", "Our words."])
+def test_a_recalled_notice_gets_the_current_figures_and_keeps_a_persons_words(office, edit):
+    suspension, publisher = restrict("006519", "no_purchase", june(10), date(2025, 7, 31)), person("publisher")
+    [notice] = draft_notices(FIRST_DAY)
+    if edit:
+        text = {"body": edit.format(notice.body), "body_en": edit.format(notice.body_en)}
+        notice = edit_notice(notice.pk, notice.revision, publisher, title="T", title_en="T", **text)
+    lift_restriction(suspension.pk, date(2025, 7, 10))
+    send_for_review(notice.pk, notice.revision, publisher)
+    assert draft_notices(FIRST_DAY) == []
+    notice.refresh_from_db()
+    assert notice.state == "draft"
+    assert ("2025年7月9日" in notice.body, "7月31日" in notice.body) == (True, False)
+    assert ("Resumes on: July 10, 2025" in notice.body_en, "July 31" in notice.body_en) == (True, False)
+    assert notice.body.startswith("Our words.") == bool(edit)
+    draft_notices(FIRST_DAY)
+    assert Notice.objects.get().revision == notice.revision
+
+
+def test_an_untouched_draft_follows_its_event_and_a_published_notice_does_not(office):
+    office.price()
+    swung = Nav.objects.filter(share_class__in=["006519", "006520"])
+    swung.update(swing_factor=Decimal("-0.005"))
+    published, draft = draft_notices(FIRST_DAY)
+    publish(published, FIRST_DAY)
+    swung.update(swing_factor=Decimal("-0.004"))
+    draft_notices(FIRST_DAY)
+    assert [each.pk for each in Notice.objects.filter(body__contains="-0.40%")] == [draft.pk]
+
+
+@pytest.fixture
+def passes(monkeypatch):
+    """The days for which the positions are gone over."""
+    days, closes_on = [], closes._closes_on
+    monkeypatch.setattr(closes, "_closes_on", lambda day: days.append(day) or closes_on(day))
+    return days
+
+
+def test_a_close_is_worked_out_once_whatever_was_posted_or_reversed_since(office, passes):
+    office.clear()
+    office.apply("W1", "redeem", "006519", "300000")
+    office.clear()
+    office.apply("2", "purchase", "006520", "250000")
+    office.price()
+    run = post_run(run_trial(office.day).pk)
+    closes.record_closes(1)
+    reverse_run(run.pk)
+    closes.record_closes()
+    closes.record_closes()
+    assert passes == [june(9), june(10)]
+    recorded = FundClose.objects.filter(fund="006519").order_by("day")
+    assert list(recorded.values_list("holders", "shares")) == [(4, 3_750_000)] * 2
+
+
+def test_the_days_before_the_first_holder_are_not_gone_over(db, monkeypatch, passes):
+    monkeypatch.setattr("tests.office.load_opening_lots", lambda lots: None)
+    office = Office()
+    office.clear()
+    purchases = [office.apply(account, "purchase", "006520", "1000") for account in "123"]
+    office.clear()
+    assert [outcomes_of(each) for each in purchases] == [[("confirmed", "", "1000.00")]] * 3
+    closes.record_closes()
+    assert passes == []
+    office.clear()
+    closes.record_closes()
+    assert list(FundClose.objects.values_list("day", "shares")) == [(june(11), 3000)]
+
+
+def test_closes_are_left_to_the_worker_that_is_at_them_and_hold_up_no_run(db, passes):
+    other = connections.create_connection(connection.alias)
+    try:
+        with other.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_lock(%s, 0)", [REGISTER])
+            connection.cursor().execute("SET LOCAL lock_timeout = '2s'; SAVEPOINT unlocked")
+            closes.record_closes()
+            connection.cursor().execute("ROLLBACK TO unlocked")
+            cursor.execute("SELECT pg_advisory_unlock_all(), pg_advisory_lock(hashtext('record_closes'))")
+            Office().clear()
+            closes.record_closes()
+            assert passes == []
+            cursor.execute("SELECT pg_advisory_unlock_all()")
+    finally:
+        other.close()
+    closes.record_closes()
+    assert passes == [FIRST_DAY]
