@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from django.db import transaction
@@ -10,17 +10,21 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from core import audit, clock
-from core.models import User
+from core.approvals import propose
+from core.models import Approval, User
 from core.problems import BadInput, Problem, Refused
+from funds.calendar import days_from
 from funds.files import Content, History, Record
 from funds.files.checks import summed_rows
 from funds.files.records import TEN_THOUSAND
 from funds.models import DailyIncome, Fund, IndexLevel, Nav, ShareClass, Terms
 from funds.operations import load_calendar
 from funds.terms_file import parse_terms
+from registry.changes.levels import ImportLevels
 from registry.locks import lock_register
 from registry.navs import ENTERERS, HistoryRow, enter_history
 from registry.navs.figures import is_valuation_day
+from registry.registrar import the_registrar
 
 Stored = dict[tuple[str, date], Decimal | None]
 
@@ -38,6 +42,8 @@ class Outcome:
     # Under the register's own codes.
     records: list[Record] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    # For a reviewer to approve, one a series.
+    proposals: list[ImportLevels] = field(default_factory=list)
 
 
 def targets_for(content: Content) -> dict[str, str]:
@@ -75,6 +81,8 @@ def take_history(history: History, owners: Mapping[str, str], by: User, *, name:
     """`owners` gives the class or series for what the file calls otherwise. Unknown ones are skipped."""
     outcome = Outcome()
     _take(history, owners, by, outcome)
+    for change in outcome.proposals:
+        propose(change, by, name)
     if outcome.taken:
         counts = {"taken": outcome.taken, "repeated": outcome.repeated, "skipped": outcome.skipped}
         audit.record(by, gettext_noop("History file imported"), name, sha256=sha256, **counts)
@@ -101,7 +109,14 @@ def _take(history: History, owners: Mapping[str, str], by: User, outcome: Outcom
         raise BadInput(problems)
     stored = _stored(history.content, list(own))
     outcome.replacing = sum(stored.get((each.owner, each.day), each.value) != each.value for each in outcome.records)
-    outcome.taken = _enter_levels(outcome.records, stored, by) if is_index else _enter_figures(outcome.records, by)
+    if is_index:
+        outcome.proposals = _proposals(outcome.records, stored)
+        outcome.taken = sum(len(change.levels) for change in outcome.proposals)
+    else:
+        outcome.taken = _enter_figures(outcome.records, by)
+    if history.content == Content.INCOME:
+        for code, records in own.items():
+            _keep_as_published(code, records)
     outcome.repeated += len(outcome.records) - outcome.taken
 
 
@@ -117,7 +132,10 @@ def _misfit(records: list[Record], content: Content, kind: str) -> Problem | Non
         return first.problem(_("This is not a money-market class, so it has no income per 10,000 shares."))
     elif other := next((record for record in records if record.per_shares != TEN_THOUSAND), None):
         return other.problem(_("The register needs the income per 10,000 shares."))
-    return summed_rows(records)
+    else:
+        first_day = the_registrar().first_day
+        return summed_rows([record for record in records if record.day >= first_day])
+    return None
 
 
 def _stored(content: Content, codes: list[str]) -> Stored:
@@ -139,7 +157,30 @@ def _enter_figures(records: list[Record], by: User) -> int:
         raise BadInput(replace(each, file=places.get(each.field, "")) for each in refusal.problems) from None
 
 
-def _enter_levels(records: list[Record], stored: Stored, by: User) -> int:
+def _keep_as_published(code: str, records: list[Record]) -> None:
+    """Mark one class's summed rows and keep its stated yields. What the custodian has verified stays as it is."""
+    given, incomes = {record.day: record for record in records}, DailyIncome.objects.filter(share_class=code)
+    is_summed = any(record.days > 1 for record in records)
+    changed = []
+    for row in incomes.filter(day__in=given, verified_at=None):
+        stated = given[row.day].days, given[row.day].yield_7d if is_summed else None
+        if stated != (row.days, row.stated_yield):
+            row.days, row.stated_yield = stated
+            changed.append(row)
+    DailyIncome.objects.bulk_update(changed, ["days", "stated_yield"], batch_size=500)
+    spans = dict(incomes.values_list("day", "days"))
+    cause = _("The income of %(day)s would count twice: it has its own row, and is summed in that of %(last)s.")
+    problems = [
+        record.problem(cause % {"day": day, "last": last})
+        for last, count in sorted(spans.items())
+        for day in days_from(last - timedelta(days=count - 1), last)
+        if day in spans and (record := given.get(last) or given.get(day))
+    ]
+    if problems:
+        raise BadInput(problems)
+
+
+def _proposals(records: list[Record], stored: Stored) -> list[ImportLevels]:
     firsts: dict[tuple[str, date], Record] = {}
     problems = []
     for record in records:
@@ -152,15 +193,11 @@ def _enter_levels(records: list[Record], stored: Stored, by: User) -> int:
             problems.append(record.problem(_("%(day)s has not come yet.") % {"day": record.day}))
     if problems:
         raise BadInput(problems)
-    new = {key: record.value for key, record in firsts.items() if stored.get(key) != record.value}
-    IndexLevel.objects.bulk_create(
-        (IndexLevel(series=series, day=day, value=value) for (series, day), value in new.items()),
-        batch_size=5000,
-        update_conflicts=True,
-        unique_fields=["series", "day"],
-        update_fields=["value"],
-    )
-    for series, day in sorted(new.keys() & stored.keys()):
-        change = {"day": day, "before": stored[series, day], "after": new[series, day]}
-        audit.record(by, gettext_noop("Index level replaced"), series, **change)
-    return len(new)
+    new = History(Content.INDEX, [each for key, each in firsts.items() if stored.get(key) != each.value]).by_owner()
+    waiting = Approval.objects.filter(kind=ImportLevels.kind, state=Approval.State.WAITING, subject__in=new)
+    if busy := list(waiting.values_list("subject", flat=True)):
+        cause = _("An earlier import of this series waits for a reviewer. Have it approved, or withdraw it, first.")
+        raise BadInput(new[series][0].problem(cause) for series in busy)
+    return [
+        ImportLevels(series, [(each.day, each.value) for each in rows], rows[0].is_rate) for series, rows in new.items()
+    ]

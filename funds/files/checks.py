@@ -83,6 +83,24 @@ def looks_like_income(records: Sequence[Record], calendar: Calendar) -> bool:
     return usual <= 0 or astray * 3 > len(moves)
 
 
+def looks_like_nav(records: Sequence[Record]) -> bool:
+    """Whether the second figure behaves as a cumulative NAV does, and not as a yield."""
+    pairs = [
+        (record.owner, record.value, second)
+        for record in sorted(records, key=attrgetter("owner", "day"))
+        if (second := record.cumulative or record.yield_7d)
+    ]
+    # A yield is published with three decimals, unless a spreadsheet made it a fraction.
+    if all(value == second for _owner, value, second in pairs) or any(s > 1 and s * 1000 % 1 for *_own, s in pairs):
+        return True
+    moves = [(new[1] - old[1], new[2] - old[2]) for old, new in pairwise(pairs) if old[0] == new[0] and old != new]
+    # By as much as the NAV, or after a split by a fixed multiple, which takes a few rows to tell.
+    multiples = [second / own for own, second in moves if own]
+    usual = median(multiples) if len(multiples) >= 4 else Decimal(1)
+    in_step = sum(abs(second - own * usual) <= Decimal("0.0002") * max(usual, Decimal(1)) for own, second in moves)
+    return usual > 0 and in_step * 3 > len(moves) * 2
+
+
 def _some(days: Sequence[date]) -> str:
     return ", ".join(map(str, days[:DAYS_NAMED])) + (", …" if len(days) > DAYS_NAMED else "")
 

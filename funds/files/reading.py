@@ -34,6 +34,11 @@ class _Table:
     blocks: list[Block]
     place: str
 
+    @property
+    def is_east_moneys(self) -> bool:
+        headers = {block.header(role).upper() for block in self.blocks for role in block.columns}
+        return {"DWJZ", "LJJZ"} <= headers
+
     def has(self, *roles: Role) -> bool:
         return any(role in block.columns for block in self.blocks for role in roles)
 
@@ -65,8 +70,14 @@ def read_history(
         _refuse(tables, content)
     history, reader = History(content), RowReader(content)
     records = [record for table in usable for record in _records(table, MAIN[content], reader, len(usable) > 1)]
-    if is_disguised and (reader.report or not checks.looks_like_income(records, calendar)):
-        raise BadInput([usable[0].problem(_("The file has NAVs, and no income per 10,000 shares."))])
+    history.may_be_disguised = all(table.is_east_moneys for table in usable) and not checks.looks_like_nav(records)
+    if is_disguised and not history.may_be_disguised:
+        if reader.report or not checks.looks_like_income(records, calendar):
+            raise BadInput([usable[0].problem(_("The file has NAVs, and no income per 10,000 shares."))])
+        history.may_be_disguised = True
+    if is_disguised:
+        cause = _("The headers are a NAV's. The figures were read as incomes per 10,000 shares and 7-day yields.")
+        history.warnings.append(usable[0].problem(cause))
     history.records = _distinct(records, reader)
     for table in (table for table in tables if not table.dated(*MAIN[content])):
         if not _add_dividends(history, table, reader):

@@ -61,6 +61,8 @@ class History:
     content: Content
     records: list[Record] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    # Its headers are a NAV's, and its figures could be incomes.
+    may_be_disguised: bool = False
 
     def by_owner(self) -> dict[str, list[Record]]:
         series: dict[str, list[Record]] = {}

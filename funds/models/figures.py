@@ -48,6 +48,10 @@ class DailyIncome(DailyFigure):
 
     per_10k = models.DecimalField(max_digits=10, decimal_places=4, null=True)
     amount = figure_field(null=True)
+    # A history from before the register's first day may sum a weekend or a holiday in the row of its last day.
+    days = models.PositiveSmallIntegerField(default=1, db_default=1)
+    # In percent, as such a history gives it: summed rows don't let it be worked out.
+    stated_yield = models.DecimalField(max_digits=11, decimal_places=8, null=True)
 
     class Meta:
         default_related_name = "incomes"

@@ -7,6 +7,7 @@ from registry.changes import (  # noqa: F401
     dividends,
     funds,
     imports,
+    levels,
     navs,
     review,
 )

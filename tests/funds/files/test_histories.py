@@ -241,3 +241,26 @@ def test_real_incomes(name, count, summed):
     assert bool(history.warnings) == bool(summed)
     with pytest.raises(BadInput, match="not NAVs"):
         real(f"money-market/{name}.csv")
+
+
+@pytest.mark.parametrize(
+    "figures", [["0.5865,2.1000"], ["0.5757,1.9780", "0.5555,1.9980"], ["0.3,2.5", "0.31,2.41", "-0.2,2.02", "0.3,1.9"]]
+)
+def test_east_moneys_incomes_however_few_or_uneven(figures):
+    text = "FSRQ,DWJZ,LJJZ,JZZZL\n" + "".join(f"2024-03-0{day},{each},0.00\n" for day, each in enumerate(figures, 4))
+    history = read(text, "income")
+    expected = [tuple(map(Decimal, each.split(","))) for each in figures]
+    assert [(record.value, record.yield_7d) for record in history.records] == expected
+    assert "were read as incomes" in warnings(history)
+
+
+@pytest.mark.parametrize("figures", [["1.02,1.02"], ["1.0201,2.9362"], ["1.02,3.62", "1.03,3.63"]])
+def test_east_moneys_navs_are_not_incomes(figures):
+    text = "FSRQ,DWJZ,LJJZ,JZZZL\n" + "".join(f"2024-03-0{day},{each},0.98\n" for day, each in enumerate(figures, 4))
+    with pytest.raises(BadInput, match="has NAVs"):
+        read(text, "income")
+
+
+def test_real_navs_under_east_moneys_headers_are_not_incomes():
+    with pytest.raises(BadInput, match="has NAVs"):
+        real("nav/161725_equity_api_columns_crlf.csv", "income")

@@ -1,3 +1,4 @@
+import re
 from datetime import date
 from decimal import Decimal
 
@@ -6,7 +7,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from core import clock
-from core.models import AuditEvent
+from core.approvals import approve
+from core.models import Approval, AuditEvent
+from core.problems import Refused
 from funds.history import history_of
 from funds.models import DailyIncome, IndexLevel, Nav, Terms
 from tests.web.cast import signed_in, text_of
@@ -76,7 +79,7 @@ def test_it_asks_for_the_columns_and_then_the_class(publisher):
         ("nav", NAVS + "015009.OF,20260605,1.1,\n", "history.csv:7: 015009 2026-06-05"),
         ("income", "code,date,per_10k\n015008,2025-06-06,0.5\n", "not a money-market class"),
         ("income", "code,date,每百份收益\n040038,2025-06-06,0.5\n", "needs the income per 10,000"),
-        ("income", "code,date,per_10k\n040038,2025-06-06,0.5\n040038,2025-06-08,1\n", "can't drive daily allocation"),
+        ("income", "code,date,per_10k\n040038,2025-06-13,0.5\n040038,2025-06-15,1\n", "can't drive daily allocation"),
     ],
 )
 def test_a_refused_file_leaves_nothing(publisher, content, text, cause):
@@ -104,7 +107,17 @@ def test_index_levels_go_to_the_series_that_is_chosen(publisher):
     for level in ("150.25", "150.26"):
         address = upload(publisher, f"日期,收盘价\n2025-06-06,{level}\n", "index")
         assert "takes rates" in text_of(publisher.post(address + "?owner0=deposit"))
-        publisher.post(address + "?owner0=bonds")
+        before = list(IndexLevel.objects.values_list("value", flat=True))
+        assert "once a reviewer" in text_of(publisher.post(address + "?owner0=bonds", follow=True))
+        assert list(IndexLevel.objects.values_list("value", flat=True)) == before
+        again = upload(publisher, "日期,收盘价\n2025-06-05,150\n", "index")
+        assert "waits for a reviewer" in text_of(publisher.post(again + "?owner0=bonds"))
+        waiting = Approval.objects.get(state="waiting")
+        with pytest.raises(Refused):
+            approve(waiting.pk, publisher.user)
+        reviewer, page = signed_in("reviewer"), reverse("console:approval", args=[waiting.pk])
+        assert re.search(rf"2025-06-06 .*{level}", text_of(reviewer.get(page)))
+        reviewer.post(page, {"verdict": "approve"})
         assert IndexLevel.objects.values_list("series", "value").get() == ("bonds", Decimal(level))
     assert AuditEvent.objects.filter(action="Index level replaced").count() == 1
 
