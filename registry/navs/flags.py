@@ -88,8 +88,9 @@ def _finding(
         return sum((plan.per_10_shares / 10 for plan in dividends if after < plan.record_on <= this.day), Decimal(0))
 
     def paid(after: date) -> Decimal:
-        is_planned = planned(previous.day if previous else this.day - ONE_DAY)
-        return planned(after) + (this.dividend if this.dividend and not is_planned else 0)
+        if this.dividend and not planned(previous.day if previous else this.day - ONE_DAY):
+            return planned(after) + this.dividend
+        return planned(after)
 
     flags, growth = [], None
     if previous and previous.value is not None and this.value is not None:
@@ -100,7 +101,11 @@ def _finding(
             growth = (this.value + paid(previous.day)) / previous.value - 1
             if abs(growth) > LARGE_GROWTH[figure.share_class.fund.kind]:
                 flags.append(Flag("jump", _("Large jump: %(change)s") % {"change": f"{growth:+.2%}"}))
-    if previous and (missing := list(_due_between(previous.day, figure, calendar))):
+    if (
+        previous
+        and this.day - previous.day > ONE_DAY
+        and (missing := list(_due_between(previous.day, figure, calendar)))
+    ):
         text = _("Gap: days missing since %(day)s: %(count)s") % {"day": previous.day, "count": len(missing)}
         flags.append(Flag("gap", text))
     if this.cumulative is not None and this.value is not None:
