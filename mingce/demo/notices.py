@@ -1,6 +1,7 @@
 """The demo's notices, made through the real reviews: a corrected one, a report, two versions of a document."""
 
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 
 from core import clock
 from core.approvals import approve
@@ -11,6 +12,7 @@ from funds.notices.editing import edit_notice, write_notice
 from funds.notices.review import CustodianReview, send_for_review
 from registry.disclosure.board import Board, Duty, State
 from registry.disclosure.drafts import draft_notices
+from registry.restrictions import restrict
 
 WARNING = "**重要：**本公告为演示用的模拟内容，并非基金管理人发布，不可作为投资依据。\n\n"
 HOLIDAY = """## 业务安排
@@ -21,6 +23,9 @@ HOLIDAY = """## 业务安排
 | 恢复办理申购、赎回 | 2025年5月{}日 |
 
 休市期间提交的申请，视为下一个开放日的申请。"""
+
+# Their notices are due soon when the demo opens. The limit is far above any of its orders.
+COMING_LIMITS = {"006519": date(2025, 6, 23), "013799": date(2025, 6, 24), "020985": date(2025, 6, 25)}
 
 
 def one_page_pdf(line: str) -> bytes:
@@ -67,6 +72,8 @@ def play(code: str) -> None:
 def meet_duties(today: date) -> None:
     """Publish each overdue notice on its deadline. The latest is left, to show what a late one looks like."""
     now = DemoClock.objects.get().stands_at
+    for code, starts_on in COMING_LIMITS.items():
+        restrict(code, "daily_limit", starts_on, date(2025, 12, 31), Decimal(100_000_000))
     draft_notices(today)
     # By its key, as a report answers two duties when its fund is small.
     late = {duty.key: duty for duty in Board(today).duties() if duty.state == State.LATE and duty.key}

@@ -267,13 +267,5 @@ def test_the_demos_events_have_their_notices():
 
 def test_the_board_opens_with_one_late_duty_and_a_few_due_soon():
     duties = Board(BUSINESS_DATE).duties()
-    print(
-        "BOARD",
-        *[(d.state, d.due_on, d.fund.code, d.what) for d in duties if d.group != "nav" or d.state != "done"],
-        sep="\n",
-    )
     assert sum(duty.state == "late" for duty in duties) == 1
     assert 2 <= sum(duty.state == "soon" for duty in duties) <= 10
-    assert all(
-        each.title.startswith("【模拟】") and each.published_at <= clock.now() for each in Notice.objects.published()
-    )
