@@ -70,7 +70,8 @@ def read_history(
         _refuse(tables, content)
     history, reader = History(content), RowReader(content)
     records = [record for table in usable for record in _records(table, MAIN[content], reader, len(usable) > 1)]
-    history.may_be_disguised = all(table.is_east_moneys for table in usable) and not checks.looks_like_nav(records)
+    is_east_moneys = all(table.is_east_moneys for table in usable)
+    history.may_be_disguised = is_east_moneys and not (records and checks.looks_like_nav(records))
     if is_disguised and not history.may_be_disguised:
         if reader.report or not checks.looks_like_income(records, calendar):
             raise BadInput([usable[0].problem(_("The file has NAVs, and no income per 10,000 shares."))])

@@ -264,3 +264,8 @@ def test_east_moneys_navs_are_not_incomes(figures):
 def test_real_navs_under_east_moneys_headers_are_not_incomes():
     with pytest.raises(BadInput, match="has NAVs"):
         real("nav/161725_equity_api_columns_crlf.csv", "income")
+
+
+def test_east_moneys_unreadable_incomes_are_refused_for_their_own_cause():
+    with pytest.raises(BadInput, match="file:2: FSRQ"):
+        read("FSRQ,DWJZ,LJJZ,JZZZL\n04/03/2024,0.5757,1.9780,0.00\n", "income")
