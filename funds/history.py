@@ -34,6 +34,9 @@ class PublishedDay(NamedTuple):
     cumulative: Decimal | None = None
     dividend: Decimal | None = None
     benchmark: Decimal | None = None
+    # An income may be the sum of several days, and then comes with the yield that was published.
+    days_summed: int = 1
+    stated_yield: Decimal | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,11 +61,14 @@ class History:
         return bisect_right(self.days, day, key=lambda each: each.day)
 
     def seven_day_yield(self, day: date) -> Decimal | None:
-        """A week with a day missing has no yield. Only a fund's own first days make a short week."""
+        """A week with a day missing or summed has only a stated yield. Only a fund's own first days make a short week."""
         end = self.count_until(day)
         week = self.days[max(end - WEEK, 0) : end]
-        if not week or (day - week[0].day).days != len(week) - 1 or (len(week) < WEEK and not self.is_whole):
+        if not week or week[-1].day != day:
             return None
+        is_daily = (day - week[0].day).days + week[0].days_summed == len(week)
+        if not is_daily or (len(week) < WEEK and not self.is_whole):
+            return week[-1].stated_yield
         return _yield(tuple(each.value for each in week))
 
 
@@ -87,16 +93,20 @@ def latest_histories(classes: dict[str, FundTerms], count: int | None) -> dict[s
     for plan in DividendPlan.objects.filter(share_class__in=classes).order_by("record_on"):
         dividends[plan.share_class_id].append((plan.record_on, plan.per_10_shares / 10))
     at_par = [code for code, terms in classes.items() if terms.is_money_market]
-    incomes = _published("funds_dailyincome", "per_10k", "NULL, NULL", at_par, count)
+    incomes = _published("funds_dailyincome", "per_10k", "days::numeric, round(stated_yield, 3)", at_par, count)
     navs = _published("funds_nav", "nav", "stated_cumulative, stated_dividend", classes.keys() - at_par, count)
     histories = {}
     for code, terms in classes.items():
         if terms.is_money_market:
-            days = [PublishedDay(day, rate, day - ONE_DAY, rate / 10_000) for day, rate, *_none in incomes[code]]
+            days = [_income_day(day, rate, int(count or 1), stated) for day, rate, count, stated in incomes[code]]
         else:
             days = list(nav_days(navs[code], dividends[code], terms.effective))
         histories[code] = History(days, terms.effective, terms.is_money_market)
     return histories
+
+
+def _income_day(day: date, rate: Decimal, count: int, stated_yield: Decimal | None) -> PublishedDay:
+    return PublishedDay(day, rate, day - ONE_DAY * count, rate / 10_000, days_summed=count, stated_yield=stated_yield)
 
 
 def nav_days(navs: Sequence[NavRow], dividends: Sequence[Dividend], effective: date) -> Iterator[PublishedDay]:

@@ -263,7 +263,7 @@ def _store(entries: Sequence[_Entry], by: User) -> None:
         batch_size=5000,
         update_conflicts=True,
         unique_fields=["share_class", "day"],
-        update_fields=["per_10k", "amount", *STARTS_AFRESH],
+        update_fields=["per_10k", "amount", "days", "stated_yield", *STARTS_AFRESH],
     )
     if rows:
         nudge()

@@ -79,7 +79,7 @@ def test_summed_incomes_from_before_the_register_are_taken_as_published(publishe
     publisher.post(address)
     weekend = DailyIncome.objects.get(share_class="040038", day=date(2020, 9, 27))
     assert (weekend.days, weekend.stated_yield) == (2, Decimal("2.034"))
-    assert "1.1071" in published("040038", publisher)
+    assert "Sum of 2 days +1.1071 2.034%" in published("040038", publisher)
 
 
 def test_a_day_is_never_counted_both_alone_and_in_a_sum(publisher):
