@@ -61,7 +61,7 @@ class History:
         return bisect_right(self.days, day, key=lambda each: each.day)
 
     def seven_day_yield(self, day: date) -> Decimal | None:
-        """A week with a day missing or summed has only a stated yield. Only a fund's own first days make a short week."""
+        """A week with a day missing or summed has only a stated yield. Only a fund's first days make a short week."""
         end = self.count_until(day)
         week = self.days[max(end - WEEK, 0) : end]
         if not week or week[-1].day != day:
