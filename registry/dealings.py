@@ -1,0 +1,191 @@
+"""All that has happened to an account's positions, as its holder may see it, and the one definition of profit."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Max, Q, TextChoices
+from django.utils.translation import gettext_lazy as _
+
+from core.db import fetch
+from core.money import ZERO, r2
+from funds.models import Fund, Nav, ShareClass
+from funds.terms import PAR
+from registry.choices import Business, DividendMethod
+from registry.holdings import OF_ACCOUNT
+from registry.models import Confirmation, Dividend, Run
+
+
+class Kind(TextChoices):
+    """On one day, a position's events come in this order."""
+
+    OPENING = "opening", _("Opening balance")
+    REDEEM = "redeem", _("Redemption")
+    CONVERT_OUT = "convert_out", _("Conversion out")
+    FORCED_REDEEM = "forced_redeem", _("Small balance redeemed")
+    REINVEST = "reinvest", _("Dividend reinvested")
+    CONVERT_IN = "convert_in", _("Conversion in")
+    PURCHASE = "purchase", _("Purchase")
+    SUBSCRIBE = "subscribe", _("Subscription")
+    CARRY = "carry", _("Income carried into shares")
+    TRANSFER_IN = "transfer_in", _("Transfer in")
+    TRANSFER_OUT = "transfer_out", _("Transfer out")
+    CASH_DIVIDEND = "cash_dividend", _("Cash dividend")
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """One thing that happened to one position. Money is what the holder put in or got out, fees included."""
+
+    # The day that the shares count from. A cash dividend counts from its record date, when the NAV falls by it.
+    dated_on: date
+    trade_date: date
+    share_class: str
+    distributor: str
+    kind: str
+    shares: Decimal
+    nav: Decimal | None
+    fee: Decimal = ZERO
+    money_in: Decimal = ZERO
+    money_out: Decimal = ZERO
+    dividend: Decimal = ZERO  # Its value, whether paid or reinvested. A reinvested one moves no money.
+    # No price was paid, so the money is the shares' value at the NAV of `valued_on`.
+    is_valued: bool = False
+    valued_on: date | None = None
+    application: int | None = None
+    confirmation: int | None = None
+
+    @property
+    def position(self) -> tuple[str, str]:
+        return self.share_class, self.distributor
+
+    @property
+    def label(self) -> str:
+        return str(Kind(self.kind).label)
+
+
+# Opening lots and transfers are shown as soon as they are posted.
+SHOWN = """posting_id IN (
+    SELECT id FROM registry_posting WHERE kind IN ('opening', 'transfer') AND posted_at IS NOT NULL UNION ALL
+    SELECT posting_id FROM registry_run WHERE released_at IS NOT NULL AND trade_date <= %(released)s)"""
+PUBLISHED = "FROM funds_nav WHERE share_class_id = moved.share_class AND published_at IS NOT NULL"
+UNPRICED = f"""
+    SELECT dated_on, coalesce(run.trade_date, dated_on), share_class, distributor_id, kind, moved.shares,
+           price.nav, price.day, coalesce(income.change, 0)
+    FROM (SELECT posting_id, position_id, dated_on, share_class, kind, sum(shares) AS shares, min(id) AS first
+          FROM registry_entry
+          WHERE {OF_ACCOUNT} AND kind IN ('opening', 'carry', 'transfer_in', 'transfer_out') AND {SHOWN}
+          GROUP BY 1, 2, 3, 4, 5) moved
+    JOIN registry_position position ON position.id = moved.position_id
+    LEFT JOIN registry_run run ON run.posting_id = moved.posting_id
+    LEFT JOIN LATERAL (SELECT nav, day FROM (
+        (SELECT nav, day {PUBLISHED} AND day < dated_on ORDER BY day DESC LIMIT 1) UNION ALL
+        (SELECT nav, day {PUBLISHED} ORDER BY day LIMIT 1)) navs
+        WHERE kind <> 'carry' ORDER BY day DESC LIMIT 1) price ON true
+    LEFT JOIN (SELECT posting_id, position_id, change FROM registry_accrual WHERE {OF_ACCOUNT} AND earned = '{{}}')
+        income ON kind <> 'carry' AND (income.posting_id, income.position_id) = (moved.posting_id, moved.position_id)
+    ORDER BY first"""
+
+
+def last_released_day() -> date:
+    """The trade date of the last run that holders have been shown."""
+    last: date | None = Run.objects.exclude(released_at=None).aggregate(day=Max("trade_date"))["day"]
+    return last or date.min
+
+
+def dealings_of(account: str, through: date = date.max) -> list[Event]:
+    """Every released event dated up to a day, oldest first. The last run's are dated T+1, which may be to come."""
+    # Read once, so that a run which is released meanwhile is in none of the queries.
+    released = last_released_day()
+    at_par = set(ShareClass.objects.filter(fund__kind=Fund.Kind.MONEY_MARKET).values_list("code", flat=True))
+    shown = Q(posting__run__released_at__isnull=False, posting__run__trade_date__lte=released)
+    events = [*_trades(account, shown), *_dividends(account, shown), *_unpriced(account, released, at_par)]
+    order = {kind: place for place, kind in enumerate(Kind.values)}
+    events = [event for event in events if event.dated_on <= through]
+    events.sort(key=lambda event: (event.dated_on, order[event.kind]))
+    return _with_navs(events, at_par)
+
+
+def profit(opening_value: Decimal, closing_value: Decimal, events: Iterable[Event]) -> Decimal:
+    """Of a period, given its events. A value counts accrued income and `dividends_due`."""
+    return closing_value - opening_value + sum((event.money_out - event.money_in for event in events), ZERO)
+
+
+def dividends_due(events: Iterable[Event], day: date) -> Decimal:
+    """Dividends that have left the NAV by the close of a day, and become shares only after it."""
+    return sum((event.dividend for event in events if event.trade_date <= day < event.dated_on), ZERO)
+
+
+def _trades(account: str, shown: Q) -> Iterator[Event]:
+    confirmations = Confirmation.objects.filter(shown, application__account=account, amount__isnull=False)
+    for each in confirmations.select_related("application").order_by("id"):
+        shares, amount, fee, net = (figure or ZERO for figure in (each.shares, each.amount, each.fee, each.net))
+        event = Event(
+            each.confirmed_on,
+            each.trade_date,
+            each.share_class,
+            each.application.distributor_id,
+            each.type,
+            shares,
+            each.nav,
+            fee,
+            application=each.application_id,
+            confirmation=each.id,
+        )
+        if each.type in (Business.PURCHASE, Business.SUBSCRIBE):
+            yield replace(event, money_in=amount)
+        elif shares and each.type == Business.CONVERT:
+            # The top-up is the target's entry fee, so it is paid out of what goes into the target.
+            top_up = each.top_up or ZERO
+            yield replace(event, kind="convert_out", shares=-shares, fee=fee - top_up, money_out=net + top_up)
+            into = replace(event, kind="convert_in", share_class=each.application.to_class, nav=None)
+            yield replace(into, shares=each.to_shares or ZERO, fee=top_up, money_in=net + top_up)
+        elif shares:
+            yield replace(event, shares=-shares, money_out=net)
+
+
+def _dividends(account: str, shown: Q) -> Iterator[Event]:
+    dividends = Dividend.objects.filter(shown, position__account=account).order_by("id")
+    for record_on, confirmed_on, share_class, distributor, method, cash, reinvested in dividends.values_list(
+        "record_on",
+        "posting__run__confirmed_on",
+        "position__share_class",
+        "position__distributor",
+        "method",
+        "cash",
+        "reinvested",
+    ):
+        event = Event(record_on, record_on, share_class, distributor, "cash_dividend", ZERO, None, dividend=cash)
+        if method == DividendMethod.CASH:
+            yield replace(event, money_out=cash)
+        else:
+            yield replace(event, dated_on=confirmed_on, kind="reinvest", shares=reinvested)
+
+
+def _unpriced(account: str, released: date, at_par: set[str]) -> Iterator[Event]:
+    """Shares that arrive or leave ahead of a day's dealing are worth the last NAV before it, or else the first."""
+    rows = fetch(UNPRICED, {"account": account, "released": released})
+    for dated_on, trade_date, share_class, distributor, kind, shares, nav, nav_on, income in rows:
+        if share_class in at_par:
+            nav, nav_on = PAR, dated_on
+        event = Event(dated_on, trade_date, share_class, distributor, kind, shares, nav)
+        if kind != Kind.CARRY:
+            value = ZERO if nav is None else r2(abs(shares) * nav) + (income if shares > 0 else -income)
+            money_in, money_out = (value, ZERO) if shares > 0 else (ZERO, value)
+            event = replace(event, money_in=money_in, money_out=money_out, is_valued=True, valued_on=nav_on)
+        yield event
+
+
+def _with_navs(events: list[Event], at_par: set[str]) -> list[Event]:
+    """A conversion in and a reinvestment store no NAV. A posted day's can't change, so it is looked up."""
+    lacking = {place: event for place, event in enumerate(events) if event.kind in (Kind.CONVERT_IN, Kind.REINVEST)}
+    stored = Nav.objects.filter(
+        share_class__in={event.share_class for event in lacking.values()},
+        day__in={event.trade_date for event in lacking.values()},
+    )
+    navs = {(code, day): nav for code, day, nav in stored.values_list("share_class", "day", "nav")}
+    for place, event in lacking.items():
+        nav = PAR if event.share_class in at_par else navs.get((event.share_class, event.trade_date))
+        events[place] = replace(event, nav=nav)
+    return events
