@@ -27,6 +27,16 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="DemoMail",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("sent_at", models.DateTimeField()),
+                ("to", models.CharField()),
+                ("subject", models.CharField()),
+                ("body", models.TextField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="User",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),

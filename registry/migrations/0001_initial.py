@@ -21,6 +21,43 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Account",
+            fields=[
+                ("number", models.CharField(db_collation="C", primary_key=True, serialize=False)),
+                ("name", models.CharField(db_collation="C")),
+                (
+                    "investor_type",
+                    models.CharField(
+                        choices=[
+                            ("individual", "Individual"),
+                            ("institution", "Institution"),
+                            ("product", "Asset-management product"),
+                        ]
+                    ),
+                ),
+                (
+                    "document_type",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("resident_id", "Resident identity card"),
+                            ("passport", "Passport"),
+                            ("residence_permit", "Hong Kong, Macao or Taiwan permit"),
+                            ("credit_code", "Unified social credit code"),
+                            ("other", "Other document"),
+                        ],
+                        db_default="",
+                    ),
+                ),
+                ("document_number", models.CharField(blank=True, db_collation="C", db_default="")),
+                ("document_expires_on", models.DateField(blank=True, null=True)),
+                ("phone", models.CharField(blank=True, db_default="")),
+                ("email", models.CharField(blank=True, db_default="")),
+                ("address", models.CharField(blank=True, db_default="")),
+                ("closed_on", models.DateField(blank=True, null=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Accrual",
             fields=[
                 ("id", models.BigIntegerField(primary_key=True, serialize=False)),
@@ -462,6 +499,30 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="MailOutage",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("since", models.DateTimeField()),
+                ("tried_at", models.DateTimeField()),
+                ("cause", models.TextField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Message",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "key",
+                    models.CharField(db_collation="C", help_text="Names the event, which an account is told of once"),
+                ),
+                ("kind", models.CharField()),
+                ("facts", models.JSONField()),
+                ("dated_on", models.DateField(help_text="The day of the event")),
+                ("read_at", models.DateTimeField(null=True)),
+                ("mailed_at", models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Movement",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -540,6 +601,17 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Question",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("kind", models.CharField(choices=[("question", "Question"), ("complaint", "Complaint")])),
+                ("text", models.TextField()),
+                ("asked_at", models.DateTimeField()),
+                ("answer", models.TextField(blank=True)),
+                ("answered_at", models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Registrar",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -568,6 +640,20 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("number", models.BigIntegerField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Sweep",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("source", models.CharField()),
+                ("subject", models.BigIntegerField(help_text="The run's or notice's id, or the day's ordinal")),
+                ("dated_on", models.DateField()),
+                (
+                    "reached",
+                    models.CharField(blank=True, help_text="The last row id or account number that is dealt with"),
+                ),
+                ("is_done", models.BooleanField(default=False)),
             ],
         ),
         migrations.CreateModel(
@@ -643,51 +729,33 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
-            name="Account",
+            name="MailChoice",
             fields=[
-                ("number", models.CharField(db_collation="C", primary_key=True, serialize=False)),
-                ("name", models.CharField(db_collation="C")),
                 (
-                    "investor_type",
-                    models.CharField(
-                        choices=[
-                            ("individual", "Individual"),
-                            ("institution", "Institution"),
-                            ("product", "Asset-management product"),
-                        ]
+                    "account",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="mail_choice",
+                        serialize=False,
+                        to="registry.account",
                     ),
                 ),
-                (
-                    "document_type",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("resident_id", "Resident identity card"),
-                            ("passport", "Passport"),
-                            ("residence_permit", "Hong Kong, Macao or Taiwan permit"),
-                            ("credit_code", "Unified social credit code"),
-                            ("other", "Other document"),
-                        ],
-                        db_default="",
-                    ),
-                ),
-                ("document_number", models.CharField(blank=True, db_collation="C", db_default="")),
-                ("document_expires_on", models.DateField(blank=True, null=True)),
-                ("phone", models.CharField(blank=True, db_default="")),
-                ("email", models.CharField(blank=True, db_default="")),
-                ("address", models.CharField(blank=True, db_default="")),
-                ("closed_on", models.DateField(blank=True, null=True)),
+                ("wants_mail", models.BooleanField(default=True)),
+                ("language", models.CharField(choices=[("zh-hans", "简体中文"), ("en", "English")], default="zh-hans")),
             ],
-            options={
-                "indexes": [models.Index(fields=["name"], name="account_by_name")],
-                "constraints": [
-                    models.UniqueConstraint(
-                        condition=models.Q(("document_number", ""), _negated=True),
-                        fields=("document_number", "document_type"),
-                        name="one_account_a_document",
-                    )
-                ],
-            },
+        ),
+        migrations.AddIndex(
+            model_name="account",
+            index=models.Index(fields=["name"], name="account_by_name"),
+        ),
+        migrations.AddConstraint(
+            model_name="account",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("document_number", ""), _negated=True),
+                fields=("document_number", "document_type"),
+                name="one_account_a_document",
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="account",
@@ -872,6 +940,34 @@ class Migration(migrations.Migration):
             name="fund",
             field=models.ForeignKey(
                 on_delete=django.db.models.deletion.PROTECT, related_name="large_days", to="funds.fund"
+            ),
+        ),
+        migrations.CreateModel(
+            name="OwedMail",
+            fields=[
+                (
+                    "message",
+                    models.OneToOneField(
+                        db_constraint=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        serialize=False,
+                        to="registry.message",
+                    ),
+                ),
+                ("due_at", models.DateTimeField(db_index=True)),
+                ("refusals", models.PositiveSmallIntegerField(db_default=0)),
+            ],
+        ),
+        migrations.AddField(
+            model_name="message",
+            name="account",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="messages",
+                to="registry.account",
             ),
         ),
         migrations.AddField(
@@ -1138,9 +1234,31 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        migrations.AddField(
+            model_name="question",
+            name="account",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="questions", to="registry.account"
+            ),
+        ),
+        migrations.AddField(
+            model_name="question",
+            name="answered_by",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+            ),
+        ),
         migrations.AddConstraint(
             model_name="registrar",
             constraint=models.CheckConstraint(condition=models.Q(("id", 1)), name="one_registrar"),
+        ),
+        migrations.AddIndex(
+            model_name="sweep",
+            index=models.Index(condition=models.Q(("is_done", False)), fields=["dated_on", "id"], name="sweep_to_do"),
+        ),
+        migrations.AddConstraint(
+            model_name="sweep",
+            constraint=models.UniqueConstraint(fields=("source", "subject"), name="one_sweep_a_subject"),
         ),
         migrations.AddField(
             model_name="upload",
@@ -1330,6 +1448,14 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="fundclose",
             constraint=models.UniqueConstraint(fields=("fund", "day"), name="one_close_a_day"),
+        ),
+        migrations.AddIndex(
+            model_name="message",
+            index=models.Index(fields=["account", "dated_on", "id"], name="message_by_day"),
+        ),
+        migrations.AddConstraint(
+            model_name="message",
+            constraint=models.UniqueConstraint(fields=("account", "key"), name="one_message_an_event"),
         ),
         migrations.AddIndex(
             model_name="position",
@@ -1932,6 +2058,54 @@ class Migration(migrations.Migration):
                     pgid="pgtrigger_no_truncate_417e8",
                     table="registry_accrual",
                     when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="question",
+            index=models.Index(condition=models.Q(("answered_at", None)), fields=["id"], name="question_waiting"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="question",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="96ce87f20ffcba9b0ba5acf209ad868d7791e1c3",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_c3547",
+                    table="registry_question",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="question",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_asked",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."account_id" IS DISTINCT FROM (NEW."account_id") OR OLD."kind" IS DISTINCT FROM (NEW."kind") OR OLD."text" IS DISTINCT FROM (NEW."text") OR OLD."asked_at" IS DISTINCT FROM (NEW."asked_at"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="ce5d5d6c5640a2b830c1bc436769b037bb1bdc00",
+                    operation="UPDATE",
+                    pgid="pgtrigger_keep_asked_266bc",
+                    table="registry_question",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="question",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_answered",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."answered_at" IS NOT NULL)',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="87a6d940664bdaf4ea0ead89ddb7ed0f9acc78bc",
+                    operation="UPDATE",
+                    pgid="pgtrigger_keep_answered_28e2e",
+                    table="registry_question",
+                    when="BEFORE",
                 ),
             ),
         ),
