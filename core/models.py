@@ -32,6 +32,15 @@ class DemoClock(models.Model):
     stands_at = models.DateTimeField()
 
 
+class DemoMail(models.Model):
+    """An e-mail that the demo would have sent."""
+
+    sent_at = models.DateTimeField()
+    to = models.CharField()
+    subject = models.CharField()
+    body = models.TextField()
+
+
 class Approval(models.Model):
     """A proposed change, and what became of it. See `core.approvals`."""
 

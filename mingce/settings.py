@@ -61,6 +61,14 @@ CELERY_BEAT_SCHEDULE = {
     "publish-notices": {"task": "funds.publish_notices", "schedule": 10, "options": {"expires": 10}},
 }
 
+EMAIL_URL = env.str("EMAIL_URL", default="")
+if EMAIL_URL:
+    vars().update(env.email_url("EMAIL_URL"))
+    DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM")
+EMAIL_TIMEOUT = 10
+# Where holders reach the site, for the links in e-mail. A worker has no request to learn it from.
+SITE_URL = env.str("MINGCE_SITE_URL", default="").rstrip("/")
+
 # By itself Django shows errors only while debugging.
 LOGGING = {
     "version": 1,

@@ -2,6 +2,7 @@ from registry.models.applications import Application, Arrival, Decision, HolderR
 from registry.models.disclosure import DraftedEvent, FundClose
 from registry.models.holders import DIRECT_CHANNEL, Account, Agreement, Distributor, Registrar, Revision
 from registry.models.journal import Accrual, ClassTotal, Entry, Lot, Movement, Position
+from registry.models.messages import MailChoice, MailOutage, Message, OwedMail, Question, Sweep
 from registry.models.moves import Freeze, FreezeGain, Transfer
 from registry.models.postings import Posting
 from registry.models.runs import CappedDay, Confirmation, Deferral, Dividend, LargeDay, Part, Run
@@ -29,13 +30,19 @@ __all__ = [
     "HolderRuling",
     "LargeDay",
     "Lot",
+    "MailChoice",
+    "MailOutage",
+    "Message",
     "Movement",
+    "OwedMail",
     "Part",
     "Position",
     "Posting",
+    "Question",
     "Registrar",
     "Revision",
     "Run",
+    "Sweep",
     "Transfer",
     "Upload",
     "UploadPiece",

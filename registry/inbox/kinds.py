@@ -1,0 +1,104 @@
+"""What each kind of message says, in the active language. To add a kind, add its function to `KINDS`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from registry.choices import Business, DividendMethod, Reason, Status
+from registry.models import Message
+
+Facts = Mapping[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Wording:
+    """Plain text, and the path of the page that the message is about."""
+
+    title: str
+    body: str
+    path: str
+
+
+def wording_of(message: Message) -> Wording:
+    return KINDS[message.kind](message.facts)
+
+
+def _written(facts: Facts, *figures: str) -> dict[str, Any]:
+    return {**facts, **{name: f"{Decimal(facts[name]):,.2f}" for name in figures if facts.get(name)}}
+
+
+def _confirmation(facts: Facts) -> Wording:
+    shown = _written(facts, "shares", "amount", "fee", "net", "deferred", "to_shares", "refund")
+    shown |= {"business": Business(facts["type"]).label, "status": Status(facts["status"]).label}
+    lines = [_("Trade date: %(trade_date)s.") % shown, *_outcome(facts, shown)]
+    if facts.get("reason"):
+        lines.append(_("Reason: %(reason)s.") % {"reason": Reason(facts["reason"]).label})
+    if Decimal(facts.get("deferred", 0)):
+        shown["status"] = _("Partly deferred")
+        lines.append(_("%(deferred)s shares are deferred to the next open day, at that day's NAV.") % shown)
+    if Decimal(facts.get("refund", 0)):
+        lines.append(_("%(refund)s yuan are refunded.") % shown)
+    title = _("%(business)s, %(fund)s: %(status)s") % shown
+    return Wording(title, "\n".join(lines), reverse("portal:order", args=[facts["application"]]))
+
+
+def _outcome(facts: Facts, shown: Facts) -> list[str]:
+    if facts["status"] not in (Status.CONFIRMED, Status.PARTIAL):
+        return []
+    if facts["type"] == Business.DIVIDEND_METHOD:
+        return [_("Your dividend method is now: %(method)s.") % {"method": DividendMethod(facts["method"]).label}]
+    if not Decimal(facts.get("shares", 0)):
+        return []
+    if facts["type"] in (Business.PURCHASE, Business.SUBSCRIBE):
+        return [_("%(amount)s yuan bought %(shares)s shares, with a fee of %(fee)s yuan.") % shown]
+    if facts["type"] == Business.CONVERT:
+        return [_("%(shares)s shares became %(to_shares)s shares of %(to_fund)s, for a fee of %(fee)s yuan.") % shown]
+    return [_("%(shares)s shares were redeemed. You receive %(net)s yuan, after a fee of %(fee)s yuan.") % shown]
+
+
+def _dividend(facts: Facts) -> Wording:
+    shown = _written(facts, "shares", "cash", "reinvested")
+    lines = [_("The %(shares)s shares that you held on %(record_on)s earned %(cash)s yuan.") % shown]
+    if facts["method"] == DividendMethod.REINVEST:
+        lines.append(_("It was reinvested as %(reinvested)s shares.") % shown)
+    else:
+        lines.append(_("It is paid in cash."))
+    return Wording(_("Dividend from %(fund)s") % shown, "\n".join(lines), reverse("portal:holdings"))
+
+
+def _maturity(facts: Facts) -> Wording:
+    shown = _written(facts, "shares")
+    body = _("%(shares)s shares have completed their minimum holding period on %(day)s. You may also keep them.")
+    return Wording(_("Shares of %(fund)s have matured") % shown, body % shown, reverse("portal:maturities"))
+
+
+def _document_expiring(facts: Facts) -> Wording:
+    body = _("The identity document on file is valid through %(day)s. Please give the registrar a current one.")
+    title = _("Your identity document has expired") if facts["is_past"] else _("Your identity document expires soon")
+    return Wording(title, body % facts, reverse("portal:profile"))
+
+
+def _notice(facts: Facts) -> Wording:
+    title = facts["title_en"] if facts["title_en"] and get_language() == "en" else facts["title"]
+    body = _("%(fund)s, which you hold, has published a notice.") % facts
+    return Wording(title, body, reverse("announcement", args=[facts["notice"]]))
+
+
+def _answer(facts: Facts) -> Wording:
+    title = _("Your complaint has been answered") if facts["is_complaint"] else _("Your question has been answered")
+    return Wording(title, facts["answer"], reverse("portal:question", args=[facts["question"]]))
+
+
+KINDS: dict[str, Callable[[Facts], Wording]] = {
+    "answer": _answer,
+    "confirmation": _confirmation,
+    "dividend": _dividend,
+    "document_expiring": _document_expiring,
+    "maturity": _maturity,
+    "notice": _notice,
+}
