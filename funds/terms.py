@@ -50,6 +50,8 @@ class ClassTerms:
     subscription_fee: tuple[EntryFee, ...]
     purchase_fee: tuple[EntryFee, ...]
     redemption_fee: tuple[ExitFee, ...]
+    # A regular plan's own minimum. Without one, an instalment is judged as any other purchase is.
+    min_instalment: Decimal | None = None
 
 
 @dataclass(frozen=True, slots=True)

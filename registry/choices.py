@@ -71,6 +71,27 @@ class Reason(TextChoices):
     OVER_CAP = "over_cap", _("The fund reached its cap, and the rest is refunded")
     OFFERING_FAILED = "offering_failed", _("The offering failed, and the money is refunded with its interest")
     CANNOT_CANCEL = "cannot_cancel", _("There is no such application that can still be cancelled")
+    UNPAID = "unpaid", _("Its payment was not received by the close of intake")
+
+
+class PaymentState(TextChoices):
+    AWAITED = "awaited", _("Awaiting payment")
+    RECEIVED = "received", _("Payment received")
+    MISSED = "missed", _("Not paid in time")
+    # It was cancelled before it was paid.
+    NOT_DUE = "not_due", _("No payment due")
+
+
+class Cycle(TextChoices):
+    WEEKLY = "weekly", _("Every week")
+    TWO_WEEKLY = "two_weekly", _("Every two weeks")
+    MONTHLY = "monthly", _("Every month")
+
+
+class PlanState(TextChoices):
+    ACTIVE = "active", _("Plan running")
+    PAUSED = "paused", _("Plan paused")
+    ENDED = "ended", _("Plan ended")
 
 
 class EntryKind(TextChoices):

@@ -21,6 +21,7 @@ from funds.calendar import Calendar
 from funds.operations import load_calendar
 from registry.locks import lock_trade_dates
 from registry.models import DIRECT_CHANNEL, Agreement, Application, Distributor
+from registry.payments import expect_payments
 from registry.registrar import first_open_day
 from registry.submissions import Submission, find_faults
 
@@ -90,14 +91,20 @@ def place_order(
     method: str = "",
     ref: str = "",
 ) -> Application:
-    """An order through the direct channel, made now. Sending its `serial` again gives the first order back."""
+    """An order through the direct channel, made now. Sending its `serial` again gives the first order back.
+
+    A purchase or subscription then awaits its payment.
+    """
     # Two clicks at once take turns, so that the second finds the first.
     execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [serial])
     placed = Application.objects.filter(distributor=DIRECT_CHANNEL, serial=serial)
     submitted_at = earlier.submitted_at if (earlier := placed.first()) else clock.now()
     head = (DIRECT_CHANNEL, serial, submitted_at, account, type, share_class)
     take_in([Submission(*head, amount, shares, to_class, discount, if_large, method, ref=ref)])
-    return placed.get()
+    application = placed.get()
+    if not earlier:
+        expect_payments([application])
+    return application
 
 
 class _Batch:

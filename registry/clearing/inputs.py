@@ -98,11 +98,16 @@ def _canonical(value: Decimal | date) -> str:
 
 
 def stamp(inputs: Inputs) -> str:
-    """What `Run.inputs` holds. Applications are never changed or deleted, so their count stands for them all."""
-    [(count,)] = fetch(
-        "SELECT sum(applications) FROM registry_arrival WHERE trade_date = ANY (%s)", [inputs.order_dates]
+    """What `Run.inputs` holds. Applications are never changed or deleted, so their count stands for them all.
+
+    So does the count of changes for their payments. Those of other days leave the trial alone.
+    """
+    [(count, changes)] = fetch(
+        """SELECT (SELECT sum(applications) FROM registry_arrival WHERE trade_date = ANY (%(days)s)),
+                  (SELECT coalesce(sum(changes), 0) FROM registry_payment WHERE trade_date = ANY (%(days)s))""",
+        {"days": inputs.order_dates},
     )
-    return f"{inputs.digest}:{count}"
+    return f"{inputs.digest}:{count}:{changes}"
 
 
 def is_stale(run: Run, inputs: Inputs) -> bool:

@@ -17,6 +17,7 @@ from registry.rules.register import Hold, Holder, Holding, Lot
 ORDER = """a.id, a.account, a.distributor_id, a.serial, a.submitted_at AT TIME ZONE 'UTC', a.type, a.share_class,
            {quantity}, a.to_class, a.discount, a.if_large, a.method, a.interest, a.ref, {checked_on}"""
 NEW_ORDER = ORDER.format(quantity="coalesce(a.amount, a.shares, 0)", checked_on="NULL")
+UNMARKED = (False, False)
 POSITION = "id, account_id, distributor_id, share_class_id, shares, accrued"
 STANDING = "JOIN registry_run run ON run.posting_id = c.posting_id AND run.state = 'posted'"
 
@@ -62,10 +63,22 @@ def load_orders(inputs: Inputs, scope: Scope) -> dict[str, list[Order]]:
     if subscribing:
         running = [each.code for each in classes if each.in_offering and not each.takes_effect]
         rows += _accepted_subscriptions(Scope(only=list(subscribing)), running)
+    marks = _marks(inputs, scope)
     orders = defaultdict(list)
     for row in rows:
-        orders[row[1]].append(tuple.__new__(Order, row))
+        orders[row[1]].append(tuple.__new__(Order, row + marks.get(row[0], UNMARKED)))
     return orders
+
+
+def _marks(inputs: Inputs, scope: Scope) -> dict[int, tuple[bool, bool]]:
+    """Whether an order is unpaid, and an instalment. Few are either, so this costs less than a join would."""
+    rows = scope.fetch(
+        f"""SELECT application_id, received_at IS NULL, is_instalment FROM registry_payment
+            WHERE trade_date = ANY (%(days)s) AND {scope.covers("account")}
+            AND (received_at IS NULL OR is_instalment)""",
+        days=inputs.order_dates,
+    )
+    return {row[0]: row[1:] for row in rows}
 
 
 def _accepted_subscriptions(scope: Scope, classes: list[str]) -> list[Any]:

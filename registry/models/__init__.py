@@ -4,6 +4,8 @@ from registry.models.holders import DIRECT_CHANNEL, Account, Agreement, Distribu
 from registry.models.journal import Accrual, ClassTotal, Entry, Lot, Movement, Position
 from registry.models.messages import MailChoice, MailOutage, Message, OwedMail, Question, Sweep
 from registry.models.moves import Freeze, FreezeGain, Transfer
+from registry.models.payments import Payment
+from registry.models.plans import Instalment, Plan
 from registry.models.postings import Posting
 from registry.models.runs import CappedDay, Confirmation, Deferral, Dividend, LargeDay, Part, Run
 from registry.models.uploads import Upload, UploadPiece, UploadProblem
@@ -28,6 +30,7 @@ __all__ = [
     "FreezeGain",
     "FundClose",
     "HolderRuling",
+    "Instalment",
     "LargeDay",
     "Lot",
     "MailChoice",
@@ -36,6 +39,8 @@ __all__ = [
     "Movement",
     "OwedMail",
     "Part",
+    "Payment",
+    "Plan",
     "Position",
     "Posting",
     "Question",

@@ -11,6 +11,8 @@ from registry.rules.register import Holder, Holding
 
 def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decimal]) -> str | None:
     """The reason to reject the order. If there is none, it is noted so that it counts against later ones."""
+    if order.is_unpaid:
+        return "unpaid"
     if holder.investor_type is None:
         return "unknown_account"
     dealing = day.classes.get(order.share_class)
@@ -47,8 +49,10 @@ def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decim
         entering = holder.holding(order.distributor, target.code)
         amount = r2(order.quantity * source.nav()) if source else order.quantity
         amount_today = inflows_today.get(target.fund.code, ZERO) + amount
-        if reason := _check_inflow(amount, amount_today, entering, target, day):
+        if reason := _check_minimum(order, amount, entering, target, day):
             return reason
+        if target.daily_limit is not None and amount_today > target.daily_limit:
+            return "over_limit"
         inflows_today[target.fund.code] = amount_today
         entering.has_inflow = True
     if source:
@@ -93,15 +97,15 @@ def _check_outflow(shares: Decimal, holding: Holding, source: Dealing, day: Day)
     return None
 
 
-def _check_inflow(amount: Decimal, amount_today: Decimal, holding: Holding, target: Dealing, day: Day) -> str | None:
+def _check_minimum(order: Order, amount: Decimal, holding: Holding, target: Dealing, day: Day) -> str | None:
+    if order.is_instalment and target.terms.min_instalment is not None:
+        return "below_minimum" if amount < target.terms.min_instalment else None
     is_first = not holding.shares and not holding.has_inflow
     if amount < (target.terms.min_first_purchase if is_first else target.terms.min_purchase):
         return "below_minimum"
     own = day.agreements and day.agreements.get((holding.distributor, target.code))
     if own and amount < (max(own.first_purchase, own.purchase) if is_first else own.purchase):
         return "below_distributor_minimum"
-    if target.daily_limit is not None and amount_today > target.daily_limit:
-        return "over_limit"
     return None
 
 

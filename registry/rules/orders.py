@@ -31,6 +31,8 @@ class Order(NamedTuple):
     ref: str = ""
     # The trade date of the run that checked it, for a deferred redemption or a subscription awaiting its fund.
     checked_on: date | None = None
+    is_unpaid: bool = False
+    is_instalment: bool = False
 
 
 def processing_order(order: Order) -> tuple[int, datetime, str, str]:
