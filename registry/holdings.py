@@ -38,15 +38,19 @@ RELEASED_INCOME = f"""
 
 @dataclass(frozen=True, slots=True)
 class HeldLot:
+    """It can be sold from `free_on`: its maturity, or the working day after its registration if that is later."""
+
     shares: Decimal
     started_on: date
     matures_on: date
+    free_on: date
     is_provisional: bool
     is_redeemable: bool
 
 
 @dataclass(frozen=True, slots=True)
 class HeldPosition:
+    id: int
     share_class: ShareClass
     distributor: Distributor
     shares: Decimal
@@ -69,6 +73,12 @@ def unreleased_runs() -> QuerySet[Run]:
     """Posted runs that holders have not been shown, and that can still be undone."""
     runs = Run.objects.filter(state=Run.State.POSTED, released_at=None)
     return runs.only("trade_date").order_by("trade_date")
+
+
+def last_released_day() -> date:
+    """The last trade date whose results holders have been shown."""
+    runs = Run.objects.filter(state=Run.State.POSTED).exclude(released_at=None).order_by("-trade_date")
+    return runs.values_list("trade_date", flat=True).first() or date.min
 
 
 def deferrals_of(account: str) -> QuerySet[Deferral]:
@@ -114,6 +124,7 @@ def describe(
         suspended = [(each.starts_on, each.ends_on) for each in suspensions if each.fund_id == fund.code]
         held.append(
             HeldPosition(
+                id=position.pk,
                 share_class=position.share_class,
                 distributor=position.distributor,
                 shares=shares,
@@ -139,4 +150,5 @@ def maturity(holding_ends_on: date, calendar: Calendar, suspended: list[tuple[da
 def _held_lot(lot: register.Lot, trade_date: date, calendar: Calendar, suspended: list[tuple[date, date]]) -> HeldLot:
     matures_on = maturity(lot.holding_ends_on, calendar, suspended)
     is_provisional = matures_on >= trade_date and not calendar.covers(matures_on)
-    return HeldLot(lot.shares, lot.started_on, matures_on, is_provisional, lot.is_redeemable(trade_date))
+    free_on = max(matures_on, calendar.after(lot.registered_on))
+    return HeldLot(lot.shares, lot.started_on, matures_on, free_on, is_provisional, lot.is_redeemable(trade_date))
