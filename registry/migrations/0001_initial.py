@@ -259,6 +259,7 @@ class Migration(migrations.Migration):
                             ("over_cap", "The fund reached its cap, and the rest is refunded"),
                             ("offering_failed", "The offering failed, and the money is refunded with its interest"),
                             ("cannot_cancel", "There is no such application that can still be cancelled"),
+                            ("unpaid", "Its payment was not received by the close of intake"),
                         ],
                     ),
                 ),
@@ -567,6 +568,43 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Plan",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "serial",
+                    models.CharField(
+                        db_collation="C", help_text="Sending it again gives the same plan back", unique=True
+                    ),
+                ),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=18)),
+                (
+                    "cycle",
+                    models.CharField(
+                        choices=[
+                            ("weekly", "Every week"),
+                            ("two_weekly", "Every two weeks"),
+                            ("monthly", "Every month"),
+                        ]
+                    ),
+                ),
+                (
+                    "first_due_on",
+                    models.DateField(help_text="It fixes the weekday and the week, or the day of the month"),
+                ),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[("active", "Plan running"), ("paused", "Plan paused"), ("ended", "Plan ended")],
+                        default="active",
+                    ),
+                ),
+                ("next_due_on", models.DateField(db_index=True, help_text="Not yet moved to a working day", null=True)),
+                ("set_up_at", models.DateTimeField()),
+                ("state_since", models.DateField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="Position",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -819,6 +857,52 @@ class Migration(migrations.Migration):
                 ("reason", models.TextField()),
             ],
         ),
+        migrations.CreateModel(
+            name="Instalment",
+            fields=[
+                (
+                    "application",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="instalment",
+                        serialize=False,
+                        to="registry.application",
+                    ),
+                ),
+                ("due_on", models.DateField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Payment",
+            fields=[
+                (
+                    "application",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="payment",
+                        serialize=False,
+                        to="registry.application",
+                    ),
+                ),
+                ("trade_date", models.DateField()),
+                ("account", models.CharField(db_collation="C")),
+                (
+                    "is_instalment",
+                    models.BooleanField(default=False, help_text="A regular plan placed the application"),
+                ),
+                ("received_at", models.DateTimeField(null=True)),
+                ("recorded_by", models.CharField(blank=True)),
+                ("reference", models.CharField(blank=True, help_text="The bank's or the till's")),
+                (
+                    "changes",
+                    models.PositiveIntegerField(
+                        default=0, help_text="Times recorded or undone; each makes a trial stale"
+                    ),
+                ),
+            ],
+        ),
         migrations.AddField(
             model_name="cappedday",
             name="fund",
@@ -974,6 +1058,20 @@ class Migration(migrations.Migration):
             model_name="movement",
             name="share_class",
             field=models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to="funds.shareclass"),
+        ),
+        migrations.AddField(
+            model_name="plan",
+            name="account",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="plans", to="registry.account"
+            ),
+        ),
+        migrations.AddField(
+            model_name="plan",
+            name="share_class",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="funds.shareclass"
+            ),
         ),
         migrations.AddField(
             model_name="position",
@@ -1300,6 +1398,40 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.CASCADE, related_name="problems", to="registry.upload"
             ),
         ),
+        migrations.AddField(
+            model_name="instalment",
+            name="plan",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="instalments",
+                to="registry.plan",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="payment",
+            index=models.Index(fields=["trade_date", "account"], name="payment_by_day"),
+        ),
+        migrations.AddIndex(
+            model_name="payment",
+            index=models.Index(
+                condition=models.Q(("received_at", None)), fields=["trade_date", "application"], name="payment_awaited"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="payment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="7caab000e35e681f9fb8015047f88928dc7034be",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_42e2e",
+                    table="registry_payment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="decision",
             constraint=models.UniqueConstraint(fields=("trade_date", "fund"), name="one_decision_a_day"),
@@ -1456,6 +1588,21 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="message",
             constraint=models.UniqueConstraint(fields=("account", "key"), name="one_message_an_event"),
+        ),
+        migrations.AddConstraint(
+            model_name="plan",
+            constraint=models.CheckConstraint(condition=models.Q(("amount__gt", 0)), name="plan_amount_above_zero"),
+        ),
+        migrations.AddConstraint(
+            model_name="plan",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("next_due_on__isnull", False), ("state", "active")),
+                    models.Q(models.Q(("state", "active"), _negated=True), ("next_due_on__isnull", True)),
+                    _connector="OR",
+                ),
+                name="only_an_active_plan_falls_due",
+            ),
         ),
         migrations.AddIndex(
             model_name="position",
@@ -2114,6 +2261,10 @@ class Migration(migrations.Migration):
             index=models.Index(
                 condition=models.Q(("state__in", ["checking", "taking"])), fields=["id"], name="uploads_under_way"
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="instalment",
+            constraint=models.UniqueConstraint(fields=("plan", "due_on"), name="one_instalment_a_due_day"),
         ),
         migrations.AddIndex(
             model_name="run",
