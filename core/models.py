@@ -14,7 +14,7 @@ class User(AbstractUser):
     """A sign-in. What it may do follows from its roles alone; being a superuser gives nothing."""
 
     roles = ArrayField(models.CharField(choices=Role.choices), default=list)
-    account = models.CharField(blank=True, help_text="An investor's account number")
+    account = models.CharField(blank=True, db_index=True, help_text="An investor's account number")
     custodian = models.CharField(blank=True, help_text="The bank that a custodian's user works for")
     invited_at = models.DateTimeField(null=True, help_text="When the activation link that is still unused was issued")
 

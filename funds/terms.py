@@ -8,6 +8,8 @@ PAR = Decimal("1.00")
 FUND_KINDS = ("bond", "mixed", "equity", "money-market")
 INVESTOR_TYPES = ("individual", "institution", "product")
 DIVIDEND_METHODS = ("cash", "reinvest")
+RISK_LEVELS = ("R1", "R2", "R3", "R4", "R5")
+RISK_BY_KIND = {"money-market": "R1", "bond": "R2", "mixed": "R3", "equity": "R4"}
 SERIES_KINDS = ("index", "deposit")
 
 
@@ -60,6 +62,7 @@ class FundTerms:
     name: str
     short_name: str
     kind: str
+    risk_level: str | None
     manager: str
     custodian: str
     offering: tuple[date, date] | None
@@ -82,6 +85,10 @@ class FundTerms:
     @property
     def is_money_market(self) -> bool:
         return self.kind == "money-market"
+
+    @property
+    def risk(self) -> str:
+        return self.risk_level or RISK_BY_KIND[self.kind]
 
     def share_class(self, code: str) -> ClassTerms:
         return {terms.code: terms for terms in self.classes}[code]

@@ -14,6 +14,7 @@ FUND_LABELS = {
     "name": _("Full name"),
     "short_name": _("Short name"),
     "kind": _("Kind of fund"),
+    "risk_level": _("Risk level"),
     "manager": _("Fund manager"),
     "custodian": _("Custodian bank"),
     "offering": _("Offering period"),
@@ -46,6 +47,13 @@ FEE_LABELS = {
     "redemption_fee": _("Redemption fee"),
 }
 SERIES_LABELS = {"index": _("Benchmark index"), "deposit": _("Benchmark deposit rate")}
+RISK_LABELS = {
+    "R1": _("R1 low risk"),
+    "R2": _("R2 low to medium risk"),
+    "R3": _("R3 medium risk"),
+    "R4": _("R4 medium to high risk"),
+    "R5": _("R5 high risk"),
+}
 ROUNDINGS = {"half-up": _("Half up"), "down": _("Cut down")}
 CARRIES = {"daily": _("Becomes shares every working day"), "monthly": _("Becomes shares once a month")}
 # By the methods in order, of which the first is the default.

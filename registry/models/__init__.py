@@ -8,6 +8,8 @@ from registry.models.payments import Payment
 from registry.models.plans import Instalment, Plan
 from registry.models.postings import Posting
 from registry.models.runs import CappedDay, Confirmation, Deferral, Dividend, LargeDay, Part, Run
+from registry.models.sign_ins import SignInCode
+from registry.models.suitability import Assessment, RiskConsent
 from registry.models.uploads import Upload, UploadPiece, UploadProblem
 
 __all__ = [
@@ -17,6 +19,7 @@ __all__ = [
     "Agreement",
     "Application",
     "Arrival",
+    "Assessment",
     "CappedDay",
     "ClassTotal",
     "Confirmation",
@@ -46,7 +49,9 @@ __all__ = [
     "Question",
     "Registrar",
     "Revision",
+    "RiskConsent",
     "Run",
+    "SignInCode",
     "Sweep",
     "Transfer",
     "Upload",

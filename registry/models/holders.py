@@ -92,6 +92,8 @@ class Account(models.Model):
     phone = models.CharField(blank=True, db_default="")
     email = models.CharField(blank=True, db_default="")
     address = models.CharField(blank=True, db_default="")
+    bank_name = models.CharField(blank=True, db_default="")
+    bank_account = models.CharField(blank=True, db_default="", help_text="Where the holder's money is paid")
     closed_on = models.DateField(null=True, blank=True)
 
     class Meta:

@@ -4,4 +4,5 @@ app_name = "portal"
 urlpatterns = [
     path("", include("web.portal.holdings.urls")),
     path("", include("web.portal.orders.urls")),
+    path("", include("web.portal.profile.urls")),
 ]

@@ -11,6 +11,7 @@ from core.money import r2
 from funds.history import PublishedDay
 from funds.models import Fund, Restriction
 from funds.terms import ClassTerms, EntryFee, ExitFee, FundTerms
+from funds.terms_text import RISK_LABELS
 from registry.choices import DividendMethod, InvestorType
 from web.public.edition import Listing
 from web.templatetags.figures import money, nav, percent, shares
@@ -71,6 +72,7 @@ def fees(fund: FundTerms, terms: ClassTerms) -> Iterator[Fact]:
 
 
 def dealing(fund: FundTerms, terms: ClassTerms) -> Iterator[Fact]:
+    yield _("Risk level"), [str(RISK_LABELS[fund.risk])]
     yield _("Order time"), [_("Order before 15:00 on a working day for that day's price. It is confirmed the next.")]
     if fund.min_holding_days:
         text = _("Shares can be sold %(days)s days after they are confirmed, or on the next working day after that.")

@@ -13,7 +13,16 @@ from django.utils.translation import gettext_lazy as _
 from core.approvals import Change
 from core.problems import BadInput, Problem, Refused
 from funds.models import Fund
-from funds.terms_text import CARRIES, CLASS_LABELS, DIVIDEND_OFFERS, FEE_LABELS, FUND_LABELS, ROUNDINGS, SERIES_LABELS
+from funds.terms_text import (
+    CARRIES,
+    CLASS_LABELS,
+    DIVIDEND_OFFERS,
+    FEE_LABELS,
+    FUND_LABELS,
+    RISK_LABELS,
+    ROUNDINGS,
+    SERIES_LABELS,
+)
 from registry.changes.funds import NewFund, TermsChange
 from registry.choices import InvestorType
 from web.console.funds.proposing import ProposalForm
@@ -26,6 +35,7 @@ TIERS = {"subscription_fee": ENTRY_TIER, "purchase_fee": ENTRY_TIER, "redemption
 BENCHMARK_PART = {"series": _("Series"), "kind": _("Kind of series"), "weight": _("Weight")}
 CHOICES: dict[str, Any] = {
     "kind": Fund.Kind.choices,
+    "risk_level": [("", _("As usual for its kind")), *RISK_LABELS.items()],
     "dividend_methods": list(DIVIDEND_OFFERS.items()),
     "share_rounding": list(ROUNDINGS.items()),
     "carry": [("", _("Not a money-market fund")), *CARRIES.items()],
@@ -45,7 +55,7 @@ IF_EMPTY = {
 }
 DATES = ["offering_from", "offering_to", "effective", "purchases_from", "redemptions_from"]
 SECTIONS = [
-    (_("About the fund"), ["name", "short_name", "kind", "manager", "custodian"]),
+    (_("About the fund"), ["name", "short_name", "kind", "risk_level", "manager", "custodian"]),
     (_("Key dates"), DATES),
     (_("Dealing terms"), ["investors", "min_holding_days", "max_holder", "large_redemption", "share_rounding"]),
     (_("Income and fees"), ["dividend_methods", "reinvested_keep_holding", "carry", "management_fee", "custody_fee"]),
