@@ -99,7 +99,7 @@ class Migration(migrations.Migration):
                         size=None,
                     ),
                 ),
-                ("account", models.CharField(blank=True, help_text="An investor's account number")),
+                ("account", models.CharField(blank=True, db_index=True, help_text="An investor's account number")),
                 ("custodian", models.CharField(blank=True, help_text="The bank that a custodian's user works for")),
                 (
                     "invited_at",

@@ -54,6 +54,11 @@ class Migration(migrations.Migration):
                 ("phone", models.CharField(blank=True, db_default="")),
                 ("email", models.CharField(blank=True, db_default="")),
                 ("address", models.CharField(blank=True, db_default="")),
+                ("bank_name", models.CharField(blank=True, db_default="")),
+                (
+                    "bank_account",
+                    models.CharField(blank=True, db_default="", help_text="Where the holder's money is paid"),
+                ),
                 ("closed_on", models.DateField(blank=True, null=True)),
             ],
         ),
@@ -171,6 +176,19 @@ class Migration(migrations.Migration):
                 ("amount", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("shares", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("last_received_at", models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Assessment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("taken_on", models.DateField()),
+                ("valid_through", models.DateField()),
+                (
+                    "answers",
+                    models.JSONField(help_text="Each question and its answer, in their English words, with the points"),
+                ),
+                ("level", models.CharField()),
             ],
         ),
         migrations.CreateModel(
@@ -681,6 +699,45 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="RiskConsent",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("level", models.CharField()),
+                ("risk", models.CharField()),
+                (
+                    "serial",
+                    models.CharField(blank=True, db_collation="C", help_text="Of the order, at the direct channel"),
+                ),
+                ("plan", models.BigIntegerField(null=True)),
+                ("warning", models.TextField(help_text="As it was shown")),
+                ("given_at", models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="SignInCode",
+            fields=[
+                ("claim", models.CharField(help_text="A keyed hash of the pair", primary_key=True, serialize=False)),
+                ("digest", models.CharField(blank=True, help_text="A keyed hash of the code; empty once it is used")),
+                (
+                    "bound_to",
+                    models.CharField(
+                        blank=True, help_text="A keyed hash of the contact and password that it was made for"
+                    ),
+                ),
+                (
+                    "issued_at",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.DateTimeField(),
+                        default=list,
+                        help_text="The last day's codes, oldest first",
+                        size=None,
+                    ),
+                ),
+                ("tries", models.PositiveIntegerField(default=0)),
+                ("touched_at", models.DateTimeField(db_index=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Sweep",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -902,6 +959,13 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.AddField(
+            model_name="assessment",
+            name="account",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="assessments", to="registry.account"
+            ),
         ),
         migrations.AddField(
             model_name="cappedday",
@@ -1350,6 +1414,23 @@ class Migration(migrations.Migration):
             model_name="registrar",
             constraint=models.CheckConstraint(condition=models.Q(("id", 1)), name="one_registrar"),
         ),
+        migrations.AddField(
+            model_name="riskconsent",
+            name="account",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="risk_consents",
+                to="registry.account",
+            ),
+        ),
+        migrations.AddField(
+            model_name="riskconsent",
+            name="share_class",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="funds.shareclass"
+            ),
+        ),
         migrations.AddIndex(
             model_name="sweep",
             index=models.Index(condition=models.Q(("is_done", False)), fields=["dated_on", "id"], name="sweep_to_do"),
@@ -1428,6 +1509,20 @@ class Migration(migrations.Migration):
                     operation="DELETE",
                     pgid="pgtrigger_keep_42e2e",
                     table="registry_payment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="assessment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="d5c91e8bb2902cb3a6dcc97cf98fe5d56a2f93d7",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_keep_ef97a",
+                    table="registry_assessment",
                     when="BEFORE",
                 ),
             ),
@@ -2252,6 +2347,31 @@ class Migration(migrations.Migration):
                     operation="UPDATE",
                     pgid="pgtrigger_keep_answered_28e2e",
                     table="registry_question",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="riskconsent",
+            index=models.Index(fields=["account", "serial"], name="consent_by_order"),
+        ),
+        migrations.AddConstraint(
+            model_name="riskconsent",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("serial", ""), ("plan__isnull", True), _connector="XOR"),
+                name="consent_to_order_or_plan",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="riskconsent",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="d29a847a14a5641755d007117a68c4cd232b709a",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_keep_c6923",
+                    table="registry_riskconsent",
                     when="BEFORE",
                 ),
             ),
