@@ -136,6 +136,7 @@ def _share_class(keys: _Keys) -> ClassTerms:
         name=keys.get("name", _text),
         min_purchase=(min_purchase := keys.get("min_purchase", _figure)),
         min_first_purchase=keys.get("min_first_purchase", _figure, min_purchase),
+        min_instalment=keys.get("min_instalment", _figure, None),
         min_redemption=keys.get("min_redemption", _figure),
         min_balance=keys.get("min_balance", _figure),
         service_fee=keys.get("service_fee", _rate, ZERO),

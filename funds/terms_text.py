@@ -37,6 +37,7 @@ CLASS_LABELS = {
     "name": _("Class name"),
     "min_first_purchase": _("Minimum first purchase (yuan)"),
     "min_purchase": _("Minimum later purchase (yuan)"),
+    "min_instalment": _("Minimum plan instalment (yuan)"),
     "min_redemption": _("Minimum redemption (shares)"),
     "min_balance": _("Minimum balance (shares)"),
     "service_fee": _("Sales service fee"),

@@ -21,6 +21,8 @@ from registry.holdings import deferrals_of, holdings_of, unreleased_runs
 from registry.intake import place_order
 from registry.locks import lock_register
 from registry.models import DIRECT_CHANNEL, Account, Application, Confirmation
+from registry.payments import record_payment
+from registry.plans import end_plans_of
 from registry.registrar import first_uncleared_day, next_trade_date
 
 IDENTITY = ("name", "investor_type", "document_type", "document_number", "document_expires_on")
@@ -122,6 +124,8 @@ def why_not_closable(number: str) -> list[str]:
 def close_account(by: User, number: str, today: date) -> None:
     lock_register()
     live_account(number)
+    # First, so that no instalment is placed behind the check. A refusal brings the plans back.
+    end_plans_of(by, number, today)
     if reasons := why_not_closable(number):
         raise Refused(" ".join([_("This account can't be closed."), *reasons]))
     Account.objects.filter(number=number).update(closed_on=today)
@@ -138,7 +142,9 @@ def reopen_account(by: User, number: str) -> None:
 
 
 @transaction.atomic
-def enter_application(by: User, serial: str, account: str, type: str, share_class: str, **details: Any) -> Application:
+def enter_application(
+    by: User, serial: str, account: str, type: str, share_class: str, *, is_paid: bool = False, **details: Any
+) -> Application:
     """`place_order`, on the audit trail. Sending a `serial` again gives the first application back."""
     # The lock that `place_order` takes, but sooner, so that a double click is recorded once.
     execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [serial])
@@ -148,4 +154,6 @@ def enter_application(by: User, serial: str, account: str, type: str, share_clas
         given = {name: value for name, value in details.items() if value not in (None, "")}
         action = gettext_noop("Entered an application")
         audit.record(by, action, account, serial=serial, type=type, share_class=share_class, **given)
+        if is_paid:
+            record_payment(by, application.pk)
     return application

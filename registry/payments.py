@@ -75,7 +75,11 @@ def record_payment(by: User | None, *applications: int, reference: str = "") -> 
     if cancelled := Payment.objects.filter(IS_CANCELLED, pk__in=[each.pk for each in payments]).first():
         text = _("Application %(id)s was cancelled, so no payment is due for it.")
         raise Refused(text % {"id": cancelled.application.serial})
-    recorded = {"received_at": clock.now(), "recorded_by": by.username if by else "", "reference": reference}
+    recorded: dict[str, object] = {
+        "received_at": clock.now(),
+        "recorded_by": by.username if by else "",
+        "reference": reference,
+    }
     return _change(by, gettext_noop("Recorded a payment"), payments, recorded)
 
 
@@ -83,7 +87,8 @@ def record_payment(by: User | None, *applications: int, reference: str = "") -> 
 def undo_payment(by: User | None, *applications: int) -> int:
     """Take back what was recorded by mistake. Gives how many had been recorded."""
     payments = [each for each in _changeable(applications) if each.received_at]
-    return _change(by, gettext_noop("Undid a payment"), payments, dict(received_at=None, recorded_by="", reference=""))
+    blank: dict[str, object] = {"received_at": None, "recorded_by": "", "reference": ""}
+    return _change(by, gettext_noop("Undid a payment"), payments, blank)
 
 
 def _changeable(applications: Iterable[int]) -> list[Payment]:

@@ -34,6 +34,11 @@ class Plan(models.Model):
             ),
         ]
 
+    @property
+    def day(self) -> int:
+        """1 for Monday, or a day of the month."""
+        return self.first_due_on.day if self.cycle == Cycle.MONTHLY else self.first_due_on.isoweekday()
+
 
 class Instalment(models.Model):
     application = models.OneToOneField(Application, models.PROTECT, primary_key=True, related_name="instalment")

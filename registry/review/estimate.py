@@ -39,7 +39,7 @@ class Estimate(NamedTuple):
 
 
 def estimate_redemptions(trade_date: date) -> list[Estimate]:
-    """For each fund with outflows. Every application counts as valid and free of fees, unless it is suspended."""
+    """For each fund with outflows. Every application counts as valid and free of fees, unless suspended or unpaid."""
     calendar, funds = load_calendar(), terms_on(trade_date)
     day_before = calendar.before(trade_date)
     fund_of = {each.code: fund.code for fund in funds.values() for each in fund.classes}
@@ -48,9 +48,14 @@ def estimate_redemptions(trade_date: date) -> list[Estimate]:
     suspended = set(in_force.values_list("fund", "kind"))
     flows: dict[str, Flows] = defaultdict(Flows)
     for business, code, to_class, amount, shares in fetch(
-        """SELECT type, share_class, to_class, sum(amount), sum(shares) FROM registry_arrival
-           WHERE trade_date = ANY (%s) AND type IN ('purchase', 'redeem', 'convert') GROUP BY 1, 2, 3""",
-        [list(days_from(day_before + ONE_DAY, trade_date + ONE_DAY))],
+        """SELECT type, share_class, to_class, sum(amount), sum(shares) FROM (
+               SELECT type, share_class, to_class, amount, shares FROM registry_arrival
+               WHERE trade_date = ANY (%(days)s)
+               UNION ALL SELECT type, share_class, to_class, -amount, 0
+               FROM registry_payment p JOIN registry_application a ON a.id = p.application_id
+               WHERE p.trade_date = ANY (%(days)s) AND p.received_at IS NULL) paid
+           WHERE type IN ('purchase', 'redeem', 'convert') GROUP BY 1, 2, 3""",
+        {"days": list(days_from(day_before + ONE_DAY, trade_date + ONE_DAY))},
     ):
         bought = code if business == "purchase" else to_class
         source, target = None if business == "purchase" else fund_of.get(code), fund_of.get(bought)

@@ -55,6 +55,8 @@ def _particulars(confirmation: Confirmation, inputs: Inputs) -> list[str]:
     if reason == Reason.CANNOT_CANCEL:
         text = _("It names %(serial)s. Only an earlier application of the same account and day can be withdrawn, once.")
         return [text % {"serial": application.ref}]
+    if reason == Reason.UNPAID:
+        return [_("No money was recorded for it, so nothing was bought and nothing is refunded.")]
     if reason in ABOUT_THE_POSITION:
         return _position(confirmation, inputs)
     own = inputs.day.classes.get(application.share_class)
@@ -63,6 +65,9 @@ def _particulars(confirmation: Confirmation, inputs: Inputs) -> list[str]:
     if reason == Reason.METHOD_NOT_OFFERED and own.fund.dividend_methods:
         methods = " / ".join(str(DividendMethod(each).label) for each in own.fund.dividend_methods)
         return [_("It offers: %(methods)s.") % {"methods": methods}]
+    if reason == Reason.BELOW_MINIMUM and own.terms.min_instalment is not None and hasattr(application, "instalment"):
+        text = _("A plan for class %(code)s takes at least ¥%(amount)s each time.")
+        return [text % {"code": own.code, "amount": written(own.terms.min_instalment)}]
     source = own if application.shares else None
     target = inputs.day.classes.get(application.to_class) if source else own
     return [

@@ -79,6 +79,8 @@ def dealing(fund: FundTerms, terms: ClassTerms) -> Iterator[Fact]:
         yield _("Holding period"), [text % {"days": fund.min_holding_days}]
     minimums = {"first": money(terms.min_first_purchase), "later": money(terms.min_purchase)}
     yield _("Minimum purchase"), [_("¥%(first)s the first time, then ¥%(later)s") % minimums]
+    if terms.min_instalment is not None:
+        yield _("Minimum plan instalment (yuan)"), [money(terms.min_instalment)]
     redemption = [_("%(shares)s shares") % {"shares": shares(terms.min_redemption)}]
     if terms.min_balance:
         redemption.append(

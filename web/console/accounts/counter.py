@@ -31,10 +31,10 @@ from web.outcomes import class_names
 from web.templatetags.figures import money, shares
 
 FIELDS: dict[str, tuple[str, ...]] = {
-    Business.PURCHASE: ("share_class", "amount", "discount"),
+    Business.PURCHASE: ("share_class", "amount", "discount", "is_paid"),
     Business.REDEEM: ("share_class", "shares", "if_large"),
     Business.CONVERT: ("share_class", "shares", "to_class", "discount"),
-    Business.SUBSCRIBE: ("share_class", "amount", "discount"),
+    Business.SUBSCRIBE: ("share_class", "amount", "discount", "is_paid"),
     Business.DIVIDEND_METHOD: ("share_class", "method"),
     Business.CANCEL: ("ref",),
 }
@@ -52,6 +52,11 @@ class CounterForm(forms.Form):
         min_value=0,
         max_value=1,
         decimal_places=4,
+    )
+    is_paid = forms.BooleanField(
+        label=gettext_lazy("The payment has been received"),
+        help_text=gettext_lazy("If not, record it under Payments before intake closes, or the run rejects the order."),
+        required=False,
     )
     if_large = forms.ChoiceField(
         label=gettext_lazy("If a large redemption lets only part of it through"),

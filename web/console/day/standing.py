@@ -5,7 +5,7 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Max, Q, Sum, TextChoices
+from django.db.models import Count, Max, Q, Sum, TextChoices
 from django.utils.translation import gettext_lazy as _
 
 from core import clock
@@ -16,6 +16,7 @@ from registry.choices import Business
 from registry.clearing import Need, RunException, exceptions_of, why_not_reversible
 from registry.models import Arrival, Distributor, Part, Run
 from registry.navs import Figure, figures_of
+from registry.payments import unpaid
 from registry.registrar import next_trade_date, the_registrar
 from web.console.day.runs import LIVE_RUNS, counts_of, unmet_needs
 
@@ -91,6 +92,11 @@ class Standing:
         )
         sent = {row["distributor"]: row for row in sums}
         return [{**sent.get(each.code, {}), "from": each} for each in Distributor.objects.order_by("code")]
+
+    @cached_property
+    def unpaid(self) -> dict[str, Any]:
+        of_day = unpaid().filter(trade_date__gt=self.previous_day, trade_date__lte=self.trade_date)
+        return of_day.aggregate(count=Count("*"), amount=Sum("application__amount"))
 
     @cached_property
     def figures(self) -> list[Figure]:

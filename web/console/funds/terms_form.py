@@ -50,6 +50,7 @@ IF_EMPTY = {
     "custody_fee": "0%",
     "service_fee": "0%",
     "min_first_purchase": _("As for later purchases"),
+    "min_instalment": _("As for any purchase"),
     "to_fund": "100%",
     "rate": "%",
 }
@@ -76,7 +77,7 @@ def fields_of(document: Mapping[str, Any]) -> dict[str, Any]:
     for row, part in enumerate(document["benchmark"], start=1):
         values |= {f"benchmark[{row}].{key}": value for key, value in part.items()}
     for number, share_class in enumerate(classes, start=1):
-        values |= {f"class[{number}].{key}": share_class[key] for key in CLASS_LABELS}
+        values |= {f"class[{number}].{key}": share_class.get(key, "") for key in CLASS_LABELS}
         for fee in TIERS:
             for row, tier in enumerate(share_class[fee], start=1):
                 values |= {f"class[{number}].{fee}[{row}].{key}": value for key, value in tier.items()}
