@@ -93,6 +93,7 @@ def quote(
     discount: Decimal | None = None,
     method: str = "",
     ref: str = "",
+    is_instalment: bool = False,
 ) -> Quote:
     """`quantity` is yuan for a purchase, and shares for a redemption or conversion. The rest is as at intake."""
     trade_date = load_calendar().trade_date(at)
@@ -112,7 +113,7 @@ def quote(
     moment = at.astimezone(UTC).replace(tzinfo=None)
     order = Order(QUOTED, account, distributor, LAST_SERIAL, moment, type, share_class, quantity, to_class, discount)
     placed = _orders_placed(inputs, account)
-    orders = [*placed, order._replace(method=method, ref=ref)]
+    orders = [*placed, order._replace(method=method, ref=ref, is_instalment=is_instalment)]
     holder = load_holders(inputs, Scope(only=[account]), {account: orders})[account]
     source = day.classes.get(share_class) if type in OUTFLOWS else None
     target = day.classes.get(to_class if type in OUTFLOWS else share_class)
@@ -153,7 +154,8 @@ def quote(
 
 def _orders_placed(inputs: Inputs, account: str) -> list[Order]:
     scope = Scope(only=[account])
-    orders = load_orders(inputs, scope)[account]
+    # Orders that await their money may yet be paid, so they count against the quoted one.
+    orders = [each._replace(is_unpaid=False) for each in load_orders(inputs, scope)[account]]
     # The outflows of earlier days that are still to be cleared will have gone by then.
     inputs.order_dates = list(days_from(first_uncleared_day(), min(inputs.order_dates)))
     if inputs.order_dates:

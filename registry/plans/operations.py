@@ -32,7 +32,7 @@ def quote_plan(account: str, share_class: str, amount: Decimal, due_on: date) ->
 def set_up_plan(
     by: User | None, serial: str, account: str, share_class: str, amount: Decimal, cycle: str, day: int, now: datetime
 ) -> Plan:
-    """`day` is 1 to 5 for Monday to Friday, or a day of the month. Refused if the first instalment would be rejected."""
+    """`day` is 1 to 5 for Monday to Friday, or a day of the month. Refused if its first instalment would fail."""
     _check_form(serial, amount, cycle, day)
     # Two clicks at once take turns, as do this and the closing of the account.
     Account.objects.select_for_update(no_key=True).filter(number=account).first()

@@ -1,4 +1,4 @@
-"""Place the instalments that have fallen due. A plan moves on in the transaction that places them, so each goes once."""
+"""Place the instalments that are due. A plan moves on in the transaction that places them, so each goes once."""
 
 from datetime import date, datetime, time
 
