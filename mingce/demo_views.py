@@ -11,7 +11,7 @@ from django.contrib import messages
 from django.contrib.auth import authenticate, login
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
 from django.utils.functional import SimpleLazyObject
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
@@ -19,13 +19,15 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
+from core.models import DemoMail
 from core.problems import Refused
 from funds.operations import load_calendar
-from mingce.demo import SIGN_INS, next_working_day
+from mingce.demo import SIGN_INS, next_working_day, people
 from mingce.demo.waiting import hold_up
 from registry.models import Run
 from web.access import public
 from web.console.day.standing import Standing
+from web.paging import paginate
 from web.sign_in import home_of, record_sign_in
 
 
@@ -39,6 +41,7 @@ def _demo_state() -> dict[str, Any]:
     return {
         "today": day.now.date(),
         "roles": [role for role, _username, _password in SIGN_INS],
+        "newcomer": people.with_details(people.NEWCOMER),
         "hold_up": held,
         "is_clearing": not held and day.next_day <= day.now.date(),
         "has_unreleased": not held and Run.objects.filter(state=Run.State.POSTED, released_at=None).exists(),
@@ -55,10 +58,13 @@ def _demo_only(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]
     return public(guarded)
 
 
+def _is_our_page(url: str) -> bool:
+    return url.startswith("/") and url_has_allowed_host_and_scheme(url, allowed_hosts=None)
+
+
 def _return_to(request: HttpRequest) -> HttpResponse:
     url = request.POST.get("next", "")
-    is_ours = url.startswith("/") and url_has_allowed_host_and_scheme(url, allowed_hosts=None)
-    return redirect(url if is_ours else home_of(request))
+    return redirect(url if _is_our_page(url) else home_of(request))
 
 
 @_demo_only
@@ -94,3 +100,12 @@ def next_day(request: HttpRequest) -> HttpResponse:
 @never_cache
 def progress(request: HttpRequest) -> HttpResponse:
     return HttpResponse(status=HTTPStatus.NO_CONTENT) if _demo_state()["is_clearing"] else HttpResponseClientRefresh()
+
+
+@_demo_only
+@require_safe
+@never_cache
+def outbox(request: HttpRequest) -> HttpResponse:
+    page = paginate(request, DemoMail.objects.all(), ["-id"], size=20)
+    mails = [(mail, [(line, _is_our_page(line)) for line in mail.body.splitlines()]) for mail in page.rows]
+    return render(request, "demo/outbox.html", {"page": page, "mails": mails})

@@ -59,6 +59,8 @@ CELERY_BEAT_SCHEDULE = {
     "keep-disclosing": {"task": "registry.keep_disclosing", "schedule": 60, "options": {"expires": 60}},
     "keep-importing": {"task": "registry.keep_importing", "schedule": 30, "options": {"expires": 30}},
     "keep-plans": {"task": "registry.keep_plans", "schedule": 30, "options": {"expires": 30}},
+    "keep-mailing": {"task": "registry.keep_mailing", "schedule": 5, "options": {"expires": 5}},
+    "keep-telling": {"task": "registry.keep_telling", "schedule": 10, "options": {"expires": 10}},
     "publish-notices": {"task": "funds.publish_notices", "schedule": 10, "options": {"expires": 10}},
 }
 
@@ -69,6 +71,9 @@ if EMAIL_URL:
 EMAIL_TIMEOUT = 10
 # Where holders reach the site, for the links in e-mail. A worker has no request to learn it from.
 SITE_URL = env.str("MINGCE_SITE_URL", default="").rstrip("/")
+
+# The dotted path of a function that takes a phone number and a text.
+SMS_SENDER = env.str("MINGCE_SMS_SENDER", default="")
 
 # By itself Django shows errors only while debugging.
 LOGGING = {

@@ -9,4 +9,5 @@ urlpatterns = [
     path("demo/sign-in/<str:role>/", demo_views.sign_in_as, name="demo-sign-in"),
     path("demo/next-day/", demo_views.next_day, name="demo-next-day"),
     path("demo/progress/", demo_views.progress, name="demo-progress"),
+    path("demo/outbox/", demo_views.outbox, name="demo-outbox"),
 ]

@@ -25,7 +25,10 @@ class Message(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["account", "key"], name="one_message_an_event")]
-        indexes = [models.Index(fields=["account", "dated_on", "id"], name="message_by_day")]
+        indexes = [
+            models.Index(fields=["account", "dated_on", "id"], name="message_by_day"),
+            models.Index(fields=["account"], condition=Q(read_at=None), name="message_unread"),
+        ]
 
 
 class OwedMail(models.Model):

@@ -14,4 +14,5 @@ urlpatterns = [
     path("", include("web.console.reports.urls")),
     path("", include("web.console.oversight.urls")),
     path("", include("web.console.review.urls")),
+    path("", include("web.console.questions.urls")),
 ]

@@ -5,4 +5,5 @@ urlpatterns = [
     path("", include("web.portal.holdings.urls")),
     path("", include("web.portal.orders.urls")),
     path("", include("web.portal.profile.urls")),
+    path("", include("web.portal.messages.urls")),
 ]

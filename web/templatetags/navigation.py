@@ -6,6 +6,8 @@ from django.urls import resolve, reverse
 from django.utils.html import format_html
 
 from core.approvals import count_waiting
+from registry import questions
+from registry.inbox.reading import unread
 from web.access import admits, user_of
 
 register = template.Library()
@@ -28,6 +30,16 @@ def console_home(request: HttpRequest) -> str:
 @register.filter
 def approvals_waiting(request: HttpRequest) -> int:
     return count_waiting(user_of(request))
+
+
+@register.filter
+def questions_waiting(request: HttpRequest) -> int:
+    return questions.waiting().count() if may_open(request, "console:questions") else 0
+
+
+@register.filter
+def unread_messages(request: HttpRequest) -> int:
+    return unread(user_of(request).account).count()
 
 
 @register.simple_tag(takes_context=True)
