@@ -495,6 +495,21 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="IssuedStatement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("first_day", models.DateField()),
+                ("last_day", models.DateField()),
+                (
+                    "content",
+                    models.JSONField(
+                        encoder=django.core.serializers.json.DjangoJSONEncoder,
+                        help_text="A `registry.statements.Statement`",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="LargeDay",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -565,6 +580,13 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("shares", models.DecimalField(decimal_places=2, max_digits=18)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="OwedStatement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("due_on", models.DateField()),
             ],
         ),
         migrations.CreateModel(
@@ -735,6 +757,14 @@ class Migration(migrations.Migration):
                 ),
                 ("tries", models.PositiveIntegerField(default=0)),
                 ("touched_at", models.DateTimeField(db_index=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="StatementRound",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("first_day", models.DateField()),
+                ("last_day", models.DateField()),
             ],
         ),
         migrations.CreateModel(
@@ -1084,6 +1114,16 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="issuedstatement",
+            name="account",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="statements",
+                to="registry.account",
+            ),
+        ),
+        migrations.AddField(
             model_name="largeday",
             name="fund",
             field=models.ForeignKey(
@@ -1122,6 +1162,17 @@ class Migration(migrations.Migration):
             model_name="movement",
             name="share_class",
             field=models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to="funds.shareclass"),
+        ),
+        migrations.AddField(
+            model_name="owedstatement",
+            name="account",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="registry.account",
+            ),
         ),
         migrations.AddField(
             model_name="plan",
@@ -1431,6 +1482,20 @@ class Migration(migrations.Migration):
                 db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="funds.shareclass"
             ),
         ),
+        migrations.AddConstraint(
+            model_name="statementround",
+            constraint=models.UniqueConstraint(fields=("first_day", "last_day"), name="one_round_a_period"),
+        ),
+        migrations.AddField(
+            model_name="owedstatement",
+            name="round",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="owed",
+                to="registry.statementround",
+            ),
+        ),
         migrations.AddIndex(
             model_name="sweep",
             index=models.Index(condition=models.Q(("is_done", False)), fields=["dated_on", "id"], name="sweep_to_do"),
@@ -1676,9 +1741,31 @@ class Migration(migrations.Migration):
             model_name="fundclose",
             constraint=models.UniqueConstraint(fields=("fund", "day"), name="one_close_a_day"),
         ),
+        migrations.AddConstraint(
+            model_name="issuedstatement",
+            constraint=models.UniqueConstraint(fields=("account", "first_day", "last_day"), name="one_statement"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="issuedstatement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="323d93371a39330cdb8595de2ef4fa6e65c16964",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_keep_f0d4f",
+                    table="registry_issuedstatement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         migrations.AddIndex(
             model_name="message",
             index=models.Index(fields=["account", "dated_on", "id"], name="message_by_day"),
+        ),
+        migrations.AddIndex(
+            model_name="message",
+            index=models.Index(condition=models.Q(("read_at", None)), fields=["account"], name="message_unread"),
         ),
         migrations.AddConstraint(
             model_name="message",
@@ -2375,6 +2462,10 @@ class Migration(migrations.Migration):
                     when="BEFORE",
                 ),
             ),
+        ),
+        migrations.AddIndex(
+            model_name="owedstatement",
+            index=models.Index(fields=["due_on", "id"], name="owed_statement_by_day"),
         ),
         migrations.AddIndex(
             model_name="upload",
