@@ -1,6 +1,6 @@
 """All that has happened to an account's positions, as its holder may see it, and the one definition of profit."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -13,7 +13,6 @@ from core.money import ZERO, r2
 from funds.models import Fund, Nav, ShareClass
 from funds.terms import PAR
 from registry.choices import Business, DividendMethod
-from registry.holdings import OF_ACCOUNT
 from registry.models import Confirmation, Dividend, Run
 
 
@@ -65,17 +64,18 @@ class Event:
         return str(Kind(self.kind).label)
 
 
+OF_ACCOUNTS = "position_id = ANY (ARRAY(SELECT id FROM registry_position WHERE account_id = ANY (%(accounts)s)))"
 # Opening lots and transfers are shown as soon as they are posted.
 SHOWN = """posting_id IN (
     SELECT id FROM registry_posting WHERE kind IN ('opening', 'transfer') AND posted_at IS NOT NULL UNION ALL
     SELECT posting_id FROM registry_run WHERE released_at IS NOT NULL AND trade_date <= %(released)s)"""
 PUBLISHED = "FROM funds_nav WHERE share_class_id = moved.share_class AND published_at IS NOT NULL"
 UNPRICED = f"""
-    SELECT dated_on, coalesce(run.trade_date, dated_on), share_class, distributor_id, kind, moved.shares,
+    SELECT account_id, dated_on, coalesce(run.trade_date, dated_on), share_class, distributor_id, kind, moved.shares,
            price.nav, price.day, coalesce(income.change, 0)
     FROM (SELECT posting_id, position_id, dated_on, share_class, kind, sum(shares) AS shares, min(id) AS first
           FROM registry_entry
-          WHERE {OF_ACCOUNT} AND kind IN ('opening', 'carry', 'transfer_in', 'transfer_out') AND {SHOWN}
+          WHERE {OF_ACCOUNTS} AND kind IN ('opening', 'carry', 'transfer_in', 'transfer_out') AND {SHOWN}
           GROUP BY 1, 2, 3, 4, 5) moved
     JOIN registry_position position ON position.id = moved.position_id
     LEFT JOIN registry_run run ON run.posting_id = moved.posting_id
@@ -83,7 +83,7 @@ UNPRICED = f"""
         (SELECT nav, day {PUBLISHED} AND day < dated_on ORDER BY day DESC LIMIT 1) UNION ALL
         (SELECT nav, day {PUBLISHED} ORDER BY day LIMIT 1)) navs
         WHERE kind <> 'carry' ORDER BY day DESC LIMIT 1) price ON true
-    LEFT JOIN (SELECT posting_id, position_id, change FROM registry_accrual WHERE {OF_ACCOUNT} AND earned = '{{}}')
+    LEFT JOIN (SELECT posting_id, position_id, change FROM registry_accrual WHERE {OF_ACCOUNTS} AND earned = '{{}}')
         income ON kind <> 'carry' AND (income.posting_id, income.position_id) = (moved.posting_id, moved.position_id)
     ORDER BY first"""
 
@@ -96,15 +96,26 @@ def last_released_day() -> date:
 
 def dealings_of(account: str, through: date = date.max) -> list[Event]:
     """Every released event dated up to a day, oldest first. The last run's are dated T+1, which may be to come."""
-    # Read once, so that a run which is released meanwhile is in none of the queries.
-    released = last_released_day()
-    at_par = set(ShareClass.objects.filter(fund__kind=Fund.Kind.MONEY_MARKET).values_list("code", flat=True))
+    return [
+        event for event in dealings_by_account([account], last_released_day())[account] if event.dated_on <= through
+    ]
+
+
+def dealings_by_account(accounts: Sequence[str], released: date) -> dict[str, list[Event]]:
+    """Of the released runs up to a trade date, so that one which is released meanwhile is in none of the queries."""
+    at_par = classes_at_par()
     shown = Q(posting__run__released_at__isnull=False, posting__run__trade_date__lte=released)
-    events = [*_trades(account, shown), *_dividends(account, shown), *_unpriced(account, released, at_par)]
+    found = [*_trades(accounts, shown), *_dividends(accounts, shown), *_unpriced(accounts, released, at_par)]
     order = {kind: place for place, kind in enumerate(Kind.values)}
-    events = [event for event in events if event.dated_on <= through]
-    events.sort(key=lambda event: (event.dated_on, order[event.kind]))
-    return _with_navs(events, at_par)
+    found.sort(key=lambda pair: (pair[1].dated_on, order[pair[1].kind]))
+    by_account: dict[str, list[Event]] = {account: [] for account in accounts}
+    for (account, _event), event in zip(found, _with_navs([pair[1] for pair in found], at_par), strict=True):
+        by_account[account].append(event)
+    return by_account
+
+
+def classes_at_par() -> set[str]:
+    return set(ShareClass.objects.filter(fund__kind=Fund.Kind.MONEY_MARKET).values_list("code", flat=True))
 
 
 def profit(opening_value: Decimal, closing_value: Decimal, events: Iterable[Event]) -> Decimal:
@@ -117,8 +128,8 @@ def dividends_due(events: Iterable[Event], day: date) -> Decimal:
     return sum((event.dividend for event in events if event.trade_date <= day < event.dated_on), ZERO)
 
 
-def _trades(account: str, shown: Q) -> Iterator[Event]:
-    confirmations = Confirmation.objects.filter(shown, application__account=account, amount__isnull=False)
+def _trades(accounts: Sequence[str], shown: Q) -> Iterator[tuple[str, Event]]:
+    confirmations = Confirmation.objects.filter(shown, application__account__in=accounts, amount__isnull=False)
     for each in confirmations.select_related("application").order_by("id"):
         shares, amount, fee, net = (figure or ZERO for figure in (each.shares, each.amount, each.fee, each.net))
         event = Event(
@@ -134,20 +145,24 @@ def _trades(account: str, shown: Q) -> Iterator[Event]:
             confirmation=each.id,
         )
         if each.type in (Business.PURCHASE, Business.SUBSCRIBE):
-            yield replace(event, money_in=amount)
+            yield each.account, replace(event, money_in=amount)
         elif shares and each.type == Business.CONVERT:
             # The top-up is the target's entry fee, so it is paid out of what goes into the target.
             top_up = each.top_up or ZERO
-            yield replace(event, kind="convert_out", shares=-shares, fee=fee - top_up, money_out=net + top_up)
+            yield (
+                each.account,
+                replace(event, kind="convert_out", shares=-shares, fee=fee - top_up, money_out=net + top_up),
+            )
             into = replace(event, kind="convert_in", share_class=each.application.to_class, nav=None)
-            yield replace(into, shares=each.to_shares or ZERO, fee=top_up, money_in=net + top_up)
+            yield each.account, replace(into, shares=each.to_shares or ZERO, fee=top_up, money_in=net + top_up)
         elif shares:
-            yield replace(event, shares=-shares, money_out=net)
+            yield each.account, replace(event, shares=-shares, money_out=net)
 
 
-def _dividends(account: str, shown: Q) -> Iterator[Event]:
-    dividends = Dividend.objects.filter(shown, position__account=account).order_by("id")
-    for record_on, confirmed_on, share_class, distributor, method, cash, reinvested in dividends.values_list(
+def _dividends(accounts: Sequence[str], shown: Q) -> Iterator[tuple[str, Event]]:
+    dividends = Dividend.objects.filter(shown, position__account__in=accounts).order_by("id")
+    for account, record_on, confirmed_on, share_class, distributor, method, cash, reinvested in dividends.values_list(
+        "position__account",
         "record_on",
         "posting__run__confirmed_on",
         "position__share_class",
@@ -158,15 +173,15 @@ def _dividends(account: str, shown: Q) -> Iterator[Event]:
     ):
         event = Event(record_on, record_on, share_class, distributor, "cash_dividend", ZERO, None, dividend=cash)
         if method == DividendMethod.CASH:
-            yield replace(event, money_out=cash)
+            yield account, replace(event, money_out=cash)
         else:
-            yield replace(event, dated_on=confirmed_on, kind="reinvest", shares=reinvested)
+            yield account, replace(event, dated_on=confirmed_on, kind="reinvest", shares=reinvested)
 
 
-def _unpriced(account: str, released: date, at_par: set[str]) -> Iterator[Event]:
+def _unpriced(accounts: Sequence[str], released: date, at_par: set[str]) -> Iterator[tuple[str, Event]]:
     """Shares that arrive or leave ahead of a day's dealing are worth the last NAV before it, or else the first."""
-    rows = fetch(UNPRICED, {"account": account, "released": released})
-    for dated_on, trade_date, share_class, distributor, kind, shares, nav, nav_on, income in rows:
+    rows = fetch(UNPRICED, {"accounts": list(accounts), "released": released})
+    for account, dated_on, trade_date, share_class, distributor, kind, shares, nav, nav_on, income in rows:
         if share_class in at_par:
             nav, nav_on = PAR, dated_on
         event = Event(dated_on, trade_date, share_class, distributor, kind, shares, nav)
@@ -174,7 +189,7 @@ def _unpriced(account: str, released: date, at_par: set[str]) -> Iterator[Event]
             value = ZERO if nav is None else r2(abs(shares) * nav) + (income if shares > 0 else -income)
             money_in, money_out = (value, ZERO) if shares > 0 else (ZERO, value)
             event = replace(event, money_in=money_in, money_out=money_out, is_valued=True, valued_on=nav_on)
-        yield event
+        yield account, event
 
 
 def _with_navs(events: list[Event], at_par: set[str]) -> list[Event]:

@@ -18,9 +18,10 @@ LOTS = f"""
     WHERE {OF_ACCOUNT} AND dated_on <= %(day)s
     GROUP BY position_id, lot_id, {LOT_DATES} HAVING sum(shares) > 0 ORDER BY started_on, lot_id"""
 # Income counts from the day that earned it, and is settled or carried on the day after a run's last.
+INCOME_BY_DAY = """sum(CASE WHEN first_day + cardinality(earned) <= %(day)s THEN change
+                            ELSE (SELECT sum(part) FROM unnest(earned[:%(day)s - first_day + 1]) part) END)"""
 INCOME = f"""
-    SELECT position_id, sum(CASE WHEN first_day + cardinality(earned) <= %(day)s THEN change
-                                 ELSE (SELECT sum(part) FROM unnest(earned[:%(day)s - first_day + 1]) part) END)
+    SELECT position_id, {INCOME_BY_DAY}
     FROM registry_accrual {STANDING} WHERE {OF_ACCOUNT} AND first_day <= %(day)s GROUP BY position_id"""
 
 

@@ -6,12 +6,14 @@ from registry.disclosure.drafts import keep_disclosing
 from registry.inbox.tasks import keep_mailing, keep_telling
 from registry.plans import keep_plans
 from registry.sign_ins.codes import send_code
+from registry.statements.issuing import keep_issuing_statements
 from registry.uploads.work import keep_importing, work_on_upload
 
 __all__ = [
     "keep_clearing",
     "keep_disclosing",
     "keep_importing",
+    "keep_issuing_statements",
     "keep_mailing",
     "keep_plans",
     "keep_telling",

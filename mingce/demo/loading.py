@@ -33,6 +33,7 @@ from registry.locks import lock_register
 from registry.models import Distributor
 from registry.opening import load_opening_lots
 from registry.registrar import open_register
+from registry.suitability import assess
 
 CUSTODIANS_FUND = "015008"
 
@@ -68,6 +69,7 @@ def _open_register() -> None:
         load_terms(terms.read_bytes(), terms.name)
     Distributor.objects.bulk_create(Distributor(code, name) for code, name in people.DISTRIBUTORS.items())
     open_accounts(people.accounts())
+    assess(None, people.INVESTOR, people.INVESTORS_ANSWERS, FIRST_DAY)
     load_opening_lots(people.opening_lots(load_calendar()))
 
 

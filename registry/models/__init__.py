@@ -9,6 +9,7 @@ from registry.models.plans import Instalment, Plan
 from registry.models.postings import Posting
 from registry.models.runs import CappedDay, Confirmation, Deferral, Dividend, LargeDay, Part, Run
 from registry.models.sign_ins import SignInCode
+from registry.models.statements import IssuedStatement, OwedStatement, StatementRound
 from registry.models.suitability import Assessment, RiskConsent
 from registry.models.uploads import Upload, UploadPiece, UploadProblem
 
@@ -34,6 +35,7 @@ __all__ = [
     "FundClose",
     "HolderRuling",
     "Instalment",
+    "IssuedStatement",
     "LargeDay",
     "Lot",
     "MailChoice",
@@ -41,6 +43,7 @@ __all__ = [
     "Message",
     "Movement",
     "OwedMail",
+    "OwedStatement",
     "Part",
     "Payment",
     "Plan",
@@ -53,6 +56,7 @@ __all__ = [
     "Run",
     "SignInCode",
     "Sweep",
+    "StatementRound",
     "Transfer",
     "Upload",
     "UploadPiece",

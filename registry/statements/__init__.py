@@ -1,0 +1,1 @@
+"""Statements of account, and the other papers that a holder prints."""
