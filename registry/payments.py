@@ -37,9 +37,8 @@ IS_CANCELLED = Exists(
 
 def expect_payments(applications: Iterable[Application], *, instalments: bool = False) -> None:
     """For applications that were placed just now. The demo has no bank to wait for, so it pays at once."""
-    received_at = clock.now() if settings.DEMO else None
     Payment.objects.bulk_create(
-        Payment(each.pk, each.trade_date, each.account, instalments, received_at)
+        Payment(each.pk, each.trade_date, each.account, instalments, each.submitted_at if settings.DEMO else None)
         for each in applications
         if each.type in PAID_FOR
     )

@@ -17,7 +17,6 @@ from mingce.demo.figures import supply_figures
 from mingce.demo.scenes import play
 from mingce.demo.waiting import hold_up
 from registry.clearing import nudge, release_run
-from registry.plans import place_instalments
 from registry.registrar import last_posted_run
 from web.console.day.standing import Standing
 
@@ -50,7 +49,6 @@ def open_day(day: date, calendar: Calendar) -> None:
     now = datetime.combine(day, MORNING, clock.BEIJING)
     clock.set_demo_time(now)
     play(now, calendar)
-    place_instalments(now)
 
 
 def _stand_in_for_staff(next_day: date) -> None:

@@ -13,12 +13,13 @@ from mingce.demo.scenes import (
     large_redemptions,
     mistakes,
     offering,
+    plans,
     review,
 )
 from registry.intake import take_in
 from registry.submissions import Submission
 
-SCENES = (offering, everyday, mistakes, dividends, large_redemptions, investor, accounts, business, review)
+SCENES = (offering, everyday, mistakes, dividends, large_redemptions, investor, plans, accounts, business, review)
 
 
 def play(now: datetime, calendar: Calendar) -> None:

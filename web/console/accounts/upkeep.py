@@ -11,9 +11,11 @@ from core import clock
 from core.roles import Role
 from registry import counter
 from registry.changes.accounts import ChangeIdentity
+from registry.changes.holders import ChangeBank
+from registry.choices import PlanState
 from web.access import allow, user_of
 from web.console.accounts.common import account_or_404, proposal
-from web.console.accounts.forms import ContactForm, IdentityChangeForm, OpeningForm
+from web.console.accounts.forms import BankChangeForm, ContactForm, IdentityChangeForm, OpeningForm
 from web.errors import refusals_on
 
 
@@ -52,12 +54,24 @@ def identity(request: HttpRequest, number: str) -> HttpResponse:
 
 
 @allow(Role.OPERATOR)
+def bank(request: HttpRequest, number: str) -> HttpResponse:
+    account = account_or_404(number)
+    form = BankChangeForm(request.POST or None, initial=model_to_dict(account))
+    if form.is_valid():
+        change = ChangeBank(number, form.cleaned_data["bank_name"], form.cleaned_data["bank_account"])
+        if response := proposal(request, form, change):
+            return response
+    return render(request, "console/accounts/bank.html", {"account": account, "form": form})
+
+
+@allow(Role.OPERATOR)
 def close(request: HttpRequest, number: str) -> HttpResponse:
     account = account_or_404(number)
     if request.method == "POST" and not account.closed_on:
         counter.close_account(user_of(request), number, clock.today())
     elif not account.closed_on:
-        context = {"account": account, "reasons": counter.why_not_closable(number)}
+        plans = account.plans.exclude(state=PlanState.ENDED).count()
+        context = {"account": account, "reasons": counter.why_not_closable(number), "plans": plans}
         return render(request, "console/accounts/close.html", context)
     return redirect("console:account", number)
 
