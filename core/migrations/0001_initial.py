@@ -210,6 +210,10 @@ class Migration(migrations.Migration):
             model_name="user",
             index=django.contrib.postgres.indexes.GinIndex(fields=["roles"], name="user_by_role"),
         ),
+        migrations.AddIndex(
+            model_name="user",
+            index=models.Index(fields=["account"], name="user_by_account"),
+        ),
         migrations.AddConstraint(
             model_name="approval",
             constraint=models.UniqueConstraint(
