@@ -20,7 +20,10 @@ class User(AbstractUser):
 
     class Meta:
         # Staff are a few rows among the investors' sign-ins.
-        indexes = [GinIndex(fields=["roles"], name="user_by_role")]
+        indexes = [
+            GinIndex(fields=["roles"], name="user_by_role"),
+            models.Index(fields=["account"], name="user_by_account"),
+        ]
 
     def has_role(self, *roles: str) -> bool:
         return self.is_active and any(role in self.roles for role in roles)

@@ -1,6 +1,7 @@
 """The `mingce` command."""
 
 import os
+import re
 import sys
 from collections.abc import Mapping
 from importlib.metadata import version
@@ -13,6 +14,8 @@ from django.utils.translation import gettext as _
 
 from mingce.management.base import REFUSED_EXIT_CODE
 from mingce.services.signals import Interrupted, interruptible
+
+LAST_PORT = 65_535
 
 
 def terminal_language(environment: Mapping[str, str]) -> str:
@@ -29,6 +32,20 @@ def _is_postgresql_url(text: str) -> bool:
     return url.scheme in ("postgres", "postgresql") and len(url.path) > 1 and has_usable_port
 
 
+def _fault_in_mail_settings(environment: Mapping[str, str]) -> str:
+    if not (url := environment.get("EMAIL_URL")):
+        return ""
+    if not re.fullmatch(r"smtp(\+tls|\+ssl)?://([^@/?#\[\]]*@)?([\w.-]+|\[[\da-fA-F:]+\]):\d{1,5}/?", url) or (
+        int(url.rstrip("/").rpartition(":")[2]) > LAST_PORT
+    ):
+        return _("EMAIL_URL must look like smtp+tls://user:password@host:587.")
+    if "@" not in environment.get("EMAIL_FROM", ""):
+        return _("With EMAIL_URL, set EMAIL_FROM to the sender's address.")
+    if not re.fullmatch(r"(https?://\S+)?", environment.get("MINGCE_SITE_URL", "")):
+        return _("MINGCE_SITE_URL must look like https://funds.example.com.")
+    return ""
+
+
 def _run(arguments: list[str]) -> None:
     # The settings would fail on a bad URL with a traceback, before there is a language to complain in.
     database_url = os.environ.pop("DATABASE_URL", "")
@@ -38,6 +55,9 @@ def _run(arguments: list[str]) -> None:
     translation.activate(terminal_language(os.environ))
     if database_url and not is_usable:
         print(_("DATABASE_URL must look like postgresql://user:password@host:5432/name."), file=sys.stderr)
+        sys.exit(REFUSED_EXIT_CODE)
+    if fault := _fault_in_mail_settings(os.environ):
+        print(fault, file=sys.stderr)
         sys.exit(REFUSED_EXIT_CODE)
     execute_from_command_line(["mingce", *arguments])
 

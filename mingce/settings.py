@@ -1,8 +1,10 @@
 """Settings, all from the environment. `mingce serve` and `mingce demo` fill it in for their processes."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 env = environ.Env()
 
@@ -66,9 +68,11 @@ CELERY_BEAT_SCHEDULE = {
 }
 
 EMAIL_URL = env.str("EMAIL_URL", default="")
+DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", default="mingce@localhost")
 if EMAIL_URL:
-    vars().update(env.email_url("EMAIL_URL"))
-    DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM")
+    # `mingce` refuses a URL that can't be read, once it has a language to do it in.
+    with suppress(ImproperlyConfigured, ValueError):
+        vars().update(env.email_url("EMAIL_URL"))
 EMAIL_TIMEOUT = 10
 # Where holders reach the site, for the links in e-mail. A worker has no request to learn it from.
 SITE_URL = env.str("MINGCE_SITE_URL", default="").rstrip("/")

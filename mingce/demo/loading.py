@@ -17,6 +17,7 @@ from mingce.demo import (
     FIRST_DAY,
     SIGN_INS,
     file_history,
+    messages,
     nav_desk,
     nav_history,
     notices,
@@ -59,6 +60,7 @@ def load() -> None:
     nav_desk.play(CUSTODIANS_FUND)
     nav_history.play()
     notices.meet_duties(BUSINESS_DATE)
+    messages.play(BUSINESS_DATE)
     # The first pages should not wait for autovacuum to notice the new rows.
     execute("ANALYZE")
 

@@ -73,7 +73,7 @@ def _dividend(facts: Facts) -> Wording:
 
 def _maturity(facts: Facts) -> Wording:
     shown = _written(facts, "shares")
-    body = _("%(shares)s shares have completed their minimum holding period on %(day)s. You may also keep them.")
+    body = _("%(shares)s shares are past their minimum holding period from %(day)s. You may redeem them or keep them.")
     return Wording(_("Shares of %(fund)s have matured") % shown, body % shown, reverse("portal:maturities"))
 
 
