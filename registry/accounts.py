@@ -11,15 +11,16 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from core.db import copy_rows, execute, fetch
-from core.problems import BadInput, Problem
+from core.problems import BadInput, Problem, Refused
 from funds.terms import INVESTOR_TYPES
-from registry import documents
+from registry import contacts, documents
 from registry.codes import code_fault
 from registry.intake import MAX_PROBLEMS, Receipt
 from registry.models import Account
 
 MAX_TEXT = 200
 PHONE = re.compile(r"\+?[0-9(][0-9 ()-]{3,28}[0-9]")
+BANK_ACCOUNT = re.compile(r"[0-9A-Z][0-9A-Z-]{4,38}[0-9A-Z]")
 
 
 class NewAccount(NamedTuple):
@@ -35,6 +36,8 @@ class NewAccount(NamedTuple):
     phone: str = ""
     email: str = ""
     address: str = ""
+    bank_name: str = ""
+    bank_account: str = ""
 
 
 DETAILS = NewAccount._fields[4:]
@@ -73,8 +76,29 @@ def live_account(number: str, field: str = "") -> Account:
     return account
 
 
+@transaction.atomic
+def change_bank(number: str, bank_name: str, bank_account: str) -> None:
+    """It needs a second person, since the holder's money is paid there."""
+    account, bank_account = live_account(number), documents.compact(bank_account)
+    faults = _bank_faults(bank_name, bank_account)
+    if problems := [Problem(cause, field=field) for field, cause in faults.items() if cause]:
+        raise BadInput(problems)
+    if (bank_name, bank_account) == (account.bank_name, account.bank_account):
+        raise Refused(_("Nothing is changed."))
+    Account.objects.filter(number=number).update(bank_name=bank_name, bank_account=bank_account)
+    contacts.alert(account, _("The bank details were changed"))
+
+
+def compacted(account: NewAccount) -> NewAccount:
+    """With its document's and bank account's numbers as they are stored."""
+    if not account.document_number and not account.bank_account:
+        return account
+    document_number, bank_account = map(documents.compact, (account.document_number, account.bank_account))
+    return account._replace(document_number=document_number, bank_account=bank_account)
+
+
 def find_faults(account: NewAccount) -> list[tuple[str, str]]:
-    """Why an account can't be stored, as (field, cause). Its document number is compact."""
+    """Why an account can't be stored, as (field, cause). It is `compacted`."""
     found = []
     if cause := code_fault(account.number):
         found.append(("account", cause))
@@ -84,6 +108,7 @@ def find_faults(account: NewAccount) -> list[tuple[str, str]]:
         found.append(("investor_type", _("it must be one of: %(choices)s") % {"choices": ", ".join(INVESTOR_TYPES)}))
     if account[4:] != NO_DETAILS:
         faults = _document_faults(account) | contact_faults(account.phone, account.email, account.address)
+        faults |= _bank_faults(account.bank_name, account.bank_account)
         found += [(field, cause) for field, cause in faults.items() if cause]
     return found
 
@@ -120,10 +145,17 @@ def _document_faults(account: NewAccount) -> dict[str, str | None]:
     }
 
 
+def _bank_faults(bank_name: str, bank_account: str) -> dict[str, str | None]:
+    if not bank_name and not bank_account:
+        return {}
+    fault = text_fault(bank_account)
+    if not fault and not BANK_ACCOUNT.fullmatch(bank_account):
+        fault = _("a bank account number has 6 to 40 digits, letters and hyphens")
+    return {"bank_name": text_fault(bank_name), "bank_account": fault}
+
+
 def _sound(accounts: Iterable[NewAccount], file: str, problems: list[Problem]) -> Iterator[NewAccount]:
-    for account in accounts:
-        if account.document_number:
-            account = account._replace(document_number=documents.compact(account.document_number))
+    for account in map(compacted, accounts):
         if not (faults := find_faults(account)):
             yield account
         elif len(problems) < MAX_PROBLEMS:

@@ -13,7 +13,7 @@ from core.db import execute, fetch
 from core.models import User
 from core.problems import BadInput, Problem, Refused
 from funds.operations import load_calendar
-from registry import documents
+from registry import contacts, documents
 from registry.accounts import NewAccount, contact_faults, document_in_use, find_faults, live_account, open_accounts
 from registry.choices import Status
 from registry.freezes import standing_freezes
@@ -75,6 +75,7 @@ def change_contact(by: User, number: str, *, phone: str, email: str, address: st
         Account.objects.filter(number=number).update(**changed)
         steps = {field: f"{getattr(account, field)} → {value}" for field, value in changed.items()}
         audit.record(by, gettext_noop("Changed contact details"), number, **steps)
+        contacts.alert(account, _("The contact details were changed"))
 
 
 @transaction.atomic

@@ -19,6 +19,7 @@ from registry.models import Assessment, RiskConsent
 from registry.questionnaire import QUESTIONS, level_for
 
 VALID_FOR = timedelta(days=365)
+SHOWN_ASSESSMENTS, SHOWN_CONSENTS = 5, 50
 LEVEL_LABELS = {
     "C1": gettext_lazy("C1 conservative"),
     "C2": gettext_lazy("C2 cautious"),
@@ -46,6 +47,17 @@ class Mismatch:
         return text % {"code": self.share_class, "risk": RISK_LABELS[self.risk], "level": LEVEL_LABELS[self.level]}
 
 
+@dataclass(frozen=True)
+class Record:
+    """An account's latest questionnaires and consents, newest first, and what the newest questionnaire says."""
+
+    assessments: list[Assessment]
+    consents: list[RiskConsent]
+    is_valid: bool = False
+    label: str = ""
+    highest_risk: str = ""
+
+
 @transaction.atomic
 def assess(by: User | None, account: str, points: Mapping[str, int], today: date) -> Assessment:
     """`points` has 1 to 5 for each key of `QUESTIONS`."""
@@ -64,13 +76,19 @@ def assess(by: User | None, account: str, points: Mapping[str, int], today: date
     return assessment
 
 
-def latest_assessment(account: str, day: date = date.max) -> Assessment | None:
-    return Assessment.objects.filter(account=account, taken_on__lte=day).order_by("taken_on", "id").last()
+def record_of(account: str, day: date) -> Record:
+    assessments = list(Assessment.objects.filter(account=account).order_by("-taken_on", "-id")[:SHOWN_ASSESSMENTS])
+    if not assessments:
+        return Record([], [])
+    consents = RiskConsent.objects.filter(account=account).select_related("share_class__fund").order_by("-id")
+    level, is_valid = assessments[0].level, day <= assessments[0].valid_through
+    labels = str(LEVEL_LABELS[level]), str(RISK_LABELS[f"R{level[1]}"])
+    return Record(assessments, list(consents[:SHOWN_CONSENTS]), is_valid, *labels)
 
 
 def level_of(account: str, day: date) -> str | None:
     """None if the holder has no questionnaire that is valid on the day."""
-    latest = latest_assessment(account, day)
+    latest = Assessment.objects.filter(account=account, taken_on__lte=day).order_by("taken_on", "id").last()
     return latest.level if latest and day <= latest.valid_through else None
 
 

@@ -13,6 +13,7 @@ from django.utils.deprecation import MiddlewareMixin
 from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.http import HttpResponseClientRefresh
 
+from core import second_factor
 from core.models import User
 from core.roles import STAFF, Role
 
@@ -31,7 +32,7 @@ def allow(*roles: Role) -> Callable[[View], View]:
 
 
 def before_second_factor(view: View) -> View:
-    """Let staff open a marked view on their password alone. Only the second factor's own page needs it."""
+    """Let users open a marked view on their password alone. Only the second factor's own page needs it."""
     view.before_second_factor = True  # type: ignore[attr-defined]
     return view
 
@@ -73,9 +74,10 @@ def _marked(view: View, audience: Audience) -> View:
 
 
 def _owes_second_factor(view: Any, request: HttpRequest) -> bool:
-    if settings.DEMO or view.audience == "everyone" or hasattr(view, "before_second_factor"):
+    if view.audience == "everyone" or hasattr(view, "before_second_factor") or has_passed(request):
         return False
-    return user_of(request).has_role(*STAFF) and not has_passed(request)
+    user = user_of(request)
+    return not settings.DEMO if user.has_role(*STAFF) else second_factor.is_enrolled(user)
 
 
 def _send_to(route: str, request: HttpRequest) -> HttpResponse:

@@ -1,4 +1,4 @@
-"""The pages of the second factor. `web.access` sends staff here until they have passed it."""
+"""The pages of the second factor. `web.access` sends staff, and investors who have one, here until they have passed it."""
 
 from base64 import b32encode
 from textwrap import wrap
@@ -8,16 +8,15 @@ import segno
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from core import second_factor
-from core.roles import STAFF
-from web.access import allow, before_second_factor, has_passed, user_of
+from core.roles import STAFF, Role
+from web.access import allow, before_second_factor, has_passed, next_page, user_of
 from web.errors import refusals_on
-from web.sign_in import home_of
+from web.sign_in import PasswordAgainForm, home_of
 
 ENROLLING = "enrolling_device"
 
@@ -30,8 +29,12 @@ class CodeForm(forms.Form):
     )
 
 
+class CodeAndPasswordForm(PasswordAgainForm, CodeForm):
+    pass
+
+
 @before_second_factor
-@allow(*STAFF)
+@allow(*Role)
 @sensitive_post_parameters()
 def challenge(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
@@ -39,7 +42,8 @@ def challenge(request: HttpRequest) -> HttpResponse:
         return redirect(_onward(request))
     form = CodeForm(request.POST if request.method == "POST" else None)
     if not second_factor.is_enrolled(user):
-        return _enrol(request, form)
+        # Staff enrol straight after giving their password. An investor's screen may have been open for hours.
+        return _enrol(request, form if user.has_role(*STAFF) else CodeAndPasswordForm(request))
     if form.is_valid():
         with refusals_on(form):
             _admit(request, second_factor.verify(user, form.cleaned_data["code"]))
@@ -47,7 +51,7 @@ def challenge(request: HttpRequest) -> HttpResponse:
     return render(request, "site/second_factor.html", {"form": form})
 
 
-@allow(*STAFF)
+@allow(*Role)
 @sensitive_post_parameters()
 def recovery_codes(request: HttpRequest) -> HttpResponse:
     """New codes take a code, so that an unattended screen doesn't give them away."""
@@ -86,5 +90,4 @@ def _show_codes(request: HttpRequest, codes: list[str]) -> HttpResponse:
 
 
 def _onward(request: HttpRequest) -> str:
-    url = request.GET.get("next", "")
-    return url if url.startswith("/") and url_has_allowed_host_and_scheme(url, None) else home_of(request)
+    return next_page(request) or home_of(request)

@@ -9,7 +9,7 @@ from typing import Any
 from axes.utils import reset as unlock
 from django import forms
 from django.contrib import messages
-from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth import authenticate, update_session_auth_hash
 from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm, SetPasswordForm
 from django.contrib.auth.views import LoginView, LogoutView
 from django.http import HttpRequest, HttpResponse
@@ -69,6 +69,22 @@ class SignInForm(AuthenticationForm):
     }
 
 
+class PasswordAgainForm(forms.Form):
+    """Asks whoever is signed in for their password. A wrong one counts towards the lock-out."""
+
+    password = forms.CharField(
+        label=_("Your password"), strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
+    )
+
+    def __init__(self, request: HttpRequest, **kwargs: Any) -> None:
+        super().__init__(request.POST if request.method == "POST" else None, **kwargs)
+        self.request = request
+
+    def clean_password(self) -> None:
+        if not authenticate(self.request, username=user_of(self.request).username, password=self.data["password"]):
+            raise forms.ValidationError(_("This is not your password."))
+
+
 class _SignIn(LoginView):
     template_name = "site/sign_in.html"
     form_class = SignInForm
@@ -110,7 +126,7 @@ switch_language = public(set_language)
 def activate(request: HttpRequest, user_id: int, token: str) -> HttpResponse:
     if not (user := staff.invited_user(user_id, token)):
         return render(request, "site/link_ended.html", status=HTTPStatus.NOT_FOUND)
-    form = _plainly(SetPasswordForm(user, request.POST if request.method == "POST" else None))
+    form = plainly(SetPasswordForm(user, request.POST if request.method == "POST" else None))
     if staff.link_code(user):
         help_text = _("The admin who asked for this link has it.")
         form.fields["code"] = forms.CharField(label=_("Activation code"), help_text=help_text, max_length=40)
@@ -127,7 +143,7 @@ def activate(request: HttpRequest, user_id: int, token: str) -> HttpResponse:
 @sensitive_post_parameters()
 def password(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
-    form = _plainly(PasswordChangeForm(user, request.POST if request.method == "POST" else None))
+    form = plainly(PasswordChangeForm(user, request.POST if request.method == "POST" else None))
     if form.is_valid():
         staff.change_password(user, form.cleaned_data["new_password1"])
         update_session_auth_hash(request, user)
@@ -141,7 +157,7 @@ def password(request: HttpRequest) -> HttpResponse:
     return render(request, "site/password.html", context)
 
 
-def _plainly(form: "SetPasswordForm[User]") -> "SetPasswordForm[User]":
+def plainly(form: "SetPasswordForm[User]") -> "SetPasswordForm[User]":
     """Django's own help is a list in HTML."""
     form.fields["new_password1"].help_text = PASSWORD_RULE
     form.fields["new_password2"].help_text = ""

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from web import charts, second_factor, sign_in
+from web import charts, holder_sign_in, second_factor, sign_in
 from web.setup.views import setup
 
 urlpatterns = [
@@ -9,6 +9,9 @@ urlpatterns = [
     path("portal/", include("web.portal.urls")),
     path("console/", include("web.console.urls")),
     path("sign-in/", sign_in.sign_in, name="sign-in"),
+    path("sign-in/activate/", holder_sign_in.claim, name="activate-account"),
+    path("sign-in/reset/", holder_sign_in.claim, {"is_reset": True}, name="reset-password"),
+    path("sign-in/code/", holder_sign_in.enter_code, name="enter-code"),
     path("sign-out/", sign_in.sign_out, name="sign-out"),
     path("second-factor/", second_factor.challenge, name="second-factor"),
     path("second-factor/recovery-codes/", second_factor.recovery_codes, name="recovery-codes"),

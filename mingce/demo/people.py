@@ -27,6 +27,10 @@ CROWD = _numbers(2, 300)
 # These hold most of each fund, so that nothing the crowd or the investor does is a large redemption.
 INSTITUTIONS = _numbers(301, 308)
 PRODUCTS = _numbers(309, 320)
+# One of the crowd, at the direct channel, whose sign-in a visitor can activate.
+[NEWCOMER] = _numbers(4, 4)
+# Level C2: enough for the bond funds, and not for the mixed one.
+INVESTORS_ANSWERS = {"savings": 3, "income": 3, "experience": 2, "horizon": 2, "aim": 2, "loss": 2}
 
 RETAIL_CLASSES = ("015008", "015009", "006519", "006520", "013799", "013800", "013801", "040038")
 WHOLESALE_CLASSES = ("006519", "006521", "013799", "040039")
@@ -46,7 +50,24 @@ def accounts() -> Iterator[NewAccount]:
         (PRODUCTS, "模拟资管产品", "product"),
     ):
         for number in numbers:
-            yield NewAccount(number, name + number[-4:], investor_type)
+            has_details = number in (INVESTOR, NEWCOMER)
+            yield with_details(number) if has_details else NewAccount(number, name + number[-4:], investor_type)
+
+
+def with_details(number: str) -> NewAccount:
+    """No document or bank account of a real form, which might be somebody's."""
+    return NewAccount(
+        number,
+        f"模拟投资者{number[-4:]}",
+        "individual",
+        document_type="other",
+        document_number=f"SIMULATED-{number[-6:]}",
+        document_expires_on=date(2035, 1, 31),
+        email=f"{number}@example.com",
+        address="模拟市模拟路1号",
+        bank_name="模拟银行",
+        bank_account=f"SIM0{number}",
+    )
 
 
 def channel_of(account: str) -> str:

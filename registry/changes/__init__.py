@@ -6,6 +6,7 @@ from registry.changes import (  # noqa: F401
     day,
     dividends,
     funds,
+    holders,
     imports,
     levels,
     navs,

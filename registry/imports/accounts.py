@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from datetime import date
 
 from django.utils.translation import gettext as _
+from stdnum import luhn
 
 from core.tables import Choice, Code, Column, Date, Row, Table, Text
 from core.tables.kinds import fold, shown
-from registry import documents
-from registry.accounts import NO_DETAILS, NewAccount, find_faults, open_accounts
+from registry.accounts import NO_DETAILS, NewAccount, compacted, find_faults, open_accounts
 from registry.codes import code_fault
 from registry.imports.references import ACCOUNT_HEADERS, References
 from registry.intake import Receipt
@@ -50,6 +50,8 @@ ACCOUNT_COLUMNS = [
     Column("phone", Code(), ["联系电话", "电话", "手机", "手机号", "手机号码"], required=False, default=""),
     Column("email", Code(max_length=200), ["电子邮箱", "邮箱", "电子邮件"], required=False, default=""),
     Column("address", Text(), ["通讯地址", "地址", "联系地址"], required=False, default=""),
+    Column("bank_name", Text(), ["开户银行", "开户行", "开户行名称", "银行名称"], required=False, default=""),
+    Column("bank_account", Code(), ["银行账号", "银行帐号", "银行卡号", "银行账户"], required=False, default=""),
 ]
 
 
@@ -68,7 +70,9 @@ def _read(table: Table, known: References) -> Iterator[NewAccount]:
         account = _account(row)
         # Opening would find these too, but only once the rest of the file was free of faults.
         if row[4:] != NO_DETAILS:
-            account = account._replace(document_number=documents.compact(account.document_number))
+            if cause := _lost_bank_digits(account.bank_account):
+                table.problem(row[0], "bank_account", cause)
+            account = compacted(account)
             for field, cause in find_faults(account):
                 table.problem(row[0], field, (field == "document_number" and _lost_digits(account)) or cause)
         yield account
@@ -82,6 +86,17 @@ def _lost_digits(account: NewAccount) -> str | None:
             "%(value)s has lost digits: a spreadsheet shortened it. Format the column as text and enter it again."
         )
         return cause % {"value": shown(account.document_number)}
+    return None
+
+
+def _lost_bank_digits(number: str) -> str | None:
+    """A card's check digit can vouch for its last zeros. Other accounts have none, so they need a way round."""
+    if re.fullmatch(r"[1-9][0-9]{14}0+", number) and not luhn.is_valid(number):
+        cause = _(
+            "%(value)s may have lost digits in a spreadsheet. Format the column as text and enter it again; "
+            "if it does end in zeros, write it with a space inside."
+        )
+        return cause % {"value": shown(number)}
     return None
 
 

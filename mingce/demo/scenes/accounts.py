@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from mingce.demo import FIRST_DAY
 from mingce.demo.day import Day
-from mingce.demo.people import BANK, BROKER
-from registry.accounts import NewAccount, open_accounts
+from mingce.demo.people import BANK, BROKER, with_details
+from registry.accounts import open_accounts
 from registry.freezes import place_freeze, position_of
 from registry.models import DIRECT_CHANNEL
 from registry.transfers import TransferOrder, transfer_shares
@@ -24,7 +24,7 @@ FREEZE_DAY, TRANSFER_DAY = date(2025, 4, 1), date(2025, 5, 20)
 
 def play(day: Day) -> None:
     if day.date == FIRST_DAY:
-        open_accounts(map(_simulated, ACCOUNTS))
+        open_accounts(map(with_details, ACCOUNTS))
         for account, distributor, share_class, amount in PURCHASES:
             day.apply(account, distributor, "purchase", share_class, amount=Decimal(amount))
     elif day.date == FREEZE_DAY:
@@ -35,20 +35,6 @@ def play(day: Day) -> None:
         estate = (DECEASED, DIRECT_CHANNEL, MONEY_MARKET)
         shares = position_of(*estate).shares
         transfer_shares(TransferOrder("inheritance", *estate, shares, HEIR, DIRECT_CHANNEL, "模拟继承公证书第1号"))
-
-
-def _simulated(number: str) -> NewAccount:
-    """No document of a real form, which might be somebody's."""
-    return NewAccount(
-        number,
-        f"模拟投资者{number[-4:]}",
-        "individual",
-        document_type="other",
-        document_number=f"SIMULATED-{number[-6:]}",
-        document_expires_on=date(2035, 1, 31),
-        email=f"{number}@example.com",
-        address="模拟市模拟路1号",
-    )
 
 
 def _freeze(

@@ -10,8 +10,8 @@ ROUTES = {
     "console:staff": Route(READERS),
     "console:new-staff": Route({"admin"}),
     "console:staff-member": Route({"admin"}, args=(1,)),
-    "second-factor": Route(STAFF),
-    "recovery-codes": Route(STAFF),
+    "second-factor": Route({*STAFF, "investor"}),
+    "recovery-codes": Route({*STAFF, "investor"}),
     "password": Route(STAFF | {"investor"}),
     # Not found without the token.
     "activate": Route(EVERYONE, args=(1, "token")),

@@ -61,12 +61,23 @@ class ContactForm(forms.Form):
     address = text_field(_("Postal address"), required=False)
 
 
-class OpeningForm(ContactForm, IdentityForm):
+class BankForm(forms.Form):
+    bank_name = text_field(_("Holder’s bank"), required=False)
+    bank_account = text_field(
+        _("Bank account number"), required=False, widget=forms.TextInput(attrs={"autocomplete": "off"})
+    )
+
+
+class OpeningForm(BankForm, ContactForm, IdentityForm):
     pass
 
 
 class ReasonForm(forms.Form):
     reason = forms.CharField(label=_("Note for the approver"), required=False, max_length=1000)
+
+
+class BankChangeForm(ReasonForm, BankForm):
+    pass
 
 
 class IdentityChangeForm(ReasonForm, IdentityForm):

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_safe
 from core import clock
 from core.money import ZERO
 from core.roles import READERS
-from registry import history
+from registry import history, suitability
 from registry.freezes import not_over_on
 from registry.holdings import HeldPosition, unreleased_runs
 from registry.models import Application, Freeze
@@ -21,6 +21,7 @@ from web.access import allow
 from web.console.accounts import lists
 from web.console.accounts.common import account_or_404, next_to_clear
 from web.console.accounts.forms import AsOfForm
+from web.console.accounts.sign_ins import sign_in_facts
 from web.exports import wants_export
 
 SECTIONS = {
@@ -49,6 +50,8 @@ def account(request: HttpRequest, number: str) -> HttpResponseBase:
     context = {
         "account": holder,
         "has_expired": holder.document_expires_on and holder.document_expires_on < clock.today(),
+        "sign_in": sign_in_facts(holder),
+        "suitability": suitability.record_of(number, clock.today()),
         "frozen_by": whole_account.first(),
         "unreleased": unreleased_runs().filter(confirmed_on__lte=day).first(),
         "form": form,

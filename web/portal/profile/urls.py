@@ -5,4 +5,6 @@ from web.portal.profile import questionnaire, views
 urlpatterns = [
     path("profile/", views.profile, name="profile"),
     path("profile/questionnaire/", questionnaire.questionnaire, name="questionnaire"),
+    path("profile/contact/", views.contact, name="contact"),
+    path("profile/second-factor/stop/", views.stop_second_factor, name="stop-second-factor"),
 ]
