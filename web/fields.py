@@ -1,7 +1,6 @@
 """Form fields that take figures and dates as people type them."""
 
 import re
-import unicodedata
 from decimal import Decimal
 from typing import Any
 
@@ -9,7 +8,9 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 # Commas count only in threes: "1,5" may be meant as one and a half.
-_FIGURE = re.compile(r"¥?\s*((?:[0-9]{1,3}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?)\s*(万?)")
+_FIGURE = re.compile(r"¥?\s*((?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?)\s*(万?)")
+# Only full-width forms are narrowed. Unicode's own normalisation would also read "10²" as 102.
+_NARROW = str.maketrans("０１２３４５６７８９，．￥", "0123456789,.¥")
 LARGEST = Decimal("999999999999.99")
 
 
@@ -26,7 +27,7 @@ class FigureField(forms.CharField):
         return {"inputmode": "decimal", "autocomplete": "off", "maxlength": 24}
 
     def clean(self, value: Any) -> Decimal | None:
-        text = unicodedata.normalize("NFKC", super().clean(value))
+        text = super().clean(value).translate(_NARROW)
         if not text:
             return None
         if not (match := _FIGURE.fullmatch(text)):

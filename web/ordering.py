@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from django.core.exceptions import BadRequest
 from django.core.signing import BadSignature, Signer
@@ -12,20 +12,20 @@ from django.utils.translation import gettext as _
 
 from core import clock
 from core.problems import BadInput
-from funds.operations import load_calendar
 from registry.choices import Reason
 from registry.models import DIRECT_CHANNEL, Application
+from registry.orders.advice import advice_on
 from registry.quotes import Quote
-from registry.review.large import payment_due
 from web.errors import refusals_on
+
+Placed = TypeVar("Placed")
 
 
 def estimate(quote: Quote, business: str) -> dict[str, Any]:
     """The context of `portal/quote.html`."""
     if quote.reason:
-        return {"rejection": Reason(quote.reason).label}
-    paid_by = payment_due(quote.trade_date, 0, load_calendar()) if business == "redeem" else None
-    return {"quote": quote, "paid_by": paid_by}
+        return {"rejection": Reason(quote.reason).label, "advice": advice_on(quote)}
+    return {"quote": quote, "business": business}
 
 
 def new_ticket(account: str) -> str:
@@ -34,8 +34,8 @@ def new_ticket(account: str) -> str:
 
 
 def place_once(
-    request: HttpRequest, form: BaseForm, account: str, rejection: str, place: Callable[[str], Application]
-) -> Application | None:
+    request: HttpRequest, form: BaseForm, account: str, rejection: str | bool, place: Callable[[str], Placed]
+) -> Placed | None:
     """Call `place` with the ticket's serial, unless the form was only sent to be checked or would be rejected."""
     if "preview" in request.POST:
         return None

@@ -1,0 +1,1 @@
+"""A holder's own orders: checking, placing, cancelling and following them."""

@@ -1,0 +1,74 @@
+"""An order's way from being submitted to its money, as steps that are done, to come, or stopped."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from funds.calendar import Calendar
+from funds.operations import terms_on
+from registry.choices import Business, PaymentState, Status
+from registry.orders.following import MoneyDue, Progress
+from registry.review.large import payment_due
+from web.templatetags.figures import moment, money, shares
+
+DONE, TO_COME, WARNING = "done", "to-come", "warning"
+
+
+class Milestone(NamedTuple):
+    state: str
+    title: str
+    when: str = ""
+    note: str = ""
+
+
+def timeline(
+    progress: Progress, payment: PaymentState | None, dues: list[MoneyDue], calendar: Calendar, today: date
+) -> list[Milestone]:
+    application = progress.application
+    steps = [Milestone(DONE, _("Submitted"), moment(application.submitted_at))]
+    if payment and payment != PaymentState.NOT_DUE:
+        steps.append(_payment(payment, application.trade_date))
+    if progress.cancelled_at:
+        note = _("What you paid is refunded.") if payment == PaymentState.RECEIVED else ""
+        return [*steps, Milestone(DONE, str(Status.CANCELLED.label), moment(progress.cancelled_at), note)]
+    for each in progress.confirmations:
+        state = WARNING if each.status == Status.REJECTED else DONE
+        title = each.get_status_display() if each.type == application.type else each.get_type_display()
+        steps.append(Milestone(state, title, str(each.confirmed_on), each.get_reason_display()))
+    steps += _confirmations_to_come(progress, payment, calendar)
+    for due in dues:
+        note = _("¥%(amount)s reaches you by this day.") % {"amount": money(due.amount)}
+        steps.append(Milestone(DONE if due.day <= today else TO_COME, _("Money due"), str(due.day), note))
+    if application.type == Business.REDEEM and not progress.confirmations:
+        steps.append(Milestone(TO_COME, _("Money due"), _expected(payment_due(application.trade_date, 0, calendar))))
+    return steps
+
+
+def _payment(payment: PaymentState, trade_date: date) -> Milestone:
+    if payment == PaymentState.RECEIVED:
+        return Milestone(DONE, str(payment.label))
+    note = _("The order counts only if its money is received before intake closes for %(day)s.") % {"day": trade_date}
+    return Milestone(WARNING, str(payment.label), note=note)
+
+
+def _confirmations_to_come(progress: Progress, payment: PaymentState | None, calendar: Calendar) -> Iterator[Milestone]:
+    application = progress.application
+    next_day = _expected(calendar.after(application.trade_date))
+    if payment == PaymentState.MISSED:
+        if not progress.confirmations:
+            yield Milestone(TO_COME, _("To be rejected as unpaid"), next_day)
+    elif progress.still_deferred:
+        note = _("%(shares)s shares wait for the next day of redemptions, and get its NAV.")
+        yield Milestone(TO_COME, _("Awaiting confirmation"), note=note % {"shares": shares(progress.still_deferred)})
+    elif progress.awaits_the_fund:
+        funds = terms_on(date.max).values()
+        fund = next(each for each in funds if any(terms.code == application.share_class for terms in each.classes))
+        yield Milestone(TO_COME, _("Awaiting confirmation"), _expected(fund.effective))
+    elif not progress.confirmations:
+        yield Milestone(TO_COME, _("Awaiting confirmation"), next_day)
+
+
+def _expected(day: date) -> str:
+    return _("Expected on %(day)s") % {"day": day}
