@@ -75,12 +75,6 @@ def unreleased_runs() -> QuerySet[Run]:
     return runs.only("trade_date").order_by("trade_date")
 
 
-def last_released_day() -> date:
-    """The last trade date whose results holders have been shown."""
-    runs = Run.objects.filter(state=Run.State.POSTED).exclude(released_at=None).order_by("-trade_date")
-    return runs.values_list("trade_date", flat=True).first() or date.min
-
-
 def deferrals_of(account: str) -> QuerySet[Deferral]:
     """What the last posted run handed to the next."""
     last = last_posted_run()

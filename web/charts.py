@@ -1,11 +1,12 @@
 """Charts are described here as plain data, and drawn by static/mingce/charts.js with the wheel's plotly.js."""
 
 import gzip
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache
+from html import escape
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from django.views.decorators.cache import cache_control
 from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
+from core.money import r2
 from web.access import public
 
 _PLOTLY = distribution("plotly")
@@ -68,6 +70,32 @@ def lines_chart(lines: Sequence[Series], marks_name: str, marks: Sequence[Mark])
         "data": data,
         "layout": {"xaxis": _time_axis(), "yaxis": _value_axis(lines[0]), "showlegend": len(data) > 1},
     }
+
+
+def value_chart(value: Series, put_in: Series) -> dict[str, Any]:
+    """A value against the money behind it, which moves in steps."""
+    figure = lines_chart([value, put_in], "", [])
+    figure["data"][1]["line"] = {"shape": "hv", "dash": "dot"}
+    figure["layout"]["yaxis"] |= {"tickformat": ",.2~f", "hoverformat": ",.2f"}
+    return figure
+
+
+def mix_chart(parts: Mapping[str, Decimal]) -> dict[str, Any]:
+    """A ring of yuan by name. The legend gives each part's share, so that none has to be found by touch."""
+    total = sum(parts.values())
+    ring = {
+        "type": "pie",
+        "hole": 0.62,
+        "sort": False,
+        "direction": "clockwise",
+        # plotly reads a label as markup.
+        "labels": [f"{escape(name, quote=False)} {r2(part * 100 / total)}%" for name, part in parts.items()],
+        "values": list(parts.values()),
+        "textinfo": "none",
+        "hovertemplate": "%{label}<br>%{value:,.2f}<extra></extra>",
+    }
+    legend = {"itemclick": False, "itemdoubleclick": False}
+    return {"data": [ring], "layout": {"showlegend": True, "legend": legend, "margin": {"t": 8}}}
 
 
 def _trace(series: Series, axis: str) -> dict[str, Any]:

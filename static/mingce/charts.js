@@ -53,6 +53,7 @@ async function draw(element) {
   const look = {
     font: { family: token("--font"), size: 12, color: token("--muted") },
     colorway: [token("--accent"), token("--brass"), token("--navy")],
+    piecolorway: ["--accent", "--brass", "--navy", "--edge", "--muted", "--tint"].map(token),
     margin: { l: 8, r: 8, t: 40, b: 8 },
     hovermode: "x unified",
     dragmode: false,
