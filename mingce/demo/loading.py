@@ -34,6 +34,7 @@ from registry.locks import lock_register
 from registry.models import Distributor
 from registry.opening import load_opening_lots
 from registry.registrar import open_register
+from registry.statements.issuing import issue_statements, periods_due
 from registry.suitability import assess
 
 CUSTODIANS_FUND = "015008"
@@ -60,6 +61,8 @@ def load() -> None:
     nav_desk.play(CUSTODIANS_FUND)
     nav_history.play()
     notices.meet_duties(BUSINESS_DATE)
+    for period in periods_due():
+        issue_statements([people.INVESTOR], period, calendar.after(period.last))
     messages.play(BUSINESS_DATE)
     # The first pages should not wait for autovacuum to notice the new rows.
     execute("ANALYZE")

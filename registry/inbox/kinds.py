@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from registry.choices import Business, DividendMethod, Reason, Status
 from registry.models import Message
+from registry.statements.periods import Period
 
 Facts = Mapping[str, Any]
 
@@ -94,6 +96,13 @@ def _answer(facts: Facts) -> Wording:
     return Wording(title, facts["answer"], reverse("portal:question", args=[facts["question"]]))
 
 
+def _statement(facts: Facts) -> Wording:
+    period = Period(date.fromisoformat(facts["first"]), date.fromisoformat(facts["last"]))
+    title = _("Your statement for %(period)s is ready") % {"period": period.label}
+    body = _("It shows your holdings, every movement and your profit from %(first)s to %(last)s.") % facts
+    return Wording(title, body, reverse("portal:statements", query={"first": period.first, "last": period.last}))
+
+
 KINDS: dict[str, Callable[[Facts], Wording]] = {
     "answer": _answer,
     "confirmation": _confirmation,
@@ -101,4 +110,5 @@ KINDS: dict[str, Callable[[Facts], Wording]] = {
     "document_expiring": _document_expiring,
     "maturity": _maturity,
     "notice": _notice,
+    "statement": _statement,
 }

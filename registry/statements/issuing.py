@@ -24,7 +24,8 @@ SECONDS_A_TURN = 5
 
 QUEUE = """INSERT INTO registry_owedstatement (round_id, account_id, due_on)
            SELECT %s, account_id, %s FROM registry_position GROUP BY account_id ORDER BY account_id"""
-TOLD = """SELECT account, %(key)s::text, 'statement', jsonb_build_object('first', %(first)s::date, 'last', %(last)s::date)
+TOLD = """SELECT account, %(key)s::text, 'statement',
+                 jsonb_build_object('first', %(first)s::date, 'last', %(last)s::date)
           FROM unnest(%(accounts)s::text[]) account"""
 
 

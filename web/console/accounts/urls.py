@@ -1,12 +1,13 @@
 from django.urls import path
 
-from web.console.accounts import counter, moves, page, search, sign_ins, upkeep
+from web.console.accounts import counter, moves, page, search, sign_ins, statement, upkeep
 
 # An account number may hold a slash, so it comes last.
 urlpatterns = [
     path("accounts/", search.accounts, name="accounts"),
     path("accounts/open/", upkeep.open_new, name="open-account"),
     path("accounts/show/<path:number>/", page.account, name="account"),
+    path("accounts/statement/<path:number>/", statement.account_statement, name="account-statement"),
     path("accounts/contact/<path:number>/", upkeep.contact, name="account-contact"),
     path("accounts/identity/<path:number>/", upkeep.identity, name="account-identity"),
     path("accounts/bank/<path:number>/", upkeep.bank, name="account-bank"),
