@@ -1,4 +1,4 @@
-"""The pages of the second factor. `web.access` sends staff, and investors who have one, here until they have passed it."""
+"""The pages of the second factor. `web.access` sends whoever owes one here until they have passed it."""
 
 from base64 import b32encode
 from textwrap import wrap

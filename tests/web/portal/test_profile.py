@@ -1,3 +1,4 @@
+import io
 from datetime import timedelta
 
 import pytest
@@ -7,7 +8,7 @@ from django.test import RequestFactory
 from core.approvals import approve
 from core.models import Approval, AuditEvent, User
 from core.problems import BadInput, Refused
-from core.tables import read_table
+from core.tables import Report, Table
 from funds.terms_file import parse_terms, read_terms
 from funds.terms_text import toml_of
 from mingce.demo.people import INVESTORS_ANSWERS
@@ -102,7 +103,7 @@ def test_bank_details_change_only_with_a_second_person(register):
 def test_an_import_takes_bank_details_but_not_a_number_that_a_spreadsheet_cut(db, english):
     def take(number):
         text = f"基金账号,名称,投资者类型,开户行,银行卡号\nA,张三,个人,模拟银行,{number}\n"
-        import_accounts(read_table(text.encode(), "a.csv"), References())
+        import_accounts(Table(io.BytesIO(text.encode()), "a.csv", Report()), References.from_register(None))
 
     with pytest.raises(BadInput, match="may have lost digits"):
         take("6222020000000010000")
