@@ -12,6 +12,8 @@ from funds.models import Fund, Restriction
 from funds.operations import load_terms
 from registry.models import Application, Upload
 from registry.offerings import decide_launch
+from registry.questionnaire import QUESTIONS
+from registry.suitability import assess
 from registry.verify import verify
 from tests.office import FUNDS, lots_of
 from tests.web.cast import ACCOUNT, in_english, signed_in, text_of
@@ -99,6 +101,7 @@ def test_a_fund_with_no_nav_has_its_pages_and_its_order_form_says_when_it_opens(
     assert FUND in text_of(in_english().get("/"))
     text = text_of(in_english().get(f"/funds/{FUND}/"))
     assert "On offer · Purchases from 2025-06-16" in text and "No figures yet" in text
+    assess(None, ACCOUNT, dict.fromkeys(QUESTIONS, 3), offered.day)
     order = {"share_class": FUND, "amount": "1000", "preview": ""}
     assert "It opens on 2025-06-16" in text_of(signed_in("investor", account=ACCOUNT).post("/portal/purchase/", order))
 
