@@ -22,6 +22,16 @@ from registry.locks import lock_trade_dates
 from registry.models import DIRECT_CHANNEL, Application, Payment
 from registry.registrar import first_open_day
 
+__all__ = [
+    "PaymentState",
+    "expect_payments",
+    "first_payable_day",
+    "payment_states",
+    "record_payment",
+    "undo_payment",
+    "unpaid",
+]
+
 PAID_FOR = (Business.PURCHASE, Business.SUBSCRIBE)
 IS_CANCELLED = Exists(
     Application.objects.filter(
@@ -38,7 +48,13 @@ IS_CANCELLED = Exists(
 def expect_payments(applications: Iterable[Application], *, instalments: bool = False) -> None:
     """For applications that were placed just now. The demo has no bank to wait for, so it pays at once."""
     Payment.objects.bulk_create(
-        Payment(each.pk, each.trade_date, each.account, instalments, each.submitted_at if settings.DEMO else None)
+        Payment(
+            application=each,
+            trade_date=each.trade_date,
+            account=each.account,
+            is_instalment=instalments,
+            received_at=each.submitted_at if settings.DEMO else None,
+        )
         for each in applications
         if each.type in PAID_FOR
     )

@@ -6,15 +6,18 @@ import pytest
 from core import clock
 from core.problems import BadInput, Refused
 from funds.calendar import Calendar
-from funds.operations import load_terms, terms_on
+from funds.operations import load_calendar, load_terms, terms_on
 from funds.terms_text import document_of
+from mingce.demo.day import Day
+from mingce.demo.people import INVESTOR
+from mingce.demo.scenes import plans as scene
 from registry.accounts import NewAccount, open_accounts
 from registry.clearing import clear_day
 from registry.counter import close_account
 from registry.fund_terms import change_terms
 from registry.intake import place_order
 from registry.models import Instalment, Lot, Plan
-from registry.payments import record_payment
+from registry.payments import record_payment, unpaid
 from registry.plans import coming, end_plan, keep_plans, pause_plan, place_instalments, resume_plan, set_up_plan
 from registry.registrar import close_intake, open_register
 from tests.office import FUNDS, Office, outcomes_of
@@ -166,3 +169,14 @@ def test_closing_an_account_ends_its_plans_unless_it_is_refused(office):
     assert states == {running.pk: "ended", paused.pk: "ended", holders.pk: "active"}
     with pytest.raises(Refused, match="account is closed"):
         plan("s")
+
+
+def test_the_demos_plans_are_placed_and_paid(db):
+    open_register("Test registrar", scene.SET_UP_ON)
+    load_terms((FUNDS / "006519.toml").read_bytes())
+    open_accounts([NewAccount(INVESTOR, "Test", "individual")])
+    calendar = load_calendar()
+    for day in calendar.working_days(scene.SET_UP_ON, date(2025, 6, 5)):
+        scene.play(Day(datetime.combine(day, time(10), clock.BEIJING), calendar, "plans", []))
+    assert [trade_date for _due, trade_date in placed()] == ["04-24", "05-06", "05-08", "05-22", "06-05"]
+    assert not unpaid().exists()

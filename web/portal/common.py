@@ -8,7 +8,9 @@ from django.utils.translation import gettext as _
 
 from core import clock
 from core.problems import Refused
-from funds.operations import load_calendar
+from funds.models import Fund
+from funds.operations import load_calendar, terms_on
+from funds.terms import FundTerms
 from registry.models import Account
 from web.access import user_of
 
@@ -24,3 +26,8 @@ def own_account(request: HttpRequest) -> Account:
 
 def trade_date_now() -> date:
     return load_calendar().trade_date(clock.now())
+
+
+def live_funds(day: date) -> list[FundTerms]:
+    failed = set(Fund.objects.filter(launch=Fund.Launch.FAILED).values_list("code", flat=True))
+    return [fund for code, fund in terms_on(day).items() if code not in failed]

@@ -8,6 +8,7 @@ from mingce.demo.day import OPENING, Day
 from mingce.demo.people import INVESTOR
 from registry.choices import Cycle
 from registry.models import Plan
+from registry.payments import record_payment, unpaid
 from registry.plans import pause_plan, place_instalments, set_up_plan
 
 SET_UP_ON, PAUSED_ON = date(2025, 4, 21), date(2025, 5, 26)
@@ -21,4 +22,6 @@ def play(day: Day) -> None:
         set_up_plan(None, "SIMPLAN2", INVESTOR, "006520", Decimal(500), Cycle.TWO_WEEKLY, THURSDAY, now)
     elif day.date == PAUSED_ON:
         pause_plan(None, Plan.objects.get(serial="SIMPLAN1").pk, now)
-    place_instalments(now)
+    if place_instalments(now):
+        # The history is paid for even where it is loaded outside the running demo.
+        record_payment(None, *unpaid().filter(trade_date=day.date, is_instalment=True).values_list("pk", flat=True))

@@ -20,6 +20,7 @@ def test_an_operator_records_payments_until_intake_closes(register):
     assert "Applications: 1, for ¥2,000.00" in text_of(operator.get(LIST, {"account": "2"}))
     assert "Record as received" not in text_of(signed_in("auditor").get(LIST))
 
+    assert f'name="only" value="{first} {second} {third} {fourth} "' in operator.get(LIST).text
     assert "Tick the payments" in text_of(operator.post(RECORD, follow=True))
     assert operator.post(RECORD, {"application": "x"}).status_code == 400
     assert operator.post(RECORD, {"application": [first, 10**30]}).status_code == 409
@@ -27,7 +28,7 @@ def test_an_operator_records_payments_until_intake_closes(register):
     done = operator.post(RECORD, {"application": [second, third], "reference": "B-17"}, follow=True)
     assert "Payments recorded: 2." in text_of(done)
     assert text_of(operator.get(LIST, {"show": "received"})).count("B-17") == 2
-    operator.post(UNDO, {"only": third})
+    operator.post(UNDO, {"only": f"{third} {fourth} "})
     assert list(payment_states(orders).values()).count("received") == 2
     exported = b"".join(operator.get(LIST, {"export": "csv"}).streaming_content).decode()
     assert [serial in exported for serial in ("S1", "S2", "S3", "S4")] == [False, False, True, True]

@@ -83,7 +83,7 @@ def record(request: HttpRequest) -> HttpResponse:
     form = ReferenceForm(request.POST)
     if not form.is_valid():
         raise Refused(_("A bank reference is plain text of at most 100 characters."))
-    # A row's own button stands for that row alone, whatever is ticked.
+    # A row's or the page's own button stands for those rows alone, whatever is ticked.
     if chosen := _ids(request, "only") or _ids(request, "application"):
         count = record_payment(user_of(request), *chosen, reference=form.cleaned_data["reference"])
         messages.success(request, _("Payments recorded: %(count)s.") % {"count": count})
@@ -102,7 +102,7 @@ def undo(request: HttpRequest) -> HttpResponse:
 
 def _ids(request: HttpRequest, name: str) -> list[int]:
     try:
-        return [int(each) for each in request.POST.getlist(name)]
+        return [int(each) for value in request.POST.getlist(name) for each in value.split()]
     except ValueError as error:
         raise BadRequest("An application is named by its number") from error
 

@@ -12,8 +12,6 @@ from django.utils.translation import gettext as _
 
 from core import clock
 from core.roles import Role
-from funds.models import Fund
-from funds.operations import terms_on
 from funds.terms import FundTerms
 from registry.choices import DividendMethod
 from registry.holdings import holdings_of
@@ -22,7 +20,7 @@ from registry.orders.following import dividend_choices
 from registry.orders.placing import all_that_can_be_sold, place_holder_order, quote_order
 from web.access import allow, user_of
 from web.ordering import estimate, new_ticket, place_once
-from web.portal.common import own_account, trade_date_now
+from web.portal.common import live_funds, own_account, trade_date_now
 from web.portal.orders import forms
 from web.portal.profile.consent import Consent, questionnaire_first
 
@@ -30,14 +28,14 @@ from web.portal.profile.consent import Consent, questionnaire_first
 @allow(Role.INVESTOR)
 def purchase(request: HttpRequest) -> HttpResponse:
     account = own_account(request).number
-    classes = {"share_class": _codes(_live_funds(trade_date_now()))}
+    classes = {"share_class": _codes(live_funds(trade_date_now()))}
     return questionnaire_first(request, account) or _order_page(request, account, forms.PurchaseForm, classes)
 
 
 @allow(Role.INVESTOR)
 def subscribe(request: HttpRequest) -> HttpResponse:
     account, day = own_account(request).number, trade_date_now()
-    offered = [fund for fund in _live_funds(day) if fund.offering and day <= fund.offering[1]]
+    offered = [fund for fund in live_funds(day) if fund.offering and day <= fund.offering[1]]
     detour = questionnaire_first(request, account) if offered else None
     classes = {"share_class": _codes(offered)}
     return detour or _order_page(request, account, forms.SubscriptionForm, classes, offered=offered)
@@ -54,7 +52,7 @@ def redeem(request: HttpRequest) -> HttpResponse:
 @allow(Role.INVESTOR)
 def convert(request: HttpRequest) -> HttpResponse:
     account, day = own_account(request).number, trade_date_now()
-    held, funds = _held(account, day), _live_funds(day)
+    held, funds = _held(account, day), live_funds(day)
     own = [each.share_class.code for each in held["positions"]]
     sources = [fund for fund in funds if any(code in own for code in _codes([fund]))]
     targets = [fund for fund in funds if any(each is not fund and each.manager == fund.manager for each in sources)]
@@ -82,11 +80,6 @@ def dividend_method(request: HttpRequest) -> HttpResponse:
     classes = {"share_class": [code for code in held if code in choices]}
     prompt = _("Choose a fund and a method to see when it takes effect.")
     return _order_page(request, account, forms.DividendForm, classes, methods=methods, prompt=prompt)
-
-
-def _live_funds(day: date) -> list[FundTerms]:
-    failed = set(Fund.objects.filter(launch=Fund.Launch.FAILED).values_list("code", flat=True))
-    return [fund for code, fund in terms_on(day).items() if code not in failed]
 
 
 def _codes(funds: list[FundTerms]) -> list[str]:

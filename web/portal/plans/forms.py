@@ -6,12 +6,11 @@ from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from funds.models import Fund
-from funds.operations import terms_on
 from registry.choices import Cycle
 from registry.plans import LAST_DAY
 from web.fields import FigureField
 from web.outcomes import class_names
+from web.portal.common import live_funds
 
 
 def schedule_in_words(cycle: str, day: int) -> str:
@@ -35,10 +34,7 @@ class PlanForm(forms.Form):
 
     def __init__(self, *args: Any, trade_date: date, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        failed = set(Fund.objects.filter(launch=Fund.Launch.FAILED).values_list("code", flat=True))
-        offered = {
-            each.code for code, fund in terms_on(trade_date).items() if code not in failed for each in fund.classes
-        }
+        offered = {each.code for fund in live_funds(trade_date) for each in fund.classes}
         classes = [(code, f"{name} ({code})") for code, name in sorted(class_names().items()) if code in offered]
         schedules = [
             (label, [(f"{cycle}-{day}", schedule_in_words(cycle, day)) for day in range(1, LAST_DAY[cycle] + 1)])

@@ -104,7 +104,7 @@ def enter(client, business, account="1", **fields):
 
 def test_each_kind_of_application_is_quoted_and_entered_once(register, operator):
     register.clear(nav="1.2500")
-    bought = enter(operator, "purchase", share_class="015008", amount="10,003", discount="0.1")
+    bought = enter(operator, "purchase", share_class="015008", amount="10,003", discount="0.1", is_paid="on")
     assert "Estimated fee ¥3.00 Estimated shares 8,000.00" in bought
     assert "proceeds ¥750.00" in enter(operator, "redeem", share_class="015008", shares="600", if_large="cancel")
     assert "shares 400.00" in enter(operator, "convert", share_class="015008", shares="400", to_class="006520")
