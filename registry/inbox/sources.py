@@ -15,8 +15,8 @@ from registry.models.postings import ROWS_PER_POSTING
 
 DOCUMENT_WARNING = timedelta(days=30)
 
-CLASS_NAME = """(SELECT fund.short_name || class.name FROM funds_shareclass class
-                 JOIN funds_fund fund ON fund.code = class.fund_id WHERE class.code = {})"""
+CLASS_NAME = """(SELECT fund.short_name || named.name FROM funds_shareclass named
+                 JOIN funds_fund fund ON fund.code = named.fund_id WHERE named.code = {})"""
 SLICE_OF_HOLDERS = f"holder.number > %(after)s AND holder.number <= %(last)s AND {REACHABLE}"
 SLICE_OF_POSITIONS = "position.account_id > %(after)s AND position.account_id <= %(last)s"
 
