@@ -23,6 +23,7 @@ from web.access import public
 _PLOTLY = distribution("plotly")
 # The version is in the address, so that browsers can keep the file for good.
 PLOTLY_PATH = f"assets/plotly-{_PLOTLY.version}.min.js"
+MILLISECONDS_A_DAY = 86_400_000
 
 
 @dataclass(frozen=True)
@@ -73,10 +74,14 @@ def lines_chart(lines: Sequence[Series], marks_name: str, marks: Sequence[Mark])
 
 
 def value_chart(value: Series, put_in: Series) -> dict[str, Any]:
-    """A value against the money behind it, which moves in steps."""
+    """A value against the money behind it. Both move in steps, or a purchase would look like a gain the day before."""
     figure = lines_chart([value, put_in], "", [])
+    figure["data"][0]["line"] = {"shape": "hv"}
     figure["data"][1]["line"] = {"shape": "hv", "dash": "dot"}
     figure["layout"]["yaxis"] |= {"tickformat": ",.2~f", "hoverformat": ",.2f"}
+    if (days := (value.points[-1][0] - value.points[0][0]).days) < 10:
+        # Left to itself, plotly would tick every few hours and repeat the date.
+        figure["layout"]["xaxis"]["dtick"] = (days // 3 + 1) * MILLISECONDS_A_DAY
     return figure
 
 

@@ -12,9 +12,10 @@ from core.money import ZERO
 from funds.calendar import Calendar
 from funds.models import DividendPlan, Fund
 from funds.operations import load_calendar
-from registry.dealings import SHOWN, Event, dealings_of, last_released_day, profit
+from registry.dealings import SHOWN, Event, Kind, dealings_by_account, last_released_day, profit
 from registry.holdings import OF_ACCOUNT
 from registry.models import Position
+from registry.registrar import the_registrar
 from registry.returns import rates
 from registry.returns.cost import CostLine, cost_lines
 from registry.returns.days import NO_INCOME, Balance, Close, Income, added_up, walk
@@ -83,7 +84,7 @@ class PositionReturns(Returns):
 
     @property
     def is_money_market(self) -> bool:
-        return self.position.share_class.fund.kind == Fund.Kind.MONEY_MARKET
+        return _is_money_market(self.position)
 
     @property
     def cost(self) -> Decimal:
@@ -127,18 +128,18 @@ class Portfolio(Returns):
 
 def portfolio_of(account: str, through: date) -> Portfolio | None:
     """What released runs did, at the NAVs published up to a day. None if the account has never held anything."""
-    released, calendar, events = last_released_day(), load_calendar(), dealings_of(account)
-    dated: dict[tuple[str, str], list[tuple[date, Event]]] = defaultdict(list)
-    for event in events:
-        # An opening lot or a transfer moves ahead of its day's dealing, so at the close before.
-        dated[event.position].append((calendar.before(event.dated_on) if event.is_valued else event.trade_date, event))
-    if not dated:
+    released, calendar, first_day = last_released_day(), load_calendar(), the_registrar().first_day
+    events = dealings_by_account([account], released)[account]
+    if not events:
         return None
     stored = Position.objects.filter(account=account).select_related("share_class__fund", "distributor")
     positions = {(each.share_class_id, each.distributor_id): each for each in stored}
+    dated: dict[tuple[str, str], list[tuple[date, Event]]] = defaultdict(list)
+    for event in events:
+        dated[event.position].append((_close_of(event, positions[event.position], calendar, first_day), event))
     firsts: dict[str, date] = {}
     for key, own in dated.items():
-        if positions[key].share_class.fund.kind != Fund.Kind.MONEY_MARKET:
+        if not _is_money_market(positions[key]):
             firsts[key[0]] = min(firsts.get(key[0], date.max), *(day for day, _event in own))
     navs, incomes = _navs(firsts, through), _incomes(account, released, calendar)
     plans = list(DividendPlan.objects.filter(share_class__in=firsts, record_on__gt=released))
@@ -147,6 +148,22 @@ def portfolio_of(account: str, through: date) -> Portfolio | None:
         due = {plan.record_on: plan.per_10_shares for plan in plans if plan.share_class_id == key[0]}
         found.append(_position_returns(positions[key], dated[key], navs[key[0]], incomes[positions[key].pk], due))
     return Portfolio(events, added_up(each.closes for each in found), found)
+
+
+def _is_money_market(position: Position) -> bool:
+    return position.share_class.fund.kind == Fund.Kind.MONEY_MARKET
+
+
+def _close_of(event: Event, position: Position, calendar: Calendar, first_day: date) -> date:
+    """The day at whose close an event counts. A transfer moves ahead of its day's dealing, so at the close before."""
+    if not event.is_valued:
+        return event.trade_date
+    day = calendar.before(event.dated_on)
+    if event.kind != Kind.OPENING:
+        return day
+    # Time for which the register has no earnings would water the returns down.
+    priced_on = None if _is_money_market(position) else event.valued_on
+    return max(day, min(priced_on or date.max, calendar.before(first_day)))
 
 
 def _position_returns(

@@ -21,6 +21,9 @@ ORDERS: dict[date, tuple[str, str, str, dict[str, Any]]] = {
     date(2025, 5, 21): (DIRECT_CHANNEL, "purchase", "015008", {"amount": Decimal(30_000)}),
     date(2025, 6, 5): (DIRECT_CHANNEL, "purchase", "013800", {"amount": Decimal(8_000)}),
     date(2025, 6, 12): (DIRECT_CHANNEL, "redeem", "013800", {"shares": Decimal(3_000)}),
+    # On the business date this lot still has a redemption fee, and the money for these shares is in transit.
+    date(2025, 6, 13): (DIRECT_CHANNEL, "purchase", "006519", {"amount": Decimal(5_000)}),
+    date(2025, 6, 16): (DIRECT_CHANNEL, "redeem", "040038", {"shares": Decimal(2_000)}),
 }
 
 

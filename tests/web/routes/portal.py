@@ -1,4 +1,0 @@
-from tests.web.routes import Route
-
-ROUTES = {
-}
