@@ -9,7 +9,7 @@ from core import clock
 from core.problems import Refused
 from registry.clearing import decide
 from registry.intake import place_order
-from registry.models import Application, Confirmation
+from registry.models import Application, Confirmation, Decision
 from registry.orders.placing import cancel_order
 from tests.office import outcomes_of
 from tests.web.cast import ACCOUNT, link, signed_in, text_of
@@ -137,3 +137,12 @@ def test_the_list_pages_newest_first_and_keeps_its_filter(register, investor, dj
     second = investor.get(link(first, "next"))
     assert [row.amount for page in (first, second) for row in page.context["page"].rows] == list(range(25, 0, -1))
     assert link(second, "next") is None
+
+
+def test_a_delayed_payment_moves_the_day_that_the_money_is_due(register):
+    order = register.apply("W1", "redeem", "015008", "400000")
+    decide("015008", register.day, accept=None, defer_holder_excess=False)
+    Decision.objects.update(payment_delay=3)
+    register.clear()
+    text = page_of(signed_in("investor", account="W1"), order)
+    assert "Money due 2025-06-23 ¥400,000.00" in text and "The money is due by 2025-06-23" in text

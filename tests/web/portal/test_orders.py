@@ -282,3 +282,15 @@ def test_an_order_is_always_for_the_sender(investor):
 def test_a_sign_in_without_an_account_is_told_so(register):
     for path in ["/portal/", BUY]:
         assert "not linked to a fund account" in signed_in("investor").get(path).text
+
+
+def test_all_of_a_money_market_position_is_quoted_and_sold(register):
+    register.apply("3", "purchase", "040038", "10000")
+    for _ in range(2):
+        register.clear()
+    investor = signed_in("investor", account="3")
+    filled = investor.post(SELL, form(investor, SELL, share_class="040038", preview="all"))
+    assert "Estimated proceeds ¥10,000.50" in text_of(filled)
+    place(investor, SELL, share_class="040038", shares=filled.context["form"]["shares"].value())
+    register.clear()
+    assert Confirmation.objects.get(type="redeem").net == D("10001.00")

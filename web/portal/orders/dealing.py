@@ -110,11 +110,13 @@ def _order_page(
         quoted = quote_order(account, asked, now)
         consent = Consent(request, account, asked.class_bought) if asked.class_bought and not quoted.reason else None
         context |= estimate(quoted, form.business) | {"consent": consent}
-        agreed = {"consents": bool(consent and consent.is_settled), "expected_trade_date": _quoted_for(request)}
-        place = partial(place_holder_order, user_of(request), account, asked, **agreed)
-        is_held_back = bool(quoted.reason or (consent and not consent.is_settled))
+        consents, shown = bool(consent and consent.is_settled), _quoted_for(request)
+        place = partial(
+            place_holder_order, user_of(request), account, asked, consents=consents, expected_trade_date=shown
+        )
+        is_held_back = bool(quoted.reason or (consent and not consents))
         if order := place_once(request, form, account, is_held_back, place):
-            text = _("Your order is in. Its trade date is %(day)s, and it is confirmed on the next working day.")
+            text = _("Your order is in. Its trade date is %(day)s.")
             messages.success(request, text % {"day": order.trade_date.isoformat()})
             return redirect("portal:order", order.pk)
     if "HX-Request" in request.headers:
