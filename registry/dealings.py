@@ -13,7 +13,7 @@ from core.money import ZERO, r2
 from funds.models import Fund, Nav, ShareClass
 from funds.terms import PAR
 from registry.choices import Business, DividendMethod
-from registry.models import Confirmation, Dividend, Run
+from registry.models import Confirmation, Dividend, Position, Run
 
 
 class Kind(TextChoices):
@@ -160,7 +160,9 @@ def _trades(accounts: Sequence[str], shown: Q) -> Iterator[tuple[str, Event]]:
 
 
 def _dividends(accounts: Sequence[str], shown: Q) -> Iterator[tuple[str, Event]]:
-    dividends = Dividend.objects.filter(shown, position__account__in=accounts).order_by("id")
+    # Read first, so that the planner starts from these few and not from the dividends.
+    positions = list(Position.objects.filter(account__in=accounts).values_list("id", flat=True))
+    dividends = Dividend.objects.filter(shown, position__in=positions).order_by("id")
     for account, record_on, confirmed_on, share_class, distributor, method, cash, reinvested in dividends.values_list(
         "position__account",
         "record_on",

@@ -28,7 +28,7 @@ class Section:
     columns: Cells = ()
     rows: Sequence[Cells] = ()
     notes: Sequence[str] = ()
-    wide: int = 0  # The place of the column that takes the spare width.
+    wide: Sequence[int] = (0,)  # The places of the columns that share the spare width, and wrap.
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def _section(section: Section) -> dict[str, object]:
         "facts": [[str(label), _written(value)] for label, value in section.facts],
         "columns": [str(column) for column in section.columns],
         "figures": [any(isinstance(row[place], Decimal | int) for row in section.rows) for place in places],
-        "wide": section.wide,
+        "wide": list(section.wide),
         "rows": [[_written(cell) for cell in row] for row in section.rows],
         "notes": [str(note) for note in section.notes],
     }

@@ -28,8 +28,8 @@
   if section.heading != "" { heading(section.heading) }
   if section.facts.len() > 0 {
     grid(
-      columns: (auto, 1fr) * if data.landscape { 3 } else { 1 },
-      column-gutter: 1.6em,
+      columns: (7.5em, 1fr) * if data.landscape { 3 } else { 1 },
+      column-gutter: 1em,
       row-gutter: 0.95em,
       ..section.facts.map(((label, value)) => (text(fill: muted, label), value)).flatten(),
     )
@@ -37,11 +37,11 @@
   if section.rows.len() > 0 {
     set text(size: 8.5pt)
     table(
-      columns: range(section.columns.len()).map(place => if place == section.wide { 1fr } else { auto }),
+      columns: range(section.columns.len()).map(place => if place in section.wide { 1fr } else { auto }),
       align: section.figures.map(is-figure => horizon + if is-figure { right } else { left }),
       stroke: (_, _) => (bottom: rule),
       fill: (_, row) => if row == 0 { luma(242) },
-      inset: (x: 4pt, y: 5.5pt),
+      inset: (x: 6pt, y: 5.5pt),
       table.header(..section.columns),
       ..section.rows.flatten().map(cell => table.cell(breakable: false, cell)),
     )

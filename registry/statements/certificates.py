@@ -60,7 +60,7 @@ def proof_of_holdings_pdf(holder: Account, today: date, trade_date: date) -> byt
         ]
         text = _("Our register shows these holdings, valued in yuan. This paper can't be transferred or pledged.")
         notes = [text if rows else _("Our register shows no shares in this account.")]
-        held = Section(_("Holdings"), columns=[*columns, _("Accrued income"), _("Value")], rows=rows, notes=notes)
+        held = Section(columns=[*columns, _("Accrued income"), _("Value")], rows=rows, notes=notes)
         return _render(_("Proof of holdings"), [Section(facts=facts), held], str(today), is_landscape=True)
 
 
@@ -97,7 +97,6 @@ def _confirmed(confirmation: Confirmation) -> list[tuple[str, object]]:
     income = _("Interest in the offering") if confirmation.type == Business.SUBSCRIBE else _("Income settled")
     return _given(
         (_("Status"), confirmation.get_status_display()),
-        (_("Reason"), confirmation.get_reason_display()),
         (_("Confirmed on"), confirmation.confirmed_on),
         (_("NAV"), nav_cell(confirmation.nav)),
         (_("Shares confirmed"), confirmation.shares),
@@ -123,14 +122,14 @@ def _working(working: Working) -> list[Section]:
             [charge.lot.started_on, charge.days_held, charge.shares, _formula(fee), charge.fee]
             for charge, fee, _to_fund in working.lots
         ]
-        sections.append(Section(_("Lots taken"), columns=columns, rows=lots, wide=3))
+        sections.append(Section(_("Lots taken"), columns=columns, rows=lots, wide=[3]))
     if working.steps:
         rows = [[step.label, _formula(step.formula), step.remark, step.result] for step in working.steps]
         note = _(
             "Unless a line says otherwise, its result is rounded half up to 0.01, as is anything in square brackets."
         )
         columns = [_("Step"), _("Formula"), _("Remark"), _("Result")]
-        sections.append(Section(_("How it was worked out"), columns=columns, rows=rows, notes=[note], wide=1))
+        sections.append(Section(_("How it was worked out"), columns=columns, rows=rows, notes=[note], wide=[1, 2]))
     return sections
 
 

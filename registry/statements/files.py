@@ -101,7 +101,7 @@ def _tables(statement: Statement, *, named: bool) -> list[Section]:
             ]
             for line, event in statement.movements
         ],
-        wide=2,
+        wide=[2, 3],
     )
     shares = Section(
         _("Change in shares"),
