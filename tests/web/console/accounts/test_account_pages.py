@@ -243,7 +243,7 @@ def test_a_subscription_keeps_an_account_open_until_its_fund_takes_effect(regist
     for old, new in days.items():
         terms = terms.replace(f"2022-{old}", f"2025-{new}")
     load_terms(terms.encode())
-    enter(operator, "subscribe", "3", share_class="099008", amount="1000")
+    enter(operator, "subscribe", "3", share_class="099008", amount="1000", is_paid="on")
     register.clear()
     assert outcomes_of(Application.objects.get()) == [("accepted", "", None)]
     assert "applications that are not yet confirmed" in text_of(operator.get(url("close-account", "3")))
