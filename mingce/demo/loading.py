@@ -63,9 +63,9 @@ def load() -> None:
     notices.meet_duties(BUSINESS_DATE)
     for period in periods_due():
         issue_statements([people.INVESTOR], period, calendar.after(period.last))
-    messages.play(BUSINESS_DATE)
     # The first pages should not wait for autovacuum to notice the new rows.
     execute("ANALYZE")
+    messages.play(BUSINESS_DATE)
 
 
 def _open_register() -> None:
