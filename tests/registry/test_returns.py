@@ -4,12 +4,15 @@ from decimal import Decimal as D
 import pytest
 
 from funds.models import DividendPlan
+from funds.operations import record_navs
 from registry.holdings import holdings_of
 from registry.models import Distributor
 from registry.returns.portfolio import portfolio_of
 from registry.returns.rates import Flow, xirr
+from registry.statements.making import make_statements
+from registry.statements.periods import Period
 from registry.transfers import TransferOrder, transfer_shares
-from tests.office import Office
+from tests.office import FIRST_DAY, Office
 
 NO_FEE = "006520"
 
@@ -94,6 +97,7 @@ def test_the_time_weighted_return_ignores_when_money_came(db):
 def test_every_kind_of_event_agrees_with_the_register(db, django_assert_max_num_queries):
     office = Office(("1", "006519", "5000"), ("1", "040038", "20000"), ("1", "015008", "3000"))
     Distributor.objects.create(code="002")
+    record_navs([(code, date(2025, 6, 6), D("1.0101")) for code in ("006519", "015008")], verified=True)
     office.apply("1", "dividend_method", "006519", method="reinvest")
     office.apply("1", "convert", "015008", "1000", to_class="006519")
     buy(office, "999.99", "1.0123", "040038")
@@ -111,3 +115,5 @@ def test_every_kind_of_event_agrees_with_the_register(db, django_assert_max_num_
     assert sum(close.profit for close in mine.closes) == mine.cumulative_profit
     assert [flow.amount for flow in mine.flows[1:]] == [D("-999.99"), D("500.00")]
     assert [each.position.share_class_id for each in mine.positions if not each.is_held] == ["015008"]
+    (statement,) = make_statements(["1"], Period(FIRST_DAY, office.day), office.day)
+    assert statement.totals.profit == mine.cumulative_profit
