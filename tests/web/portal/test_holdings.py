@@ -37,6 +37,7 @@ def test_figures_open_into_their_working(register, investor):
     assert "1,584.00 − 1,575.00 = 9.00" in text
     assert "Value 1,584.00 Opening balance -1,575.00 Cumulative profit 9.00" in text
     assert "Time-weighted return +0.57%" in text
+    assert "Yearly return (XIRR) from only 4 days +68.19%" in text  # (1,584 ÷ 1,575)^(365 ÷ 4) − 1
     assert [trace["y"][-1] for trace in response.context["value_chart"]["data"]] == [1584, 1575]
     assert response.context["mix_chart"]["data"][0]["values"] == [1584]
 
