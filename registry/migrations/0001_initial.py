@@ -711,6 +711,12 @@ class Migration(migrations.Migration):
                     "intake_reopened_for",
                     models.DateField(help_text="A trade date that only staff close again", null=True),
                 ),
+                (
+                    "collection_payee",
+                    models.CharField(blank=True, db_default="", help_text="Of the account that holders pay into"),
+                ),
+                ("collection_bank", models.CharField(blank=True, db_default="")),
+                ("collection_number", models.CharField(blank=True, db_default="")),
             ],
         ),
         migrations.CreateModel(
