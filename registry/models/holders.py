@@ -24,6 +24,9 @@ class Registrar(models.Model):
     releases_by_itself = models.BooleanField(default=True, help_text="Release a run that posted by itself")
     intake_closed_through = models.DateField(null=True)
     intake_reopened_for = models.DateField(null=True, help_text="A trade date that only staff close again")
+    collection_payee = models.CharField(blank=True, db_default="", help_text="Of the account that holders pay into")
+    collection_bank = models.CharField(blank=True, db_default="")
+    collection_number = models.CharField(blank=True, db_default="")
 
     class Meta:
         constraints = [models.CheckConstraint(condition=Q(id=1), name="one_registrar")]
