@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from core.db import copy_rows, execute, fetch
 from core.problems import BadInput, Problem, Refused
@@ -86,7 +87,7 @@ def change_bank(number: str, bank_name: str, bank_account: str) -> None:
     if (bank_name, bank_account) == (account.bank_name, account.bank_account):
         raise Refused(_("Nothing is changed."))
     Account.objects.filter(number=number).update(bank_name=bank_name, bank_account=bank_account)
-    contacts.alert(account, _("The bank details were changed"))
+    contacts.alert(account, gettext_noop("The bank details were changed"))
 
 
 def compacted(account: NewAccount) -> NewAccount:

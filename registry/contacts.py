@@ -2,11 +2,12 @@
 
 from celery import shared_task
 from django.db import transaction
+from django.utils import translation
 from django.utils.translation import gettext as _
 
 from core import mail, sms
 from registry import documents
-from registry.models import Account
+from registry.models import Account, MailChoice
 
 
 def can_reach(account: Account) -> bool:
@@ -21,12 +22,16 @@ def send(email: str, phone: str, subject: str, body: str) -> None:
 
 
 def alert(account: Account, event: str) -> None:
-    """Once the transaction commits, tell the contact that `account` has now, which may be the one being replaced."""
-    if can_reach(account):
-        facts = {"account": documents.masked(account.number), "event": event}
-        body = _("Fund account %(account)s: %(event)s. If you did not ask for this, contact the registrar at once.")
+    """Once the transaction commits, tell the contact that `account` has now, which may be the one being replaced.
 
-        message = (account.email, account.phone, event, body % facts)
+    `event` is marked with gettext_noop: it goes in the holder's language, not that of whoever made the change.
+    """
+    if can_reach(account):
+        choice = MailChoice.objects.filter(account=account).first() or MailChoice()
+        with translation.override(choice.language):
+            facts = {"account": documents.masked(account.number), "event": _(event)}
+            body = _("Fund account %(account)s: %(event)s. If you did not ask for this, contact the registrar at once.")
+        message = (account.email, account.phone, facts["event"], body % facts)
         transaction.on_commit(lambda: send_alert.delay(*message), robust=True)
 
 

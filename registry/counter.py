@@ -65,7 +65,8 @@ def next_free_number() -> str:
 
 
 @transaction.atomic
-def change_contact(by: User, number: str, *, phone: str, email: str, address: str) -> None:
+def change_contact(by: User | None, number: str, *, phone: str, email: str, address: str) -> None:
+    """By the holder, or on approval: whoever has the contact can get a code for the sign-in."""
     account = live_account(number)
     faults = contact_faults(phone, email, address)
     if problems := [Problem(cause, field=field) for field, cause in faults.items() if cause]:
@@ -75,7 +76,7 @@ def change_contact(by: User, number: str, *, phone: str, email: str, address: st
         Account.objects.filter(number=number).update(**changed)
         steps = {field: f"{getattr(account, field)} → {value}" for field, value in changed.items()}
         audit.record(by, gettext_noop("Changed contact details"), number, **steps)
-        contacts.alert(account, _("The contact details were changed"))
+        contacts.alert(account, gettext_noop("The contact details were changed"))
 
 
 @transaction.atomic

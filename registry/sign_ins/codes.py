@@ -16,8 +16,8 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from core import audit, clock, second_factor
-from core.models import User
+from core import approvals, audit, clock, second_factor
+from core.models import Approval, User
 from core.problems import BadInput, Problem, Refused
 from core.roles import Role
 from registry import contacts, documents
@@ -30,6 +30,8 @@ MAX_TRIES = 5
 PAUSE = timedelta(minutes=1)
 MAX_A_DAY = 5
 DAY = timedelta(days=1)
+HAND_OVER = "holder_code"
+HAND_OVER_WITHIN = timedelta(hours=1)
 
 
 class Claim(NamedTuple):
@@ -64,14 +66,30 @@ def send_code(number: str, key: str, language: str) -> None:
         contacts.send(account.email, account.phone, _("Your sign-in code"), body)
 
 
-@transaction.atomic
-def hand_over_code(by: User, number: str) -> str:
-    """For a holder at the counter. Where a code can be sent, staff never see one."""
-    account = Account.objects.get(number=number)
+def check_hand_over(account: Account) -> None:
+    """Where a code can be sent, staff never see one."""
     if cause := why_no_code(account):
         raise Refused(cause)
     if contacts.can_reach(account):
         raise Refused(_("This holder can be sent a code, so none is given at the counter."))
+
+
+def may_hand_over(by: User, account: Account) -> bool:
+    """Whether a reviewer has lately approved this user's request, and no code has been issued since."""
+    row = SignInCode.objects.filter(claim=claim_of(account.number, account.document_number).key).first()
+    since = max([clock.wall_time() - HAND_OVER_WITHIN, *(row.issued_at if row else [])])
+    asked = Approval.objects.filter(kind=HAND_OVER, subject=account.number, proposed_by=by)
+    approval = asked.filter(state=Approval.State.APPROVED, closed_at__gt=since).last()
+    return approval is not None and not approvals.why_stale(approval)
+
+
+@transaction.atomic
+def hand_over_code(by: User, number: str) -> str:
+    """For a holder at the counter. Whoever sees the code could take the sign-in, so each needs its own approval."""
+    account = Account.objects.select_for_update(no_key=True).get(number=number)
+    check_hand_over(account)
+    if not may_hand_over(by, account):
+        raise Refused(_("Each code needs a reviewer’s approval, given within the last hour. Ask for one."))
     if not (code := _issue(account)):
         cause = _("An account gets one code a minute, and %(most)s in 24 hours. Try again later.")
         raise Refused(cause % {"most": MAX_A_DAY})
@@ -103,7 +121,7 @@ def _open(account: Account, password: str) -> User:
     user.set_password(password)
     user.save()
     audit.record(user, action, account.number)
-    contacts.alert(account, _("A password was set with a one-time code"))
+    contacts.alert(account, gettext_noop("A password was set with a one-time code"))
     return user
 
 

@@ -38,7 +38,7 @@ def drop_second_factor(user: User, by: User | None) -> None:
         raise Refused(_("%(name)s has no second factor that can be removed here.") % {"name": user.username})
     second_factor.remove(user)
     audit.record(by, gettext_noop("Removed a holder’s second factor"), user.account)
-    contacts.alert(Account.objects.get(number=user.account), _("The second factor was removed"))
+    contacts.alert(Account.objects.get(number=user.account), gettext_noop("The second factor was removed"))
 
 
 def _is_only_an_investor(user: User) -> bool:

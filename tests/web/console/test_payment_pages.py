@@ -6,7 +6,9 @@ from core import clock
 from registry.intake import place_order
 from registry.models import Application
 from registry.payments import payment_states
+from registry.questionnaire import QUESTIONS
 from registry.registrar import close_intake
+from registry.suitability import assess
 from tests.web.cast import signed_in, text_of
 
 LIST, RECORD, UNDO = "/console/payments/", "/console/payments/record/", "/console/payments/undo/"
@@ -41,6 +43,7 @@ def test_an_operator_records_payments_until_intake_closes(register):
 
 
 def test_the_counter_records_a_payment_with_its_order(register):
+    assess(None, "1", dict.fromkeys(QUESTIONS, 5), register.day)
     operator, counter = signed_in("operator"), reverse("console:counter", args=["purchase", "1"])
     for tick in ({"is_paid": "on"}, {}):
         ticket = operator.get(counter).context["ticket"]

@@ -4,12 +4,14 @@ from datetime import timedelta
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import translation
 
 from core import clock, second_factor
 from core.approvals import approve
 from core.models import Approval, AuditEvent, User
 from mingce.celery import app
 from registry.accounts import NewAccount, open_accounts
+from registry.inbox.reading import choose_mail
 from registry.models import Account, SignInCode
 from registry.registrar import open_register
 from registry.sign_ins import codes
@@ -21,6 +23,7 @@ from tests.web.test_second_factor import key_shown_to
 NUMBER, CARD, EMAIL = "A100", "11010519491231002X", "holder@example.com"
 PASSWORD, OTHER_PASSWORD = "a long pass phrase", "another pass phrase"
 TEXTS = []
+SHOW = {"show": ""}
 
 
 def send_text(phone, text):
@@ -162,10 +165,13 @@ def test_no_code_opens_a_closed_account_or_somebody_elses_sign_in(ask, wait, obs
 def test_a_phone_gets_a_text_or_else_the_counter_hands_the_code_over(ask, wait, settings):
     open_register("Test registrar", FIRST_DAY)
     operator, page = signed_in("operator"), f"/console/accounts/code/{NUMBER}/"
-    assert operator.post(page).status_code == 409
+    assert "can be sent a code" in text_of(operator.post(page))
+    assert operator.post(page, SHOW).status_code == 409
     Account.objects.update(email="")
+    operator.post(page)
+    approve(Approval.objects.get().pk, person("reviewer"))
     assert "Hand over a code" in text_of(operator.get(f"/console/accounts/show/{NUMBER}/"))
-    code = code_in(text_of(operator.post(page)))
+    code = code_in(text_of(operator.post(page, SHOW)))
     wait(minutes=1)
     assert enter(ask()[0], code)
     assert AuditEvent.objects.get(action="Handed over a sign-in code").username == operator.user.username
@@ -173,6 +179,43 @@ def test_a_phone_gets_a_text_or_else_the_counter_hands_the_code_over(ask, wait, 
     client, _mailed = ask()
     phone, text = TEXTS.pop()
     assert (phone, enter(client, code_in(text), OTHER_PASSWORD)) == ("55501", True)
+
+
+def test_each_code_at_the_counter_needs_its_own_fresh_approval(wait):
+    open_register("Test registrar", FIRST_DAY)
+    Account.objects.update(email="")
+    operator, colleague, reviewer = signed_in("operator", "reviewer"), signed_in("operator"), person("reviewer")
+    page = f"/console/accounts/code/{NUMBER}/"
+
+    def gets_code(client=operator):
+        return {200: True, 409: False}[client.post(page, SHOW).status_code]
+
+    def get_approval():
+        wait(minutes=2)
+        asked = operator.post(page).url
+        operator.post(asked, {"verdict": "approve"})
+        assert not gets_code()
+        approve(Approval.objects.get(state="waiting").pk, reviewer)
+
+    assert "Ask to hand one over" in text_of(operator.get(f"/console/accounts/show/{NUMBER}/"))
+    assert "Once a reviewer approves" in text_of(operator.get(page))
+    get_approval()
+    assert (gets_code(colleague), gets_code()) == (False, True)
+    wait(minutes=2)
+    assert not gets_code()
+    get_approval()
+    wait(hours=1)
+    assert not gets_code()
+    get_approval()
+    Account.objects.update(name="李四")
+    assert not gets_code()
+
+
+def test_other_ways_to_write_a_user_name_share_its_lock_out():
+    activated()
+    names = (NUMBER, f" {NUMBER} ", "Ａ100", "A１00", "Ａ１００")
+    assert [sign_in("wrong", name).answer.status_code for name in names][-1] == 429
+    assert not is_in(sign_in(username="A10０"))
 
 
 def test_a_reset_ends_sessions_and_a_lock_out_which_unknown_names_get_too(ask):
@@ -228,3 +271,18 @@ def test_new_contact_details_take_the_password_and_the_old_address_is_told(
     assert (Account.objects.get().email, [mail.to for mail in mailoutbox]) == ("new@example.com", [[EMAIL]])
     assert AuditEvent.objects.get(action="Changed contact details").username == NUMBER
     assert [client.post(page, new | {"password": "wrong"}).status_code for _try in range(5)][-1] == 429
+
+
+@pytest.mark.parametrize(("chosen", "staffs", "word"), [(None, "en", "联系"), ("en", "zh-hans", "contact")])
+def test_an_alert_goes_once_on_approval_in_the_holders_language(
+    tasks_run_at_once, mailoutbox, django_capture_on_commit_callbacks, chosen, staffs, word
+):
+    if chosen:
+        choose_mail(NUMBER, False, chosen, by=None)
+    with django_capture_on_commit_callbacks(execute=True):
+        signed_in("operator").post(f"/console/accounts/contact/{NUMBER}/", {"email": "new@example.com"})
+    assert not mailoutbox
+    with django_capture_on_commit_callbacks(execute=True), translation.override(staffs):
+        approve(Approval.objects.get().pk, person("reviewer"))
+    [mail] = mailoutbox
+    assert (mail.to, word in mail.subject, mail.body.isascii()) == ([EMAIL], True, chosen == "en")

@@ -9,6 +9,7 @@ ROUTES = {
     "reset-password": Route(EVERYONE),
     "enter-code": Route(EVERYONE),
     "console:account-bank": Route({"operator"}, args=("1",)),
+    "console:account-questionnaire": Route({"operator"}, args=("1",)),
     "console:account-code": Route({"operator"}, args=("1",)),
     "console:account-second-factor": Route({"operator"}, args=("1",)),
 }

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from datetime import date
-from functools import partial
 from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -17,6 +17,7 @@ from core import clock
 from core.money import ZERO
 from core.roles import Role
 from funds.operations import load_calendar
+from registry import suitability
 from registry.choices import Business, DividendMethod, IfLarge
 from registry.counter import enter_application
 from registry.history import holdings_on
@@ -28,6 +29,7 @@ from web.console.accounts.common import account_or_404
 from web.fields import FigureField
 from web.ordering import estimate, new_ticket, place_once
 from web.outcomes import class_names
+from web.portal.profile.consent import Consent
 from web.templatetags.figures import money, shares
 
 FIELDS: dict[str, tuple[str, ...]] = {
@@ -37,6 +39,11 @@ FIELDS: dict[str, tuple[str, ...]] = {
     Business.SUBSCRIBE: ("share_class", "amount", "discount", "is_paid"),
     Business.DIVIDEND_METHOD: ("share_class", "method"),
     Business.CANCEL: ("ref",),
+}
+FIELD_BOUGHT: dict[str, str] = {
+    Business.PURCHASE: "share_class",
+    Business.SUBSCRIBE: "share_class",
+    Business.CONVERT: "to_class",
 }
 
 
@@ -90,7 +97,10 @@ def counter(request: HttpRequest, business: str, number: str) -> HttpResponse:
     held = [each for each in holdings_on(number, trade_date) if each.distributor.code == DIRECT_CHANNEL]
     cancellable = _cancellable(number, trade_date)
     form = CounterForm(request.POST or None, business=business, choices=_choices(business, held, cancellable))
+    lacks_level = business in FIELD_BOUGHT and not suitability.level_of(number, trade_date)
     context = {
+        "at_counter": True,
+        "lacks_level": lacks_level,
         "account": account,
         "form": form,
         "ticket": new_ticket(number),
@@ -106,8 +116,21 @@ def counter(request: HttpRequest, business: str, number: str) -> HttpResponse:
         quantity = details.get("amount") or details.get("shares") or ZERO
         quoted = quote(number, business, code, quantity, at=now, **quoted_with)
         context |= estimate(quoted, business)
-        place = partial(enter_application, user_of(request), account=number, type=business, share_class=code, **details)
-        if entered := place_once(request, form, number, quoted.reason, place):
+        consent = None
+        if lacks_level and not quoted.reason:
+            context["rejection"] = _("The holder has no valid risk questionnaire")
+        elif business in FIELD_BOUGHT and not quoted.reason:
+            context["consent"] = consent = Consent(request, number, form.cleaned_data[FIELD_BOUGHT[business]])
+
+        @transaction.atomic
+        def place(serial: str) -> Application:
+            application = enter_application(user_of(request), serial, number, business, code, **details)
+            if consent and consent.is_settled:
+                consent.record(serial=serial)
+            return application
+
+        is_held_back = bool(quoted.reason or lacks_level or (consent and not consent.is_settled))
+        if entered := place_once(request, form, number, is_held_back, place):
             text = _("Application %(id)s is entered for trade date %(day)s.")
             messages.success(request, text % {"id": entered.serial, "day": entered.trade_date})
             return redirect(f"{reverse('console:account', args=[number])}?show=applications")

@@ -76,6 +76,10 @@ class ReasonForm(forms.Form):
     reason = forms.CharField(label=_("Note for the approver"), required=False, max_length=1000)
 
 
+class ContactChangeForm(ReasonForm, ContactForm):
+    pass
+
+
 class BankChangeForm(ReasonForm, BankForm):
     pass
 

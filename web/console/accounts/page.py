@@ -17,7 +17,7 @@ from registry import history, suitability
 from registry.freezes import not_over_on
 from registry.holdings import HeldPosition, unreleased_runs
 from registry.models import Application, Freeze
-from web.access import allow
+from web.access import allow, user_of
 from web.console.accounts import lists
 from web.console.accounts.common import account_or_404, next_to_clear
 from web.console.accounts.forms import AsOfForm
@@ -50,7 +50,7 @@ def account(request: HttpRequest, number: str) -> HttpResponseBase:
     context = {
         "account": holder,
         "has_expired": holder.document_expires_on and holder.document_expires_on < clock.today(),
-        "sign_in": sign_in_facts(holder),
+        "sign_in": sign_in_facts(holder, user_of(request)),
         "suitability": suitability.record_of(number, clock.today()),
         "frozen_by": whole_account.first(),
         "unreleased": unreleased_runs().filter(confirmed_on__lte=day).first(),

@@ -11,11 +11,11 @@ from core import clock
 from core.roles import Role
 from registry import counter
 from registry.changes.accounts import ChangeIdentity
-from registry.changes.holders import ChangeBank
+from registry.changes.holders import ChangeBank, ChangeContact
 from registry.choices import PlanState
 from web.access import allow, user_of
 from web.console.accounts.common import account_or_404, proposal
-from web.console.accounts.forms import BankChangeForm, ContactForm, IdentityChangeForm, OpeningForm
+from web.console.accounts.forms import BankChangeForm, ContactChangeForm, IdentityChangeForm, OpeningForm
 from web.errors import refusals_on
 
 
@@ -33,12 +33,11 @@ def open_new(request: HttpRequest) -> HttpResponse:
 @allow(Role.OPERATOR)
 def contact(request: HttpRequest, number: str) -> HttpResponse:
     account = account_or_404(number)
-    form = ContactForm(request.POST or None, initial=model_to_dict(account))
+    form = ContactChangeForm(request.POST or None, initial=model_to_dict(account))
     if form.is_valid():
-        with refusals_on(form):
-            counter.change_contact(user_of(request), number, **form.cleaned_data)
-            messages.success(request, _("The contact details are saved."))
-            return redirect("console:account", number)
+        change = ChangeContact(number, *(form.cleaned_data[field] for field in ("phone", "email", "address")))
+        if response := proposal(request, form, change):
+            return response
     return render(request, "console/accounts/contact.html", {"account": account, "form": form})
 
 

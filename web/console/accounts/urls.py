@@ -1,6 +1,6 @@
 from django.urls import path
 
-from web.console.accounts import counter, moves, page, search, sign_ins, statement, upkeep
+from web.console.accounts import counter, moves, page, questionnaire, search, sign_ins, statement, upkeep
 
 # An account number may hold a slash, so it comes last.
 urlpatterns = [
@@ -13,6 +13,7 @@ urlpatterns = [
     path("accounts/bank/<path:number>/", upkeep.bank, name="account-bank"),
     path("accounts/code/<path:number>/", sign_ins.hand_over_code, name="account-code"),
     path("accounts/second-factor/<path:number>/", sign_ins.drop_second_factor, name="account-second-factor"),
+    path("accounts/questionnaire/<path:number>/", questionnaire.questionnaire, name="account-questionnaire"),
     path("accounts/close/<path:number>/", upkeep.close, name="close-account"),
     path("accounts/reopen/<path:number>/", upkeep.reopen, name="reopen-account"),
     path("accounts/counter/<slug:business>/<path:number>/", counter.counter, name="counter"),

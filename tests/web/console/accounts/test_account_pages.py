@@ -13,7 +13,9 @@ from funds.operations import load_terms
 from registry.accounts import NewAccount, open_accounts
 from registry.clearing import post_run, release_run, reverse_run, run_trial
 from registry.freezes import place_freeze
-from registry.models import Account, Application, Distributor, Freeze
+from registry.models import Account, Application, Distributor, Freeze, Position, RiskConsent
+from registry.questionnaire import QUESTIONS
+from registry.suitability import assess
 from registry.transfers import TransferOrder, transfer_shares
 from tests.office import FUNDS, lots_of, outcomes_of
 from tests.web.cast import link, signed_in, text_of
@@ -42,6 +44,10 @@ def approved(response):
 
 def exported(client, address, **query):
     return b"".join(client.get(address, {**query, "export": "csv"}).streaming_content).decode("utf-8-sig")
+
+
+def position_page(investor):
+    return text_of(investor.get(reverse("portal:position", args=[Position.objects.get(account="1").pk])))
 
 
 def found(client, **query):
@@ -75,8 +81,12 @@ def test_opening_twice_with_one_document_makes_one_account(operator):
     assert "check digit" in operator.post(url("open-account"), PERSON | {"document_number": CARD[:-1] + "1"}).text
 
 
-def test_contact_details_change_at_once_and_identity_needs_a_second_person(operator):
-    operator.post(url("account-contact", "1"), {"phone": "555 0100"})
+def test_contact_details_and_identity_need_a_second_person(operator):
+    assert "Nothing is changed" in text_of(operator.post(url("account-contact", "1"), {"phone": ""}))
+    assert "not an e-mail address" in text_of(operator.post(url("account-contact", "1"), {"email": "new"}))
+    response = operator.post(url("account-contact", "1"), {"phone": "555 0100"})
+    assert Account.objects.get(number="1").phone == ""
+    assert approved(response)["Phone"] == ("", "555 0100")
     response = operator.post(url("account-identity", "1"), PERSON | {"document_expires_on": "2030-01-31"})
     assert Account.objects.values_list("phone", "name").get(number="1") == ("555 0100", "Test 1")
     assert approved(response)["Account name"] == ("Test 1", "张三")
@@ -103,6 +113,7 @@ def enter(client, business, account="1", **fields):
 
 
 def test_each_kind_of_application_is_quoted_and_entered_once(register, operator):
+    assess(None, "1", dict.fromkeys(QUESTIONS, 5), register.day)
     register.clear(nav="1.2500")
     bought = enter(operator, "purchase", share_class="015008", amount="10,003", discount="0.1", is_paid="on")
     assert "Estimated fee ¥3.00 Estimated shares 8,000.00" in bought
@@ -119,6 +130,30 @@ def test_each_kind_of_application_is_quoted_and_entered_once(register, operator)
         "cancel": [("confirmed", "", None)],
     }
     assert Application.objects.count() == AuditEvent.objects.filter(action="Entered an application").count() == 5
+
+
+@pytest.mark.parametrize(
+    ("business", "fields", "bought"),
+    [
+        ("purchase", {"share_class": "020985", "amount": "1000"}, "020985"),
+        ("convert", {"share_class": "015008", "shares": "400", "to_class": "006520"}, "006520"),
+    ],
+)
+def test_buying_at_the_counter_needs_a_level_and_above_it_a_consent(operator, business, fields, bought):
+    page = url("counter", business, "1")
+    assert "no valid risk questionnaire" in enter(operator, business, **fields)
+    assert "no valid risk questionnaire" not in operator.get(url("counter", "redeem", "1")).text
+    detour = f"{url('account-questionnaire', '1')}?next={page}"
+    assert detour in operator.get(page).text
+    assert operator.post(detour, {"loss": 1}).status_code == 200
+    assert operator.post(detour, dict.fromkeys(QUESTIONS, 1)).url == page
+    assert "The holder has read this warning" in enter(operator, business, **fields)
+    enter(operator, business, **fields, consent="015009 R2 C1")
+    assert not Application.objects.exists()
+    enter(operator, business, **fields, consent=operator.post(page, fields | {"preview": 1}).context["consent"].tick)
+    consent = RiskConsent.objects.get()
+    assert (consent.serial, consent.share_class_id, consent.level) == (Application.objects.get().serial, bought, "C1")
+    assert AuditEvent.objects.get(action="Agreed to buy above their risk level").username == operator.user.username
 
 
 @pytest.mark.parametrize(
@@ -141,8 +176,10 @@ def test_a_freeze_an_ordered_transfer_and_a_lifting_each_need_a_second_person(op
     response = operator.post(url("freeze", "1"), order | {"ends_on": "2026-06-08"})
     assert not Freeze.objects.exists()
     assert approved(response)["Frozen shares"] == ("0.00", "900.00")
-    portal = text_of(signed_in("investor", account="1").get("/portal/"))
-    assert "Shares held 1,500.00 Free to sell 600.00 Frozen or pledged 900.00" in portal
+    investor = signed_in("investor", account="1")
+    assert "Frozen or pledged 900.00" in text_of(investor.get("/portal/"))
+    for figure in ("Shares held 1,500.00", "Free to sell 600.00", "Frozen or pledged 900.00"):
+        assert figure in position_page(investor)
 
     freeze = Freeze.objects.get().pk
     order = {"kind": "court_order", "position": "000|015008", "shares": "700", "to_account": "3", "evidence": "Ruling"}
@@ -197,10 +234,14 @@ def test_the_portal_shows_nothing_of_a_run_until_it_is_released(register):
     register.apply("1", "redeem", "015008", "400")
     register.price()
     run = post_run(run_trial(register.day).pk)
-    assert "Shares held 1,500.00" in text_of(investor.get("/portal/"))
-    assert all("Awaiting confirmation" in investor.get(path).text for path in ("/portal/", "/portal/orders/"))
+    assert "Shares held 1,500.00" in position_page(investor)
+    holdings = text_of(investor.get("/portal/"))
+    assert ("1,500.00 shares" in holdings, "Being sold 400.00" in holdings) == (True, True)
+    assert "Awaiting confirmation" in investor.get("/portal/orders/").text
     release_run(run.pk)
-    assert "Shares held 1,100.00" in text_of(investor.get("/portal/"))
+    assert "Shares held 1,100.00" in position_page(investor)
+    holdings = text_of(investor.get("/portal/"))
+    assert ("1,100.00 shares" in holdings, "Being sold" in holdings) == (True, False)
     assert "400.00 shares at 1.0000" in text_of(investor.get("/portal/orders/"))
 
 
@@ -243,6 +284,7 @@ def test_a_subscription_keeps_an_account_open_until_its_fund_takes_effect(regist
     for old, new in days.items():
         terms = terms.replace(f"2022-{old}", f"2025-{new}")
     load_terms(terms.encode())
+    assess(None, "3", dict.fromkeys(QUESTIONS, 5), register.day)
     enter(operator, "subscribe", "3", share_class="099008", amount="1000", is_paid="on")
     register.clear()
     assert outcomes_of(Application.objects.get()) == [("accepted", "", None)]
