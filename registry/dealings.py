@@ -54,6 +54,7 @@ class Event:
     valued_on: date | None = None
     application: int | None = None
     confirmation: int | None = None
+    transfer: int | None = None  # The posting, which its two ends share.
 
     @property
     def position(self) -> tuple[str, str]:
@@ -72,7 +73,8 @@ SHOWN = """posting_id IN (
 PUBLISHED = "FROM funds_nav WHERE share_class_id = moved.share_class AND published_at IS NOT NULL"
 UNPRICED = f"""
     SELECT account_id, dated_on, coalesce(run.trade_date, dated_on), share_class, distributor_id, kind, moved.shares,
-           price.nav, price.day, coalesce(income.change, 0)
+           price.nav, price.day, coalesce(income.change, 0), CASE WHEN kind IN ('transfer_in', 'transfer_out')
+           THEN moved.posting_id END
     FROM (SELECT posting_id, position_id, dated_on, share_class, kind, sum(shares) AS shares, min(id) AS first
           FROM registry_entry
           WHERE {OF_ACCOUNTS} AND kind IN ('opening', 'carry', 'transfer_in', 'transfer_out') AND {SHOWN}
@@ -183,10 +185,10 @@ def _dividends(accounts: Sequence[str], shown: Q) -> Iterator[tuple[str, Event]]
 def _unpriced(accounts: Sequence[str], released: date, at_par: set[str]) -> Iterator[tuple[str, Event]]:
     """Shares that arrive or leave ahead of a day's dealing are worth the last NAV before it, or else the first."""
     rows = fetch(UNPRICED, {"accounts": list(accounts), "released": released})
-    for account, dated_on, trade_date, share_class, distributor, kind, shares, nav, nav_on, income in rows:
+    for account, dated_on, trade_date, share_class, distributor, kind, shares, nav, nav_on, income, transfer in rows:
         if share_class in at_par:
             nav, nav_on = PAR, dated_on
-        event = Event(dated_on, trade_date, share_class, distributor, kind, shares, nav)
+        event = Event(dated_on, trade_date, share_class, distributor, kind, shares, nav, transfer=transfer)
         if kind != Kind.CARRY:
             value = ZERO if nav is None else r2(abs(shares) * nav) + (income if shares > 0 else -income)
             money_in, money_out = (value, ZERO) if shares > 0 else (ZERO, value)

@@ -6,23 +6,24 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from core.db import fetch
 from core.money import ONE, ZERO
-from funds.calendar import Calendar, days_from
+from funds.calendar import ONE_DAY, Calendar, days_from
 from funds.models import Nav, Restriction
 from funds.operations import load_calendar
 from funds.terms import PAR, EntryFee
 from registry.clearing.inputs import Inputs, read_inputs
 from registry.clearing.load import Scope, load_holders, load_orders
-from registry.holdings import maturity
+from registry.holdings import RELEASED_LOTS, holdings_of, maturity, unreleased_runs
 from registry.intake import agreed_discounts
-from registry.models import DIRECT_CHANNEL
+from registry.models import DIRECT_CHANNEL, Run
 from registry.registrar import first_uncleared_day
 from registry.review.large import payment_due
 from registry.rules.account import Clearer
 from registry.rules.day import Day, Dealing
 from registry.rules.orders import Order, Price
 from registry.rules.pricing import LotCharge, charge_lots, entry_tier
-from registry.rules.register import Holder
+from registry.rules.register import Holder, Lot
 
 # It sorts after every real id, as the quoted order comes after all that were placed.
 LAST_SERIAL = "\U0010ffff"
@@ -94,8 +95,12 @@ def quote(
     method: str = "",
     ref: str = "",
     is_instalment: bool = False,
+    released_only: bool = False,
 ) -> Quote:
-    """`quantity` is yuan for a purchase, and shares for a redemption or conversion. The rest is as at intake."""
+    """`quantity` is yuan for a purchase, and shares for a redemption or conversion. The rest is as at intake.
+
+    `released_only` is for the holder: a run that is not released counts as still to be cleared.
+    """
     trade_date = load_calendar().trade_date(at)
     inputs = read_inputs(trade_date)
     day, calendar = inputs.day, inputs.calendar
@@ -112,9 +117,16 @@ def quote(
         discount = agreed_discounts().get((distributor, to_class or share_class), ONE)
     moment = at.astimezone(UTC).replace(tzinfo=None)
     order = Order(QUOTED, account, distributor, LAST_SERIAL, moment, type, share_class, quantity, to_class, discount)
-    placed = _orders_placed(inputs, account)
+    hidden = unreleased_runs().first() if released_only else None
+    if hidden:
+        earlier = Run.objects.filter(state=Run.State.POSTED, trade_date__lt=hidden.trade_date)
+        inputs.previous_run = earlier.order_by("-trade_date").values_list("pk", flat=True).first()
+    since = calendar.before(hidden.trade_date) + ONE_DAY if hidden else first_uncleared_day()
+    placed = _orders_placed(inputs, account, since)
     orders = [*placed, order._replace(method=method, ref=ref, is_instalment=is_instalment)]
     holder = load_holders(inputs, Scope(only=[account]), {account: orders})[account]
+    if hidden:
+        _wind_back(holder, trade_date)
     source = day.classes.get(share_class) if type in OUTFLOWS else None
     target = day.classes.get(to_class if type in OUTFLOWS else share_class)
     sellable = _sellable(deepcopy(holder), placed, inputs, distributor, source) if source else Sellable()
@@ -152,12 +164,24 @@ def quote(
     )
 
 
-def _orders_placed(inputs: Inputs, account: str) -> list[Order]:
+def _wind_back(holder: Holder, trade_date: date) -> None:
+    """To what the holdings page shows."""
+    shown = {each.id: each for each in holdings_of(holder.account, trade_date)}
+    lots = fetch(RELEASED_LOTS, {"account": holder.account})
+    for holding in holder.holdings.values():
+        held = shown.get(holding.id or 0)
+        holding.shares, holding.accrued, holding.frozen = (
+            (held.shares, held.accrued, held.frozen) if held else (ZERO,) * 3
+        )
+        holding.lots = [Lot(*lot) for position, *lot in lots if position == holding.id]
+
+
+def _orders_placed(inputs: Inputs, account: str, uncleared_from: date) -> list[Order]:
     scope = Scope(only=[account])
     # Orders that await their money may yet be paid, so they count against the quoted one.
     orders = [each._replace(is_unpaid=False) for each in load_orders(inputs, scope)[account]]
     # The outflows of earlier days that are still to be cleared will have gone by then.
-    inputs.order_dates = list(days_from(first_uncleared_day(), min(inputs.order_dates)))
+    inputs.order_dates = list(days_from(uncleared_from, min(inputs.order_dates)))
     if inputs.order_dates:
         earlier = load_orders(inputs, scope)[account]
         orders += [each for each in earlier if not each.checked_on and each.type in (*OUTFLOWS, "cancel")]

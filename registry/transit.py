@@ -5,14 +5,14 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import F
+from django.db.models import F, Sum
 
 from core.money import ZERO
 from funds.models import DividendPlan, ShareClass
 from funds.operations import load_calendar
 from registry.dealings import Event, Kind
 from registry.holdings import HeldPosition
-from registry.models import Application, Decision, Run
+from registry.models import Application, Decision, FreezeGain, Run
 from registry.orders.following import Stage, orders_of, progress_of
 from registry.payments import PaymentState, payment_states
 from registry.review.large import payment_due
@@ -42,13 +42,15 @@ def money_in_transit(account: str, events: Sequence[Event], today: date) -> list
     classes = {each.code: each for each in ShareClass.objects.select_related("fund")}
     orders = _open_orders(account)
     states = payment_states(orders)
+    # A capped offering accepts a part, and refunds the rest.
+    refunds = {each.application.pk: each.refunded for each in progress_of(orders)}
     paid = [
-        Transit(each.type, classes[each.share_class], each.trade_date, each.amount)
+        Transit(each.type, classes[each.share_class], each.trade_date, each.amount - refunds[each.pk])
         for each in orders
         if each.amount and each.share_class in classes
         if states.get(each.pk, PaymentState.RECEIVED) == PaymentState.RECEIVED
     ]
-    return paid + [each for each in _payouts(events, classes, today) if each.due_on and each.due_on >= today]
+    return paid + [each for each in _payouts(account, events, classes, today) if each.due_on and each.due_on >= today]
 
 
 def splits_of(account: str, positions: Iterable[HeldPosition]) -> dict[int, ShareSplit]:
@@ -74,7 +76,7 @@ def _open_orders(account: str) -> list[Application]:
     return list(orders_of(account, Stage.OPEN).order_by("trade_date", "submitted_at", "id"))
 
 
-def _payouts(events: Sequence[Event], classes: dict[str, ShareClass], today: date) -> Iterator[Transit]:
+def _payouts(account: str, events: Sequence[Event], classes: dict[str, ShareClass], today: date) -> Iterator[Transit]:
     calendar = load_calendar()
     delayed = Decision.objects.filter(
         payment_delay__gt=0,
@@ -84,11 +86,20 @@ def _payouts(events: Sequence[Event], classes: dict[str, ShareClass], today: dat
     delays = {(each.fund_id, each.trade_date): each.payment_delay for each in delayed}
     plans = DividendPlan.objects.filter(paid_on__gte=today)
     paid_on = {(each.share_class_id, each.record_on): each.paid_on for each in plans}
+    held_back = _dividends_held_back(account)
     for event in events:
-        share_class, due_on = classes[event.share_class], None
+        share_class, due_on, amount = classes[event.share_class], None, event.money_out
         if event.kind == Kind.CASH_DIVIDEND:
             due_on = paid_on.get((event.share_class, event.trade_date))
+            amount -= held_back.get((*event.position, event.trade_date), ZERO)
         elif event.kind in (Kind.REDEEM, Kind.FORCED_REDEEM):
             due_on = payment_due(event.trade_date, delays.get((share_class.fund_id, event.trade_date), 0), calendar)
-        if due_on and event.money_out:
-            yield Transit(event.kind, share_class, event.trade_date, event.money_out, due_on)
+        if due_on and amount > 0:
+            yield Transit(event.kind, share_class, event.trade_date, amount, due_on)
+
+
+def _dividends_held_back(account: str) -> dict[tuple[str, str, date], Decimal]:
+    """By class, distributor and record date: the cash that a freeze keeps from the holder."""
+    gains = FreezeGain.objects.filter(freeze__account=account, cash__gt=0)
+    sums = gains.values_list("position__share_class", "position__distributor", "posting__run__trade_date")
+    return {(code, distributor, day): cash for code, distributor, day, cash in sums.annotate(total=Sum("cash"))}

@@ -28,6 +28,7 @@ from mingce.demo.advancing import open_day
 from mingce.demo.figures import supply_figures
 from mingce.demo.scenes import play
 from registry.accounts import open_accounts
+from registry.changes.collection import ChangeCollectionAccount
 from registry.clearing import clear_day
 from registry.disclosure.closes import record_closes
 from registry.locks import lock_register
@@ -70,6 +71,7 @@ def load() -> None:
 
 def _open_register() -> None:
     open_register("模拟基金注册登记中心", FIRST_DAY)
+    ChangeCollectionAccount("模拟基金直销专户", "模拟银行", "0000000000000000").apply()
     for terms in sorted((files("mingce.demo") / "funds").iterdir(), key=lambda file: file.name):
         load_terms(terms.read_bytes(), terms.name)
     Distributor.objects.bulk_create(Distributor(code, name) for code, name in people.DISTRIBUTORS.items())

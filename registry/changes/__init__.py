@@ -3,6 +3,7 @@
 from registry.changes import (  # noqa: F401
     accounts,
     business,
+    collection,
     day,
     dividends,
     funds,

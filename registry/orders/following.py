@@ -10,6 +10,7 @@ from typing import NamedTuple
 from django.db.models import Exists, OuterRef, Q, QuerySet, TextChoices
 from django.utils.translation import gettext_lazy as _
 
+from core.money import ZERO
 from funds.calendar import BEIJING_OFFSET, CLOSE, Calendar
 from funds.operations import terms_on
 from registry.choices import Business, Status
@@ -40,6 +41,10 @@ class Progress:
     def still_deferred(self) -> Decimal | None:
         parts = [each for each in self.confirmations if each.type == self.application.type]
         return parts[-1].deferred if parts else None
+
+    @property
+    def refunded(self) -> Decimal:
+        return sum((each.refund or ZERO for each in self.confirmations), ZERO)
 
     @property
     def awaits_the_fund(self) -> bool:

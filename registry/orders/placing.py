@@ -54,7 +54,14 @@ class ConsentNeeded(Refused):
 def quote_order(account: str, asked: Instruction, at: datetime) -> Quote:
     quantity = asked.amount or asked.shares or ZERO
     quoted = quote(
-        account, asked.type, asked.share_class, quantity, at=at, to_class=asked.to_class, method=asked.method
+        account,
+        asked.type,
+        asked.share_class,
+        quantity,
+        at=at,
+        to_class=asked.to_class,
+        method=asked.method,
+        released_only=True,
     )
     # A run takes redemptions first, so it would confirm this one and reject an earlier conversion of the same shares.
     if quoted.source and not quoted.reason and quantity > quoted.sellable.shares:
@@ -64,7 +71,7 @@ def quote_order(account: str, asked: Instruction, at: datetime) -> Quote:
 
 def all_that_can_be_sold(account: str, share_class: str, at: datetime) -> Decimal:
     """Matured, not frozen, and not taken by an earlier order or a deferral."""
-    return quote(account, Business.REDEEM, share_class, ZERO, at=at).sellable.shares
+    return quote(account, Business.REDEEM, share_class, ZERO, at=at, released_only=True).sellable.shares
 
 
 @transaction.atomic

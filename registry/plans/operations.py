@@ -25,7 +25,7 @@ MAX_SERIAL_LENGTH = MAX_CODE_LENGTH - len("-20250618")
 def quote_plan(account: str, share_class: str, amount: Decimal, due_on: date) -> Quote:
     """What would come of the instalment that is due on a day."""
     at = datetime.combine(due_on, time.min, clock.BEIJING)
-    return quote(account, Business.PURCHASE, share_class, amount, at=at, is_instalment=True)
+    return quote(account, Business.PURCHASE, share_class, amount, at=at, is_instalment=True, released_only=True)
 
 
 @transaction.atomic

@@ -1,5 +1,6 @@
 """What the shares now held cost, as a moving average."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -25,22 +26,39 @@ class CostLine(NamedTuple):
         return (self.cost / self.shares).quantize(UNIT_COST_PLACES, ROUND_HALF_UP)
 
 
-def cost_lines(events: Iterable[tuple[date, Event]]) -> list[CostLine]:
-    """Since the position was last empty. Shares that leave take their part of the cost and of the dividends."""
-    lines: list[CostLine] = []
-    shares = cost = dividends = ZERO
-    # A dividend belongs to the shares held before the day's dealing.
-    for day, event in sorted(events, key=lambda dated: (dated[0], not dated[1].dividend)):
-        held, shares = shares, shares + event.shares
-        if shares <= 0:
-            lines, cost, dividends = [], ZERO, ZERO
-            continue
+def cost_lines(events: Iterable[tuple[date, Event]]) -> dict[tuple[str, str], list[CostLine]]:
+    """By position of one account, since it was last empty.
+
+    Shares that leave take their part of the cost and of the dividends, and keep both at another distributor.
+    """
+    by_position: dict[tuple[str, str], list[CostLine]] = defaultdict(list)
+    transferred: dict[int, tuple[Decimal, Decimal]] = {}
+    for day, event in sorted(events, key=_turn):
+        lines = by_position[event.position]
+        held, cost, dividends = (lines[-1].shares, lines[-1].cost, lines[-1].dividends) if lines else (ZERO, ZERO, ZERO)
+        shares = held + event.shares
         if event.kind == Kind.CASH_DIVIDEND:
             dividends += event.dividend
-        elif event.shares < 0 and event.kind != Kind.CARRY:
-            cost, dividends = r2(cost * shares / held), r2(dividends * shares / held)
-        cost += event.money_in
+        elif event.shares < 0 < held and event.kind != Kind.CARRY:
+            kept = r2(cost * shares / held), r2(dividends * shares / held)
+            if event.transfer:
+                transferred[event.transfer] = cost - kept[0], dividends - kept[1]
+            cost, dividends = kept
+        elif event.transfer in transferred:
+            brought = transferred[event.transfer]
+            cost, dividends = cost + brought[0], dividends + brought[1]
+        else:
+            cost += event.money_in
+        if shares <= 0:
+            lines.clear()
+            continue
         if event.kind == Kind.CARRY and lines and lines[-1].event.kind == Kind.CARRY:
             lines.pop()  # Income may be carried daily, and one line for a stretch of it says as much.
         lines.append(CostLine(day, event, shares, cost, dividends))
-    return lines
+    return by_position
+
+
+def _turn(dated: tuple[date, Event]) -> tuple[date, bool, int, bool]:
+    """A dividend belongs to the shares held before the day's dealing. Transfers follow it, each leaving first."""
+    day, event = dated
+    return day, not event.dividend, event.transfer or 0, event.kind == Kind.TRANSFER_IN

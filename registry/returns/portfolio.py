@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from itertools import chain
 
 from core.db import fetch
 from core.money import ZERO
@@ -143,10 +144,11 @@ def portfolio_of(account: str, through: date) -> Portfolio | None:
             firsts[key[0]] = min(firsts.get(key[0], date.max), *(day for day, _event in own))
     navs, incomes = _navs(firsts, through), _incomes(account, released, calendar)
     plans = list(DividendPlan.objects.filter(share_class__in=firsts, record_on__gt=released))
-    found = []
+    found, costs = [], cost_lines(chain.from_iterable(dated.values()))
     for key in sorted(dated):
         due = {plan.record_on: plan.per_10_shares for plan in plans if plan.share_class_id == key[0]}
-        found.append(_position_returns(positions[key], dated[key], navs[key[0]], incomes[positions[key].pk], due))
+        position = positions[key]
+        found.append(_position_returns(position, dated[key], navs[key[0]], incomes[position.pk], due, costs[key]))
     return Portfolio(events, added_up(each.closes for each in found), found)
 
 
@@ -172,12 +174,13 @@ def _position_returns(
     navs: Mapping[date, Decimal],
     incomes: Mapping[date, Income],
     unreleased_dividends: Mapping[date, Decimal],
+    costs: list[CostLine],
 ) -> PositionReturns:
     by_day = defaultdict(list)
     for day, event in dated:
         by_day[day].append(event)
     closes, before, balance = walk(by_day, navs, incomes, unreleased_dividends)
-    return PositionReturns([event for _day, event in dated], closes, position, before, balance, cost_lines(dated))
+    return PositionReturns([event for _day, event in dated], closes, position, before, balance, costs)
 
 
 def _navs(firsts: Mapping[str, date], through: date) -> dict[str, dict[date, Decimal]]:

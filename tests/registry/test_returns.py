@@ -117,3 +117,26 @@ def test_every_kind_of_event_agrees_with_the_register(db, django_assert_max_num_
     assert [each.position.share_class_id for each in mine.positions if not each.is_held] == ["015008"]
     (statement,) = make_statements(["1"], Period(FIRST_DAY, office.day), office.day)
     assert statement.totals.profit == mine.cumulative_profit
+
+
+def test_a_custody_transfer_keeps_the_cost_and_one_to_another_holder_starts_at_the_nav(db):
+    office = Office()
+    Distributor.objects.create(code="002")
+    buy(office, "1000", "1.0000")
+    DividendPlan.objects.create(share_class_id=NO_FEE, record_on=office.day, per_10_shares=D("0.1"))
+    office.clear(nav="1.2000")
+
+    def move(kind, source, shares, account, target):
+        transfer_shares(TransferOrder(kind, "1", source, NO_FEE, D(shares), account, target, "T1"))
+
+    def costs(account):
+        held = portfolio_of(account, office.day).held
+        return {each.position.distributor_id: (each.cost, each.dividends_kept, each.holding_profit) for each in held}
+
+    move("custody", "000", 400, "1", "002")
+    assert costs("1") == {"000": (600, 6, 126), "002": (400, 4, 84)}
+    move("custody", "002", 400, "1", "000")
+    assert costs("1") == {"000": (1000, 10, 210)}
+    move("inheritance", "000", 100, "2", "000")
+    assert (costs("1"), costs("2")) == ({"000": (900, 9, 189)}, {"000": (120, 0, 0)})
+    assert portfolio_of("1", office.day).cumulative_profit == 210

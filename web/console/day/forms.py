@@ -6,6 +6,7 @@ from django import forms
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from registry.changes.collection import ChangeCollectionAccount
 from registry.changes.day import ChangeDaySettings
 from registry.choices import Business
 from registry.models import Run
@@ -84,6 +85,16 @@ class FiguresForm(forms.Form):
 
     def typed(self) -> dict[str, str]:
         return {key: self.cleaned_data[key] for key in self.changed_data}
+
+
+class CollectionForm(ReasonForm):
+    payee = forms.CharField(label=_("Payee"), max_length=200)
+    bank = forms.CharField(label=_("Payee’s bank"), max_length=200)
+    number = forms.CharField(label=_("Bank account number"), max_length=60)
+    field_order = ["payee", "bank", "number", "reason"]
+
+    def change(self) -> ChangeCollectionAccount:
+        return ChangeCollectionAccount(*(self.cleaned_data[name] for name in ("payee", "bank", "number")))
 
 
 class SettingsForm(ReasonForm):

@@ -10,12 +10,13 @@ from django_htmx.http import HttpResponseClientRefresh
 from core.approvals import propose
 from core.roles import Role
 from funds.operations import load_calendar
+from registry.changes.collection import ChangeCollectionAccount
 from registry.changes.day import ChangeDaySettings
 from registry.models import Application
 from web.access import allow, user_of
 from web.console import READERS
 from web.console.day.exports import export_applications, export_runs
-from web.console.day.forms import DayChoice, DayFilter, RunFilter, SettingsForm
+from web.console.day.forms import CollectionForm, DayChoice, DayFilter, RunFilter, SettingsForm
 from web.console.day.runs import RUNS, counts_of
 from web.console.day.standing import Standing
 from web.console.review.warning import early_warnings
@@ -79,9 +80,14 @@ def runs(request: HttpRequest) -> HttpResponseBase:
 @allow(*READERS)
 def settings(request: HttpRequest) -> HttpResponse:
     user, in_force = user_of(request), ChangeDaySettings.in_force()
-    form = SettingsForm(request.POST if request.method == "POST" else None, initial=asdict(in_force))
-    if form.is_valid():
-        with refusals_on(form):
-            return redirect("console:approval", propose(form.change(), user, form.cleaned_data["reason"]).pk)
+    account, sent = ChangeCollectionAccount.in_force(), request.POST if request.method == "POST" else None
+    is_collection = "collection-number" in request.POST
+    form = SettingsForm(None if is_collection else sent, initial=asdict(in_force))
+    collection = CollectionForm(sent if is_collection else None, initial=asdict(account), prefix="collection")
+    chosen = collection if is_collection else form
+    if chosen.is_valid():
+        with refusals_on(chosen):
+            return redirect("console:approval", propose(chosen.change(), user, chosen.cleaned_data["reason"]).pk)
     context = {"form": form, "in_force": in_force.compare(), "may_propose": user.has_role(*in_force.proposers)}
+    context |= {"collection": collection, "collection_account": account.compare()}
     return render(request, "console/day/settings.html", context)

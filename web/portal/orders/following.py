@@ -13,12 +13,13 @@ from core import clock
 from core.problems import Refused
 from core.roles import Role
 from funds.operations import load_calendar
-from registry.choices import Status
+from registry.choices import PaymentState, Status
 from registry.models import DIRECT_CHANNEL, Application, RiskConsent
 from registry.orders.advice import general_advice
 from registry.orders.following import money_due, orders_of, progress_of
 from registry.orders.placing import cancel_order
 from registry.payments import payment_states
+from registry.registrar import the_registrar
 from registry.review.working import working_of
 from web.access import allow
 from web.outcomes import class_names
@@ -66,6 +67,8 @@ def order(request: HttpRequest, pk: int) -> HttpResponse:
         "parts": parts,
         "was_deferred": any(each.deferred for each in progress.confirmations),
         "is_direct": is_direct,
+        "awaits_payment": row["payment"] == PaymentState.AWAITED,
+        "registrar": the_registrar(),
         "consent": consents.first() if is_direct else None,
     }
     return render(request, "portal/orders/order.html", row | context)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from funds.calendar import Calendar
 from funds.operations import terms_on
 from registry.choices import Business, PaymentState, Status
+from registry.models import Application
 from registry.orders.following import MoneyDue, Progress
 from registry.review.large import payment_due
 from web.templatetags.figures import moment, money, shares
@@ -55,19 +56,21 @@ def _payment(payment: PaymentState, trade_date: date) -> Milestone:
 
 def _confirmations_to_come(progress: Progress, payment: PaymentState | None, calendar: Calendar) -> Iterator[Milestone]:
     application = progress.application
-    next_day = _expected(calendar.after(application.trade_date))
     if payment == PaymentState.MISSED:
         if not progress.confirmations:
-            yield Milestone(TO_COME, _("To be rejected as unpaid"), next_day)
+            yield Milestone(TO_COME, _("To be rejected as unpaid"), _expected(calendar.after(application.trade_date)))
     elif progress.still_deferred:
         note = _("%(shares)s shares wait for the next day of redemptions, and get its NAV.")
         yield Milestone(TO_COME, _("Awaiting confirmation"), note=note % {"shares": shares(progress.still_deferred)})
-    elif progress.awaits_the_fund:
-        funds = terms_on(date.max).values()
-        fund = next(each for each in funds if any(terms.code == application.share_class for terms in each.classes))
-        yield Milestone(TO_COME, _("Awaiting confirmation"), _expected(fund.effective))
-    elif not progress.confirmations:
-        yield Milestone(TO_COME, _("Awaiting confirmation"), next_day)
+    elif progress.awaits_the_fund or not progress.confirmations:
+        yield Milestone(TO_COME, _("Awaiting confirmation"), _expected(_confirmed_on(application, calendar)))
+
+
+def _confirmed_on(application: Application, calendar: Calendar) -> date:
+    """A subscription gets its shares on the day that its fund takes effect."""
+    funds = terms_on(date.max).values() if application.type == Business.SUBSCRIBE else ()
+    effective = [fund.effective for fund in funds for each in fund.classes if each.code == application.share_class]
+    return max([calendar.after(application.trade_date), *effective])
 
 
 def _expected(day: date) -> str:
