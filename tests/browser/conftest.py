@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -46,30 +47,50 @@ def loaded_demo():
         yield folder
 
 
-@pytest.fixture
-def visit(chromium, loaded_demo, data_folder):
-    """Opens a fresh demo in a window of its own, signed in by a role's button."""
+@contextmanager
+def running_copy(loaded_demo, folder):
     # Unlike shutil, cp keeps the owner, which under root is PostgreSQL's user.
-    subprocess.run(["cp", "-pR", loaded_demo, data_folder], check=True)
-    server = Server(data_folder, command="demo")
+    subprocess.run(["cp", "-pR", loaded_demo, folder], check=True)
+    server = Server(folder, command="demo")
+    try:
+        yield server.wait_until_ready()
+    finally:
+        if server.process.poll() is None:
+            server.stop(signal.SIGTERM)
+
+
+@pytest.fixture
+def demo(loaded_demo, data_folder):
+    """A fresh demo for one test."""
+    with running_copy(loaded_demo, data_folder) as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def shared_demo(loaded_demo):
+    """One demo for a file's tests, which get it by overriding `demo`."""
+    with reachable_folder() as folder, running_copy(loaded_demo, folder) as server:
+        yield server
+
+
+@pytest.fixture
+def visit(chromium, demo):
+    """Opens the demo in a window of its own, signed in by a role's button if a role is given."""
     errors = []
 
-    def open_as(role, *, width=1280, english=False):
-        page = chromium.new_page(base_url=f"http://127.0.0.1:{server.port}", viewport={"width": width, "height": 900})
+    def open_as(role=None, *, width=1280, english=False):
+        address = f"http://127.0.0.1:{demo.port}"
+        page = chromium.new_page(base_url=address, viewport={"width": width, "height": 900})
         page.on("console", lambda message: message.type == "error" and errors.append(message.text))
         page.on("pageerror", lambda error: errors.append(error.message))
         page.goto("/sign-in/")
         if english:
             page.get_by_role("button", name="English").click()
             expect(page.locator("html")).to_have_attribute("lang", "en")
-        page.locator(f'button[formaction$="/{role}/"]').click()
-        page.wait_for_url(lambda url: "sign-in" not in url)
+        if role:
+            page.locator(f'button[formaction$="/{role}/"]').click()
+            page.wait_for_url(lambda url: "sign-in" not in url)
         return page
 
-    try:
-        server.wait_until_ready()
-        yield open_as
-    finally:
-        if server.process.poll() is None:
-            server.stop(signal.SIGTERM)
+    yield open_as
     assert errors == []

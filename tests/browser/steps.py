@@ -3,6 +3,16 @@
 from playwright.sync_api import expect
 
 LARGE_DAY = "/console/?day=2025-06-19"
+UNLABELLED = """[...document.querySelectorAll("input:not([type=hidden]), select, textarea")]
+    .filter(field => !field.labels.length).map(field => field.name)"""
+
+
+def check_layout(page):
+    """Every field has a label, and nothing scrolls sideways."""
+    page.wait_for_load_state()
+    assert page.evaluate(UNLABELLED) == [], page.url
+    # A chart takes a moment to follow the window.
+    page.wait_for_function(f"() => document.documentElement.scrollWidth <= {page.viewport_size['width']}", timeout=5000)
 
 
 def business_date(page):

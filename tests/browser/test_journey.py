@@ -12,11 +12,17 @@ MATURITY = "2025-07-21"  # Confirmed on 2025-06-19; thirty days later is a Satur
 NEW_FUND_STARTS = "2025-07-16"
 
 
-def fill_order(page, menu, label, figure):
-    page.get_by_role("navigation", name="栏目导航").get_by_role("link", name=menu).click()
-    page.wait_for_load_state()
+def fill_order(page, tab, label, figure):
+    for links, name in ((".submenu", "交易"), (".dealing", tab)):
+        with page.expect_navigation():
+            page.locator(links).get_by_role("link", name=name, exact=True).click()
     page.get_by_label("基金", exact=True).select_option("015009")
     page.get_by_label(label).fill(figure)
+
+
+def go_on_to_the_list(page):
+    expect(page.locator(".milestones")).to_contain_text("待确认")
+    page.get_by_role("link", name="全部记录").click()
 
 
 def launch_the_new_fund(operator, reviewer):
@@ -36,6 +42,7 @@ def test_buy_wait_for_maturity_and_redeem(visit):
     fill_order(page, "申购", "申购金额", "1万")
     expect(page.locator("#quote")).to_contain_text(MATURITY)
     page.get_by_role("button", name="确认申购").dblclick()
+    go_on_to_the_list(page)
     expect(orders).to_have_count(1)
     expect(orders).to_contain_text("待确认")
 
@@ -45,8 +52,12 @@ def test_buy_wait_for_maturity_and_redeem(visit):
     nav = Decimal(page.get_by_role("row", name="2025-06-18").get_by_role("cell").nth(1).inner_text())
     shares = f"{(10_000 / nav).quantize(Decimal('0.01'), ROUND_HALF_UP):,}"
     page.goto("/portal/")
-    holding = page.locator(".card").filter(has=page.get_by_role("heading", name=FUND))
-    expect(holding.locator("tbody tr")).to_have_text(f"2025-06-19 {MATURITY} 暂不可赎回 {shares}")
+    holding = page.locator(".summary-first .positions a").filter(has_text=FUND)
+    holding.click()
+    lot = page.locator("#lots tbody tr")
+    expect(lot).to_contain_text([f"{shares} 份 暂不可赎回 2025-06-19 {MATURITY}"])
+    expect(lot).to_have_count(1)
+    position = page.url
 
     fill_order(page, "赎回", "赎回份额", shares)
     expect(page.locator("#quote")).to_contain_text("无法提交")
@@ -54,22 +65,25 @@ def test_buy_wait_for_maturity_and_redeem(visit):
         page.get_by_role("button", name="确认赎回").click()
     expect(page.locator("#quote")).to_contain_text(f"下一笔份额将于 {MATURITY} 到期")
 
-    page.goto("/portal/")
+    page.goto(position)
     next_day(page)
     expect(page.locator("#hold-up")).to_contain_text("013799")
     staff = [visit(role, english=True) for role in ("operator", "reviewer")]
     decide_a_tenth(*staff)
     post_with_approval(*staff)
     while business_date(page).inner_text() < MATURITY:
-        expect(holding).to_contain_text("暂不可赎回")
+        expect(lot).to_contain_text("暂不可赎回")
         if business_date(page).inner_text() == NEW_FUND_STARTS:
             launch_the_new_fund(*staff)
         next_day(page)
+    expect(lot.locator(".badge")).to_have_text("可赎回")
     fill_order(page, "赎回", "赎回份额", shares)
     expect(page.locator("#quote")).to_contain_text("预估到账金额")
     page.get_by_role("button", name="确认赎回").click()
+    go_on_to_the_list(page)
     expect(orders).to_have_count(2)
     next_day(page)
     expect(orders.first).to_contain_text(re.compile(f"{shares} 份，净值.*实得", re.DOTALL))
     page.goto("/portal/")
+    expect(page.locator(".positions a").filter(has_text=FUND)).to_have_count(1)  # Among those no longer held.
     expect(holding).to_have_count(0)

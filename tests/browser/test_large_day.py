@@ -66,6 +66,9 @@ def test_post_a_large_day_reverse_it_and_post_it_again(visit, data_folder):
     operator.goto("/console/runs/?first=2025-06-19")
     expect(operator.locator("tbody .badge")).to_have_text(["Posted", "Reversed"])
     investor = visit("investor", english=True)
-    expect(investor.locator("main")).to_contain_text("96,000.00")
+    holding = investor.locator(".positions a").filter(has_text="015009")
+    expect(holding).to_contain_text("96,000.00 shares")
+    holding.click()
+    expect(investor.locator("#lots tbody strong")).to_have_text(["96,000.00 shares"])
     expect(investor.locator("main")).not_to_contain_text("100,000.00")
     assert mingce("verify", "--data", data_folder).returncode == 0

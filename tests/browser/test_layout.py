@@ -2,6 +2,8 @@ from itertools import product
 
 from playwright.sync_api import expect
 
+from tests.browser.steps import check_layout
+
 PAGES = {
     "investor": [
         "/",
@@ -15,8 +17,6 @@ PAGES = {
     ],
     "operator": ["/console/", "/console/?day=2025-05-13", "/console/runs/", "/console/navs/"],
 }
-UNLABELLED = """[...document.querySelectorAll("input:not([type=hidden]), select")]
-    .filter(field => !field.labels.length).map(field => field.name)"""
 
 
 def test_every_page_fits_a_phone_and_a_desk_in_both_languages(visit):
@@ -24,11 +24,9 @@ def test_every_page_fits_a_phone_and_a_desk_in_both_languages(visit):
         page = visit(role, english=english)
         for path in paths:
             page.goto(path)
-            assert page.evaluate(UNLABELLED) == [], path
             for width in (390, 1280):
                 page.set_viewport_size({"width": width, "height": 900})
                 if path.startswith("/funds/"):
                     expect(page.locator(".chart .js-line").first).to_be_visible()
-                # A chart takes a moment to follow the window.
-                page.wait_for_function(f"() => document.documentElement.scrollWidth <= {width}", timeout=5000)
+                check_layout(page)
         page.close()
