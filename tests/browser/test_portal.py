@@ -103,8 +103,9 @@ def test_place_each_kind_of_order_and_cancel_one(holder, view):
     pending = holder.words("Awaiting confirmation: %(method)s", method=holder.words("Reinvest"))
     expect(page.locator("tbody tr").filter(has_text=share_class)).to_contain_text(pending)
 
-    holder.follow("Subscribe")
-    holder.sees("No new fund is on offer")
+    holder.fill_order("Subscribe", "990100", {AMOUNT: " 1万 "})
+    holder.place("Place the subscription")
+    expect(holder.fact("Applied for")).to_contain_text("10,000.00")
 
 
 def test_answer_the_questionnaire_consent_and_run_a_plan(holder):

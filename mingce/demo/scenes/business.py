@@ -13,7 +13,7 @@ from registry.fund_terms import change_terms, set_up_fund
 from registry.restrictions import restrict
 
 NEW_FUND = "990100"
-OFFERING = (date(2025, 6, 9), date(2025, 6, 17))
+OFFERING = (date(2025, 6, 9), date(2025, 6, 18))
 EFFECTIVE, OPENS, FEE_CUT = date(2025, 7, 16), date(2025, 8, 1), date(2025, 7, 1)
 
 

@@ -1,4 +1,5 @@
 from decimal import Decimal
+from unittest.mock import patch
 
 from django.urls import reverse
 
@@ -35,6 +36,8 @@ def test_an_operator_records_payments_until_intake_closes(register):
     exported = b"".join(operator.get(LIST, {"export": "csv"}).streaming_content).decode()
     assert [serial in exported for serial in ("S1", "S2", "S3", "S4")] == [False, False, True, True]
     assert "Unpaid applications: 2, for ¥7,000.00. Those still unpaid" in text_of(operator.get("/console/"))
+    with patch("web.console.day.standing.MOST_UNPAID", 1):
+        assert "Unpaid applications: more than 1." in text_of(operator.get("/console/"))
 
     close_intake(register.day, clock.now().replace(hour=16))
     assert "Nothing awaits payment" in text_of(operator.get(LIST))

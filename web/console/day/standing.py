@@ -5,7 +5,7 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Max, Q, Sum, TextChoices
+from django.db.models import Max, Q, Sum, TextChoices
 from django.utils.translation import gettext_lazy as _
 
 from core import clock
@@ -19,6 +19,9 @@ from registry.navs import Figure, figures_of
 from registry.payments import unpaid
 from registry.registrar import next_trade_date, the_registrar
 from web.console.day.runs import LIVE_RUNS, counts_of, unmet_needs
+
+# The day's page stays fast however many wait.
+MOST_UNPAID = 1000
 
 
 class Step(TextChoices):
@@ -96,7 +99,8 @@ class Standing:
     @cached_property
     def unpaid(self) -> dict[str, Any]:
         of_day = unpaid().filter(trade_date__gt=self.previous_day, trade_date__lte=self.trade_date)
-        return of_day.aggregate(count=Count("*"), amount=Sum("application__amount"))
+        amounts = list(of_day.values_list("application__amount", flat=True)[: MOST_UNPAID + 1])
+        return {"count": min(len(amounts), MOST_UNPAID), "amount": sum(amounts), "has_more": len(amounts) > MOST_UNPAID}
 
     @cached_property
     def figures(self) -> list[Figure]:
