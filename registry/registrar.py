@@ -18,7 +18,7 @@ def open_register(name: str, first_day: date) -> Registrar:
     if Registrar.objects.exists():
         raise Refused(_("This register is already open."))
     seed_calendar()
-    Distributor.objects.get_or_create(code=DIRECT_CHANNEL, defaults={"name": "直销"})
+    Distributor.objects.get_or_create(code=DIRECT_CHANNEL, defaults={"name": "直销", "exchanges_files": False})
     return Registrar.objects.create(id=1, name=name, first_day=first_day)
 
 

@@ -1,0 +1,1 @@
+"""Files exchanged with distributors, under JR/T 0017."""

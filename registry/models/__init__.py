@@ -1,5 +1,6 @@
 from registry.models.applications import Application, Arrival, Decision, HolderRuling
 from registry.models.disclosure import DraftedEvent, FundClose
+from registry.models.exchange import Dispatch, ExchangeFile, ExchangePiece, FolderNote
 from registry.models.holders import DIRECT_CHANNEL, Account, Agreement, Distributor, Registrar, Revision
 from registry.models.journal import Accrual, ClassTotal, Entry, Lot, Movement, Position
 from registry.models.messages import MailChoice, MailOutage, Message, OwedMail, Question, Sweep
@@ -26,10 +27,14 @@ __all__ = [
     "Confirmation",
     "Decision",
     "Deferral",
+    "Dispatch",
     "Distributor",
     "Dividend",
     "DraftedEvent",
     "Entry",
+    "ExchangeFile",
+    "ExchangePiece",
+    "FolderNote",
     "Freeze",
     "FreezeGain",
     "FundClose",

@@ -18,6 +18,7 @@ class Registrar(models.Model):
     """The one row that describes this installation. Nothing is taken in or cleared until it exists."""
 
     name = models.CharField()
+    code = models.CharField(blank=True, db_default="", help_text="In distributors' files; without it none is exchanged")
     first_day = models.DateField(help_text="The first trade date that is cleared here")
     closes_intake_at = models.TimeField(null=True, default=time(8), help_text="On T+1; none if staff close it")
     posts_by_itself = models.BooleanField(default=True, help_text="Post a run that has no exception")
@@ -56,6 +57,9 @@ class Distributor(models.Model):
     code = code_field(primary_key=True)
     name = models.CharField(blank=True)
     sells_all = models.BooleanField(db_default=True, help_text="Else only the classes that it has an agreement for")
+    exchanges_files = models.BooleanField(default=True, db_default=True)
+    file_version = models.PositiveSmallIntegerField(default=21, db_default=21, help_text="Of JR/T 0017")
+    zero_discount_is_free = models.BooleanField(default=False, db_default=False, help_text="Else zero states none")
 
     class Meta:
         triggers = [starts_an_edition()]
