@@ -357,6 +357,19 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Dispatch",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("written_at", models.DateTimeField(null=True)),
+                (
+                    "delivered_at",
+                    models.DateTimeField(help_text="When they were in the out folder, if there is one", null=True),
+                ),
+                ("error", models.TextField(blank=True, help_text="Why the last attempt failed")),
+                ("failed_at", models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Distributor",
             fields=[
                 ("code", models.CharField(db_collation="C", primary_key=True, serialize=False)),
@@ -366,6 +379,12 @@ class Migration(migrations.Migration):
                     models.BooleanField(
                         db_default=True, help_text="Else only the classes that it has an agreement for"
                     ),
+                ),
+                ("exchanges_files", models.BooleanField(db_default=True, default=True)),
+                ("file_version", models.PositiveSmallIntegerField(db_default=21, default=21, help_text="Of JR/T 0017")),
+                (
+                    "zero_discount_is_free",
+                    models.BooleanField(db_default=False, default=False, help_text="Else zero states none"),
                 ),
             ],
         ),
@@ -418,6 +437,62 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("shares", models.DecimalField(decimal_places=2, max_digits=18)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ExchangeFile",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "direction",
+                    models.CharField(choices=[("in", "From the distributor"), ("out", "To the distributor")]),
+                ),
+                ("name", models.CharField()),
+                ("day", models.DateField(help_text="The day of sending; none if its name can't be read", null=True)),
+                ("type", models.CharField(blank=True, help_text="Such as 03, or OFI or OFJ for an index")),
+                ("version", models.PositiveSmallIntegerField(null=True)),
+                ("sha256", models.CharField()),
+                ("size", models.BigIntegerField()),
+                ("record_count", models.BigIntegerField(help_text="For an index, how many files it lists", null=True)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting to be taken in"),
+                            ("taken", "Taken in"),
+                            ("refused", "File refused"),
+                            ("skipped", "File skipped"),
+                            ("written", "File written"),
+                        ]
+                    ),
+                ),
+                ("problems", models.JSONField(default=list, help_text="Each with its line, field and cause")),
+                (
+                    "summary",
+                    models.JSONField(
+                        default=dict,
+                        encoder=django.core.serializers.json.DjangoJSONEncoder,
+                        help_text="What taking it in came to",
+                    ),
+                ),
+                (
+                    "way",
+                    models.CharField(
+                        blank=True,
+                        choices=[("upload", "By upload"), ("api", "By API"), ("folder", "By folder")],
+                        help_text="How an incoming file came",
+                    ),
+                ),
+                ("language", models.CharField(blank=True, help_text="That of its problems, which a worker may write")),
+                ("stored_at", models.DateTimeField()),
+                ("attempts", models.PositiveSmallIntegerField(default=0, help_text="How often taking it in was begun")),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ExchangePiece",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("content", models.BinaryField()),
             ],
         ),
         migrations.CreateModel(
@@ -694,6 +769,12 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("name", models.CharField()),
+                (
+                    "code",
+                    models.CharField(
+                        blank=True, db_default="", help_text="In distributors' files; without it none is exchanged"
+                    ),
+                ),
                 ("first_day", models.DateField(help_text="The first trade date that is cleared here")),
                 (
                     "closes_intake_at",
@@ -1037,6 +1118,32 @@ class Migration(migrations.Migration):
                 to="registry.application",
             ),
         ),
+        migrations.CreateModel(
+            name="FolderNote",
+            fields=[
+                (
+                    "distributor",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="folder_note",
+                        serialize=False,
+                        to="registry.distributor",
+                    ),
+                ),
+                ("text", models.TextField()),
+            ],
+        ),
+        migrations.AddField(
+            model_name="dispatch",
+            name="distributor",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="dispatches",
+                to="registry.distributor",
+            ),
+        ),
         migrations.AddField(
             model_name="arrival",
             name="distributor",
@@ -1092,6 +1199,34 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.DO_NOTHING,
                 related_name="+",
                 to="registry.application",
+            ),
+        ),
+        migrations.AddField(
+            model_name="exchangefile",
+            name="distributor",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="files",
+                to="registry.distributor",
+            ),
+        ),
+        migrations.AddField(
+            model_name="exchangefile",
+            name="sent_by",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="exchangepiece",
+            name="file",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="pieces", to="registry.exchangefile"
             ),
         ),
         migrations.AddField(
@@ -1743,6 +1878,20 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="exchangepiece",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="20f23ecee0438c0207715a53e73017b3131bbe59",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_keep_be989",
+                    table="registry_exchangepiece",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="fundclose",
             constraint=models.UniqueConstraint(fields=("fund", "day"), name="one_close_a_day"),
@@ -1898,6 +2047,27 @@ class Migration(migrations.Migration):
             name="run",
             field=models.ForeignKey(
                 on_delete=django.db.models.deletion.CASCADE, related_name="large_days", to="registry.run"
+            ),
+        ),
+        migrations.AddField(
+            model_name="exchangefile",
+            name="run",
+            field=models.ForeignKey(
+                help_text="That it reports",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="files",
+                to="registry.run",
+            ),
+        ),
+        migrations.AddField(
+            model_name="dispatch",
+            name="run",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="dispatches",
+                to="registry.run",
             ),
         ),
         migrations.AddField(
@@ -2542,6 +2712,63 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="part",
             constraint=models.UniqueConstraint(fields=("run", "number"), name="one_part_a_number"),
+        ),
+        migrations.AddIndex(
+            model_name="exchangefile",
+            index=models.Index(fields=["distributor", "id"], name="file_by_distributor"),
+        ),
+        migrations.AddIndex(
+            model_name="exchangefile",
+            index=models.Index(fields=["distributor", "day"], name="file_by_day"),
+        ),
+        migrations.AddIndex(
+            model_name="exchangefile",
+            index=models.Index(condition=models.Q(("state", "waiting")), fields=["id"], name="files_waiting"),
+        ),
+        migrations.AddConstraint(
+            model_name="exchangefile",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("direction", "out")), fields=("distributor", "name"), name="written_once"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="exchangefile",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="9dd626f2a05fa8043ff84e69655dc7589d2c4e06",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_780f5",
+                    table="registry_exchangefile",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="exchangefile",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_original",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."direction" IS DISTINCT FROM (NEW."direction") OR OLD."distributor_id" IS DISTINCT FROM (NEW."distributor_id") OR OLD."name" IS DISTINCT FROM (NEW."name") OR OLD."sha256" IS DISTINCT FROM (NEW."sha256") OR OLD."size" IS DISTINCT FROM (NEW."size"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="d5d0881bd52ca2fa267951b76b1051f12fe02427",
+                    operation="UPDATE",
+                    pgid="pgtrigger_keep_original_5d39c",
+                    table="registry_exchangefile",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="dispatch",
+            index=models.Index(
+                condition=models.Q(("delivered_at", None)), fields=["distributor", "run"], name="dispatches_owed"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="dispatch",
+            constraint=models.UniqueConstraint(fields=("run", "distributor"), name="one_dispatch"),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="transfer",
