@@ -23,7 +23,7 @@ from registry.locks import lock_trade_dates
 from registry.models import DIRECT_CHANNEL, Agreement, Application, Distributor
 from registry.payments import expect_payments
 from registry.registrar import first_open_day
-from registry.submissions import Submission, find_faults
+from registry.submissions import ECHOED, Submission, find_faults
 
 MAX_PROBLEMS = 10_000
 # What is stored, under the name that files and messages give it.
@@ -40,6 +40,7 @@ CONTENT = {
     "method": "method",
     "interest": "interest",
     "ref": "ref",
+    **{name: name for name in ECHOED},
 }
 COLUMNS = ", ".join(["distributor_id", "serial", "trade_date", *CONTENT])
 SORTED_TOGETHER = 50_000
@@ -137,7 +138,8 @@ class _Batch:
                 moment, dates = each.submitted_at, dates_of(each.submitted_at)
             line = (
                 f"{each.distributor}\t{each.serial}\t{dates}\t"
-                f"{each.account}\t{each.type}\t{each.share_class}\t{_details(each, self.discounts)}\n"
+                f"{each.account}\t{each.type}\t{each.share_class}\t{_details(each, self.discounts)}\t"
+                f"{each.trading_account}\t{each.branch}\t{each.business_code}\n"
             )
             spooled.append(f"{each.line or NULL}\t{each.discount is not None}\t{each.interest is not None}\t{line}")
             if len(spooled) == 5000:

@@ -12,6 +12,7 @@ from registry.codes import MAX_CODE_LENGTH, code_fault
 
 MAX_FIGURE = Decimal("9999999999999.99")
 TYPES = ("subscribe", "purchase", "redeem", "convert", "dividend_method", "cancel")
+ECHOED = ("trading_account", "branch", "business_code")
 
 
 class Submission(NamedTuple):
@@ -32,6 +33,9 @@ class Submission(NamedTuple):
     interest: Decimal | None = None
     ref: str = ""
     line: int | None = None  # Its place in a file, for error messages.
+    trading_account: str = ""
+    branch: str = ""
+    business_code: str = ""
 
 
 def find_faults(each: Submission) -> list[tuple[str, str]]:
@@ -62,6 +66,10 @@ def find_faults(each: Submission) -> list[tuple[str, str]]:
         found.append(("interest", figure_fault(each.interest)))
     if each.discount is not None and not _is_discount(each.discount):
         found.append(("discount", _("a discount is from 0 to 1, with at most four decimals")))
+    if (echoed := each.trading_account + each.branch + each.business_code) and not (
+        echoed.isalnum() and len(echoed) <= MAX_CODE_LENGTH
+    ):
+        found += [(field, code_fault(code)) for field in ECHOED if (code := getattr(each, field))]
     if not 1990 <= each.submitted_at.year <= 2200:
         found.append(("submitted_at", _("the year is out of range")))
     return [(field, cause) for field, cause in found if cause] if found else []

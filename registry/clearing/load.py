@@ -15,9 +15,9 @@ from registry.rules.orders import Order
 from registry.rules.register import Hold, Holder, Holding, Lot
 
 ORDER = """a.id, a.account, a.distributor_id, a.serial, a.submitted_at AT TIME ZONE 'UTC', a.type, a.share_class,
-           {quantity}, a.to_class, a.discount, a.if_large, a.method, a.interest, a.ref, {checked_on}"""
+           {quantity}, a.to_class, a.discount, a.if_large, a.method, a.interest, a.ref, {checked_on},
+           false, a.business_code = '039'"""
 NEW_ORDER = ORDER.format(quantity="coalesce(a.amount, a.shares, 0)", checked_on="NULL")
-UNMARKED = (False, False)
 POSITION = "id, account_id, distributor_id, share_class_id, shares, accrued"
 STANDING = "JOIN registry_run run ON run.posting_id = c.posting_id AND run.state = 'posted'"
 
@@ -66,12 +66,13 @@ def load_orders(inputs: Inputs, scope: Scope) -> dict[str, list[Order]]:
     marks = _marks(inputs, scope)
     orders = defaultdict(list)
     for row in rows:
-        orders[row[1]].append(tuple.__new__(Order, row + marks.get(row[0], UNMARKED)))
+        mark = marks.get(row[0])
+        orders[row[1]].append(tuple.__new__(Order, row[:-2] + mark if mark else row))
     return orders
 
 
 def _marks(inputs: Inputs, scope: Scope) -> dict[int, tuple[bool, bool]]:
-    """Whether an order is unpaid, and an instalment. Few are either, so this costs less than a join would."""
+    """Whether a direct order is unpaid, and an instalment. Few are either, so this costs less than a join would."""
     rows = scope.fetch(
         f"""SELECT application_id, received_at IS NULL, is_instalment FROM registry_payment
             WHERE trade_date = ANY (%(days)s) AND {scope.covers("account")}

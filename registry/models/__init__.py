@@ -2,6 +2,7 @@ from registry.models.applications import Application, Arrival, Decision, HolderR
 from registry.models.disclosure import DraftedEvent, FundClose
 from registry.models.exchange import Dispatch, ExchangeFile, ExchangePiece, FolderNote
 from registry.models.holders import DIRECT_CHANNEL, Account, Agreement, Distributor, Registrar, Revision
+from registry.models.instructions import Instruction, TradingAccount
 from registry.models.journal import Accrual, ClassTotal, Entry, Lot, Movement, Position
 from registry.models.messages import MailChoice, MailOutage, Message, OwedMail, Question, Sweep
 from registry.models.moves import Freeze, FreezeGain, Transfer
@@ -40,6 +41,7 @@ __all__ = [
     "FundClose",
     "HolderRuling",
     "Instalment",
+    "Instruction",
     "IssuedStatement",
     "LargeDay",
     "Lot",
@@ -62,6 +64,7 @@ __all__ = [
     "SignInCode",
     "Sweep",
     "StatementRound",
+    "TradingAccount",
     "Transfer",
     "Upload",
     "UploadPiece",

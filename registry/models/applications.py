@@ -43,6 +43,10 @@ class Application(models.Model):
     method = models.CharField(choices=DividendMethod.choices, blank=True)
     interest = figure_field(null=True, help_text="What a subscription's money earned in the offering")
     ref = code_field(blank=True, help_text="The serial that a cancellation names")
+    # What a distributor's confirmation echoes. They are empty unless it stated them.
+    trading_account = code_field(blank=True, db_default="")
+    branch = code_field(blank=True, db_default="")
+    business_code = code_field(blank=True, db_default="", help_text="039 marks a purchase as an instalment")
     received_at = models.DateTimeField(db_default=Now())
 
     class Meta:
