@@ -148,6 +148,14 @@ class Migration(migrations.Migration):
                     "ref",
                     models.CharField(blank=True, db_collation="C", help_text="The serial that a cancellation names"),
                 ),
+                ("trading_account", models.CharField(blank=True, db_collation="C", db_default="")),
+                ("branch", models.CharField(blank=True, db_collation="C", db_default="")),
+                (
+                    "business_code",
+                    models.CharField(
+                        blank=True, db_collation="C", db_default="", help_text="039 marks a purchase as an instalment"
+                    ),
+                ),
                 ("received_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
             ],
         ),
@@ -570,6 +578,60 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Instruction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("file_type", models.CharField(help_text="01, which a 02 answers, or 03, which a 04 answers")),
+                ("file_name", models.CharField(blank=True, help_text="Empty if it came through the API")),
+                ("line", models.IntegerField(null=True)),
+                ("serial", models.CharField(blank=True, db_collation="C", help_text="AppSheetSerialNo")),
+                ("business_code", models.CharField(blank=True, help_text="As it came, so it may be no code at all")),
+                (
+                    "fields",
+                    models.JSONField(
+                        help_text="As they came, by the layout's names. All are text; figures have their point. Blank fields, zero figures and unreadable fields are left out"
+                    ),
+                ),
+                ("digest", models.CharField(help_text="Of `fields`, to know the same record again")),
+                ("holds_serial", models.BooleanField(default=True, help_text="Not if its serial was in use already")),
+                ("trade_date", models.DateField(help_text="None if its date or time can't be read", null=True)),
+                ("received_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting for its day"),
+                            ("with_staff", "Waiting for staff"),
+                            ("answered", "Answered"),
+                        ],
+                        default="waiting",
+                    ),
+                ),
+                (
+                    "evidence",
+                    models.TextField(blank=True, help_text="What staff approved it on; empty until they have"),
+                ),
+                (
+                    "answered_for",
+                    models.DateField(help_text="The trade date of the run whose files answer it", null=True),
+                ),
+                ("return_code", models.CharField(blank=True)),
+                ("cause", models.TextField(blank=True, help_text="Why it was rejected")),
+                (
+                    "account",
+                    models.CharField(
+                        blank=True,
+                        db_collation="C",
+                        help_text="The fund account that it named, or that was found or opened for it",
+                    ),
+                ),
+                (
+                    "shares",
+                    models.DecimalField(decimal_places=2, help_text="Moved, frozen or freed", max_digits=18, null=True),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="IssuedStatement",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -866,6 +928,21 @@ class Migration(migrations.Migration):
                     models.CharField(blank=True, help_text="The last row id or account number that is dealt with"),
                 ),
                 ("is_done", models.BooleanField(default=False)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="TradingAccount",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.CharField(db_collation="C")),
+                ("branch", models.CharField(blank=True, db_collation="C", db_default="")),
+                (
+                    "details",
+                    models.JSONField(
+                        db_default={}, default=dict, help_text="The distributor's copy of the contact and bank details"
+                    ),
+                ),
+                ("closed_on", models.DateField(blank=True, null=True)),
             ],
         ),
         migrations.CreateModel(
@@ -1252,6 +1329,26 @@ class Migration(migrations.Migration):
             name="fund",
             field=models.ForeignKey(
                 db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="closes", to="funds.fund"
+            ),
+        ),
+        migrations.AddField(
+            model_name="instruction",
+            name="distributor",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="instructions",
+                to="registry.distributor",
+            ),
+        ),
+        migrations.AddField(
+            model_name="instruction",
+            name="freeze",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="instructions",
+                to="registry.freeze",
             ),
         ),
         migrations.AddField(
@@ -1646,6 +1743,26 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(fields=("source", "subject"), name="one_sweep_a_subject"),
         ),
         migrations.AddField(
+            model_name="tradingaccount",
+            name="account",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="trading_accounts",
+                to="registry.account",
+            ),
+        ),
+        migrations.AddField(
+            model_name="tradingaccount",
+            name="distributor",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="trading_accounts",
+                to="registry.distributor",
+            ),
+        ),
+        migrations.AddField(
             model_name="upload",
             name="approvals",
             field=models.ManyToManyField(related_name="uploads", to="core.approval"),
@@ -1782,9 +1899,9 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="no_change",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."distributor_id" IS DISTINCT FROM (NEW."distributor_id") OR OLD."serial" IS DISTINCT FROM (NEW."serial") OR OLD."submitted_at" IS DISTINCT FROM (NEW."submitted_at") OR OLD."trade_date" IS DISTINCT FROM (NEW."trade_date") OR OLD."account" IS DISTINCT FROM (NEW."account") OR OLD."type" IS DISTINCT FROM (NEW."type") OR OLD."share_class" IS DISTINCT FROM (NEW."share_class") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."shares" IS DISTINCT FROM (NEW."shares") OR OLD."to_class" IS DISTINCT FROM (NEW."to_class") OR OLD."discount" IS DISTINCT FROM (NEW."discount") OR OLD."if_large" IS DISTINCT FROM (NEW."if_large") OR OLD."method" IS DISTINCT FROM (NEW."method") OR OLD."ref" IS DISTINCT FROM (NEW."ref") OR OLD."received_at" IS DISTINCT FROM (NEW."received_at"))',
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."distributor_id" IS DISTINCT FROM (NEW."distributor_id") OR OLD."serial" IS DISTINCT FROM (NEW."serial") OR OLD."submitted_at" IS DISTINCT FROM (NEW."submitted_at") OR OLD."trade_date" IS DISTINCT FROM (NEW."trade_date") OR OLD."account" IS DISTINCT FROM (NEW."account") OR OLD."type" IS DISTINCT FROM (NEW."type") OR OLD."share_class" IS DISTINCT FROM (NEW."share_class") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."shares" IS DISTINCT FROM (NEW."shares") OR OLD."to_class" IS DISTINCT FROM (NEW."to_class") OR OLD."discount" IS DISTINCT FROM (NEW."discount") OR OLD."if_large" IS DISTINCT FROM (NEW."if_large") OR OLD."method" IS DISTINCT FROM (NEW."method") OR OLD."ref" IS DISTINCT FROM (NEW."ref") OR OLD."trading_account" IS DISTINCT FROM (NEW."trading_account") OR OLD."branch" IS DISTINCT FROM (NEW."branch") OR OLD."business_code" IS DISTINCT FROM (NEW."business_code") OR OLD."received_at" IS DISTINCT FROM (NEW."received_at"))',
                     func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="61bc4edf5cd01fbb441fcf54ba4db689530e1a47",
+                    hash="26f8e61515577ade95c721f2ea24bf38e72759d2",
                     operation="UPDATE",
                     pgid="pgtrigger_no_change_77b8f",
                     table="registry_application",
@@ -2099,6 +2216,16 @@ class Migration(migrations.Migration):
             name="target",
             field=models.ForeignKey(
                 on_delete=django.db.models.deletion.PROTECT, related_name="transfers_in", to="registry.position"
+            ),
+        ),
+        migrations.AddField(
+            model_name="instruction",
+            name="transfer",
+            field=models.OneToOneField(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="instruction",
+                to="registry.transfer",
             ),
         ),
         pgtrigger.migrations.AddTrigger(
@@ -2644,6 +2771,14 @@ class Migration(migrations.Migration):
             index=models.Index(fields=["due_on", "id"], name="owed_statement_by_day"),
         ),
         migrations.AddIndex(
+            model_name="tradingaccount",
+            index=models.Index(fields=["distributor", "number"], name="trading_account_by_number"),
+        ),
+        migrations.AddConstraint(
+            model_name="tradingaccount",
+            constraint=models.UniqueConstraint(fields=("account", "distributor", "number"), name="one_trading_account"),
+        ),
+        migrations.AddIndex(
             model_name="upload",
             index=models.Index(
                 condition=models.Q(("state__in", ["checking", "taking"])), fields=["id"], name="uploads_under_way"
@@ -2780,6 +2915,56 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_keep_1169a",
                     table="registry_transfer",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="instruction",
+            index=models.Index(fields=["answered_for", "distributor"], name="instruction_by_answer"),
+        ),
+        migrations.AddIndex(
+            model_name="instruction",
+            index=models.Index(
+                condition=models.Q(("state", "answered"), _negated=True),
+                fields=["state", "trade_date"],
+                name="instruction_open",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="instruction",
+            constraint=models.UniqueConstraint(
+                fields=("distributor", "file_type", "serial", "digest"), name="one_instruction"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="instruction",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(
+                        ("answered_for__isnull", False),
+                        ("state", "answered"),
+                        models.Q(("return_code", ""), _negated=True),
+                    ),
+                    models.Q(
+                        models.Q(("state", "answered"), _negated=True), ("answered_for", None), ("return_code", "")
+                    ),
+                    _connector="OR",
+                ),
+                name="answered_with_a_code",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="instruction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="answer_stands",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.\"state\" = 'answered')",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="94fd786215b8502948ef3c6ec0b880ffe3a95daa",
+                    operation="UPDATE",
+                    pgid="pgtrigger_answer_stands_66c19",
+                    table="registry_instruction",
                     when="BEFORE",
                 ),
             ),
