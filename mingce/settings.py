@@ -89,6 +89,9 @@ LOGGING = {
     "loggers": {"django": {"handlers": ["stderr"]}},
 }
 
+# It holds a folder for each distributor. Without it files come and go only by the console and the API.
+EXCHANGE_DIR = env.str("MINGCE_EXCHANGE_DIR", default="")
+
 # How many accounts one part of a run clears. It bounds a worker's memory, and does not change any result.
 ACCOUNTS_PER_PART = env.int("MINGCE_ACCOUNTS_PER_PART", default=10_000)
 

@@ -5,12 +5,15 @@ that it writes to, and posting that date takes it exclusively, so no application
 other days never wait. Take the register's lock first. All last until the transaction ends.
 """
 
-from collections.abc import Iterable
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date
 
 from core.db import execute, fetch
 
 REGISTER, TRADE_DATE, UPLOAD = 1, 2, 3
+FILES_IN, FILES_OUT = 11, 12
 
 
 def lock_register() -> None:
@@ -25,3 +28,19 @@ def lock_trade_dates(days: Iterable[date], *, shared: bool) -> None:
     function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
     ordinals = sorted(day.toordinal() for day in days)
     execute(f"SELECT {function}(%s, day) FROM unnest(%s::int[]) day", [TRADE_DATE, ordinals])
+
+
+@contextmanager
+def claim(kind: int, key: int) -> Iterator[bool]:
+    """Whether a job is ours. Unlike the locks, it outlasts transactions, and ends with a worker that dies."""
+    [(is_ours,)] = fetch("SELECT pg_try_advisory_lock(%s, %s)", [kind, key])
+    try:
+        yield is_ours
+    finally:
+        if is_ours:
+            execute("SELECT pg_advisory_unlock(%s, %s)", [kind, key])
+
+
+def key_of(code: str) -> int:
+    """Two codes with one key only take turns."""
+    return zlib.crc32(code.encode()) >> 1

@@ -49,10 +49,13 @@ def connected(
     broker_url = broker_url or valkey.start(folder, durable=durable)
     database_url = database_url or postgres.start(folder, durable=durable)
     secret_key = os.environ.get("SECRET_KEY") or folder.secret_key()
+    # The demo must never read or fill the folders of real distributors.
+    given = os.environ.get("MINGCE_EXCHANGE_DIR") if kind is Kind.REGISTER else None
+    exchange = os.path.abspath(os.path.expanduser(given or folder.exchange))
     with (
         pointing.database_at(database_url),
         pointing.broker_at(broker_url),
-        pointing.settings_changed(SECRET_KEY=secret_key, DEMO=kind is Kind.DEMO),
+        pointing.settings_changed(SECRET_KEY=secret_key, DEMO=kind is Kind.DEMO, EXCHANGE_DIR=exchange),
     ):
         yield Backend(folder, database_url, broker_url)
 
@@ -61,13 +64,14 @@ def connected(
 def backend(folder: Path | str | None, *, durable: bool = True, kind: Kind = Kind.REGISTER) -> Iterator[Backend]:
     """Run a migrated register in `folder`, or in a throw-away folder, and point this process at it.
 
-    It is always the embedded one: DATABASE_URL and BROKER_URL may name a register in use, and are ignored.
+    It is always the embedded one: DATABASE_URL, BROKER_URL and MINGCE_EXCHANGE_DIR may be in use, and are ignored.
     With `durable` off nothing waits for the disk until the end, and a power cut before then may ruin the folder.
     """
     with ExitStack() as stack:
         data = stack.enter_context(throwaway_folder()) if folder is None else DataFolder(folder)
         stack.enter_context(data.opened(kind))
         started = stack.enter_context(connected(data, kind, durable=durable))
+        stack.enter_context(pointing.settings_changed(EXCHANGE_DIR=str(data.exchange)))
         schema.migrate(kind)
         yield started
     if folder is not None and not durable:

@@ -64,6 +64,7 @@ class DataFolder:
         self.database = self.path / "database"
         self.broker = self.path / "broker"
         self.programs = self.path / "programs"
+        self.exchange = self.path / "exchange"
         self.logs = self.path / "logs"
         self.addresses = self.path / "addresses.json"
         self.ledger = self.path / "processes.json"

@@ -28,6 +28,7 @@ def environment(database_url: str, broker_url: str) -> dict[str, str]:
         "SECRET_KEY": settings.SECRET_KEY,
         "MINGCE_DEMO": str(settings.DEMO),
         "MINGCE_ACCOUNTS_PER_PART": str(settings.ACCOUNTS_PER_PART),
+        "MINGCE_EXCHANGE_DIR": settings.EXCHANGE_DIR,
         "PYTHONUNBUFFERED": "1",
         "PYTHONUTF8": "1",
         # The checks import every page, which a worker never needs.

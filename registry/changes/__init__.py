@@ -6,6 +6,7 @@ from registry.changes import (  # noqa: F401
     collection,
     day,
     dividends,
+    exchange,
     funds,
     holders,
     imports,

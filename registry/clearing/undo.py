@@ -8,6 +8,7 @@ from core.db import execute
 from core.problems import Refused
 from registry import ledger
 from registry.clearing.trial import UNPOSTED
+from registry.exchange.parties import owe_files
 from registry.locks import lock_register
 from registry.models import Posting, Registrar, Run
 from registry.models.postings import row_ids
@@ -65,4 +66,5 @@ def release_run(run_id: int) -> None:
     if run.state != Run.State.POSTED:
         raise Refused(_("Only a posted run can be released."))
     unreleased = Run.objects.filter(state=Run.State.POSTED, released_at=None, trade_date__lte=run.trade_date)
+    owe_files(unreleased)
     unreleased.update(released_at=clock.wall_time())

@@ -103,3 +103,4 @@ class FolderNote(models.Model):
 
     distributor = models.OneToOneField(Distributor, models.PROTECT, primary_key=True, related_name="folder_note")
     text = models.TextField()
+    is_fault = models.BooleanField(help_text="The folder itself can't be used")

@@ -13,10 +13,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from core import audit, clock
-from core.db import execute, fetch
 from core.problems import BadInput, Problem, Refused
 from core.tables import Report, Table
-from registry.locks import UPLOAD
+from registry.locks import UPLOAD, claim
 from registry.models import Upload, UploadProblem
 from registry.uploads import kinds, storage
 from registry.uploads.summary import Summary
@@ -46,7 +45,7 @@ def begin(upload: Upload, step: Upload.State, *, at_once: bool = False) -> None:
 
 @shared_task(name="registry.work_on_upload")  # type: ignore[untyped-decorator]
 def work_on_upload(upload_id: int) -> None:
-    with _claim(upload_id) as is_ours:
+    with claim(UPLOAD, upload_id) as is_ours:
         if not is_ours or not (upload := Upload.objects.get(pk=upload_id)).is_under_way:
             return
         # Counted beforehand, so that a file which kills its worker is not handed to one after another.
@@ -71,17 +70,6 @@ def keep_importing() -> None:
     under_way = Upload.objects.filter(state__in=[State.CHECKING, State.TAKING])
     for upload_id in under_way.order_by("id").values_list("id", flat=True):
         work_on_upload(upload_id)
-
-
-@contextmanager
-def _claim(upload_id: int) -> Iterator[bool]:
-    """The lock outlasts transactions, and ends with the connection of a worker that dies."""
-    [(is_ours,)] = fetch("SELECT pg_try_advisory_lock(%s, %s)", [UPLOAD, upload_id])
-    try:
-        yield is_ours
-    finally:
-        if is_ours:
-            execute("SELECT pg_advisory_unlock(%s, %s)", [UPLOAD, upload_id])
 
 
 @contextmanager
