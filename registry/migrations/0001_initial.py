@@ -1209,6 +1209,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("text", models.TextField()),
+                ("is_fault", models.BooleanField(help_text="The folder itself can't be used")),
             ],
         ),
         migrations.AddField(
