@@ -104,6 +104,46 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="ApiKey",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("investor", "Investor"), ("staff", "Staff"), ("distributor", "Distributor")]
+                    ),
+                ),
+                (
+                    "account",
+                    models.CharField(
+                        blank=True, help_text="The account that an investor's sign-in had when it was made"
+                    ),
+                ),
+                ("name", models.CharField()),
+                (
+                    "scopes",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(choices=[("read", "Read data"), ("write", "Send and change")]),
+                        size=None,
+                    ),
+                ),
+                ("prefix", models.CharField(help_text="The secret's first characters, to tell keys apart")),
+                ("digest", models.CharField(unique=True)),
+                ("created_at", models.DateTimeField()),
+                ("is_approved", models.BooleanField(help_text="A distributor's key waits for a second person")),
+                ("revoked_at", models.DateTimeField(null=True)),
+                ("last_used_at", models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ApiUsage",
+            fields=[
+                ("caller", models.CharField(primary_key=True, serialize=False)),
+                ("minute", models.BigIntegerField(help_text="Since 1970")),
+                ("requests", models.IntegerField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="Application",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -1082,6 +1122,16 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.PROTECT, related_name="agreements", to="funds.shareclass"
             ),
         ),
+        migrations.AddField(
+            model_name="apikey",
+            name="user",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="api_keys",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
         migrations.CreateModel(
             name="HolderRuling",
             fields=[
@@ -1239,6 +1289,16 @@ class Migration(migrations.Migration):
                 db_constraint=False,
                 db_index=False,
                 on_delete=django.db.models.deletion.PROTECT,
+                to="registry.distributor",
+            ),
+        ),
+        migrations.AddField(
+            model_name="apikey",
+            name="distributor",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="api_keys",
                 to="registry.distributor",
             ),
         ),
@@ -1954,6 +2014,19 @@ class Migration(migrations.Migration):
                     table="registry_application",
                     when="AFTER",
                 ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="apikey",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("distributor__isnull", False), ("kind", "distributor"), ("user__isnull", True)),
+                    models.Q(
+                        ("distributor__isnull", True), ("kind__in", ["investor", "staff"]), ("user__isnull", False)
+                    ),
+                    _connector="OR",
+                ),
+                name="one_owner_a_key",
             ),
         ),
         migrations.AddConstraint(
