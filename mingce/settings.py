@@ -36,7 +36,9 @@ INSTALLED_APPS = [
     "django_otp",
     "django_otp.plugins.otp_static",
     "django_otp.plugins.otp_totp",
+    "drf_spectacular_sidecar",
     "pgtrigger",
+    "rest_framework",
     "core",
     "funds",
     "registry",
@@ -95,4 +97,5 @@ EXCHANGE_DIR = env.str("MINGCE_EXCHANGE_DIR", default="")
 # How many accounts one part of a run clears. It bounds a worker's memory, and does not change any result.
 ACCOUNTS_PER_PART = env.int("MINGCE_ACCOUNTS_PER_PART", default=10_000)
 
+from mingce.api_settings import *  # noqa: E402, F403
 from mingce.web_settings import *  # noqa: E402, F403

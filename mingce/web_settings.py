@@ -18,6 +18,7 @@ MIDDLEWARE = [
     "django.middleware.gzip.GZipMiddleware",
     "web.middleware.content_security_policy",
     "web.middleware.chosen_language",
+    "web.api.errors.errors_as_json",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

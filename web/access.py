@@ -18,7 +18,7 @@ from core.models import User
 from core.roles import STAFF, Role
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
-Audience = frozenset[Role] | Literal["everyone"]
+Audience = frozenset[Role] | Literal["everyone", "keys"]
 
 
 def public(view: View) -> View:
@@ -29,6 +29,11 @@ def public(view: View) -> View:
 def allow(*roles: Role) -> Callable[[View], View]:
     """Open a view to users with any of these roles. Being a superuser gives nothing."""
     return lambda view: _marked(view, frozenset(roles))
+
+
+def by_key(view: View) -> View:
+    """Leave it to the view, which goes by the request's API key and never by its session. Only web.api.base does."""
+    return _marked(view, "keys")
 
 
 def before_second_factor(view: View) -> View:
@@ -44,7 +49,9 @@ def has_passed(request: HttpRequest) -> bool:
 
 def admits(view: Callable[..., HttpResponseBase], request: HttpRequest) -> bool:
     audience: Audience = getattr(view, "audience", frozenset())
-    return audience == "everyone" or (request.user.is_authenticated and request.user.has_role(*audience))
+    if isinstance(audience, str):
+        return audience == "everyone"
+    return request.user.is_authenticated and request.user.has_role(*audience)
 
 
 def user_of(request: HttpRequest) -> User:
@@ -93,6 +100,8 @@ class AccessMiddleware(MiddlewareMixin):
     def process_view(
         self, request: HttpRequest, view: Callable[..., HttpResponseBase], args: Any, kwargs: Any
     ) -> HttpResponse | None:
+        if getattr(view, "audience", None) == "keys":
+            return None
         if admits(view, request):
             return _send_to("second-factor", request) if _owes_second_factor(view, request) else None
         if request.user.is_authenticated or not hasattr(view, "audience"):

@@ -42,7 +42,7 @@ def paginate(
     if backward:
         keys = [key[1:] if key.startswith("-") else f"-{key}" for key in keys]
     try:
-        rows = rows.filter(_beyond(keys, cursor)) if cursor else rows
+        rows = rows.filter(beyond(keys, cursor)) if cursor else rows
     except (ValueError, ValidationError) as error:
         raise BadRequest("The page's key is not valid") from error
 
@@ -68,10 +68,10 @@ def _back(key: str) -> str:
     return "gt" if key.startswith("-") else "lt"
 
 
-def _beyond(keys: Sequence[str], values: Sequence[str]) -> Q:
+def beyond(keys: Sequence[str], values: Sequence[str]) -> Q:
     name, onward = keys[0].lstrip("-"), "lt" if keys[0].startswith("-") else "gt"
     past = Q(**{f"{name}__{onward}": values[0]})
     if len(values) == 1:
         return past
     # The first term is implied by the second, but only it lets the index start at the cursor.
-    return Q(**{f"{name}__{onward}e": values[0]}) & (past | _beyond(keys[1:], values[1:]))
+    return Q(**{f"{name}__{onward}e": values[0]}) & (past | beyond(keys[1:], values[1:]))

@@ -6,6 +6,7 @@ from web.setup.views import setup
 urlpatterns = [
     path("", include("web.public.urls")),
     path("announcements/", include("web.public.announcements.urls")),
+    path("api/v1/", include("web.api.urls")),
     path("portal/", include("web.portal.urls")),
     path("console/", include("web.console.urls")),
     path("sign-in/", sign_in.sign_in, name="sign-in"),

@@ -4,6 +4,7 @@ from registry.models.exchange import Dispatch, ExchangeFile, ExchangePiece, Fold
 from registry.models.holders import DIRECT_CHANNEL, Account, Agreement, Distributor, Registrar, Revision
 from registry.models.instructions import Instruction, TradingAccount
 from registry.models.journal import Accrual, ClassTotal, Entry, Lot, Movement, Position
+from registry.models.keys import ApiKey, ApiUsage
 from registry.models.messages import MailChoice, MailOutage, Message, OwedMail, Question, Sweep
 from registry.models.moves import Freeze, FreezeGain, Transfer
 from registry.models.payments import Payment
@@ -20,6 +21,8 @@ __all__ = [
     "Account",
     "Accrual",
     "Agreement",
+    "ApiKey",
+    "ApiUsage",
     "Application",
     "Arrival",
     "Assessment",
@@ -62,8 +65,8 @@ __all__ = [
     "RiskConsent",
     "Run",
     "SignInCode",
-    "Sweep",
     "StatementRound",
+    "Sweep",
     "TradingAccount",
     "Transfer",
     "Upload",

@@ -1,14 +1,16 @@
 import pytest
 from django.http import HttpResponse
 from django.test import Client
-from django.urls import URLResolver, get_resolver, include, path, reverse
+from django.urls import URLResolver, get_resolver, include, path, resolve, reverse
 
 from core.models import User
 from core.roles import Role
+from tests.web.api.clients import client_with, distributor_client, investor_client, staff_client
 from tests.web.cast import ACCOUNT, signed_in
-from tests.web.routes import EVERYONE, OUTSIDER, SUPERUSER, all_routes
+from tests.web.routes import ANY_CALLER, DISTRIBUTOR, EVERYONE, OUTSIDER, SUPERUSER, ApiRoute, all_routes
 
 ROUTES = all_routes()
+API_ROUTES = {name: route for name, route in ROUTES.items() if isinstance(route, ApiRoute)}
 urlpatterns = [path("unmarked/", lambda request: HttpResponse("secret")), path("", include("mingce.urls"))]
 
 
@@ -38,12 +40,43 @@ def test_the_table_has_every_route_and_every_role():
     assert {*Role.values, OUTSIDER, SUPERUSER} == EVERYONE
 
 
-@pytest.mark.parametrize("name", sorted(ROUTES))
+@pytest.mark.parametrize("name", sorted(ROUTES.keys() - API_ROUTES.keys()))
 def test_a_route_admits_its_visitors_and_nobody_else(register, name):
     url = reverse(name, args=ROUTES[name].args)
     for method in ("get", "post"):
         admitted = {visitor for visitor in EVERYONE if not is_turned_away(getattr(client_of(visitor), method)(url))}
         assert admitted == ROUTES[name].visitors, method
+
+
+def api_callers(scopes):
+    """The superuser has no key, but a session with every role, which must count for nothing."""
+    staff = {role: staff_client(role, scopes=scopes) for role in Role.values if role != "investor"}
+    keyless = {OUTSIDER: client_with(), SUPERUSER: signed_in(*Role.values, account=ACCOUNT, is_superuser=True)}
+    return (
+        staff | keyless | {"investor": investor_client(scopes=scopes), DISTRIBUTOR: distributor_client(scopes=scopes)}
+    )
+
+
+def test_an_api_route_admits_its_keys_with_the_right_scope_and_nobody_else(register, settings):
+    settings.API_REQUESTS_A_MINUTE = dict.fromkeys(settings.API_REQUESTS_A_MINUTE, 10**6)
+    readers, writers = api_callers(["read"]), api_callers(["write"])
+
+    def admitted(callers, method, url):
+        return {who for who, client in callers.items() if client.generic(method, url).status_code not in (401, 403)}
+
+    for name, route in API_ROUTES.items():
+        url = reverse(name, args=route.args)
+        assert set(resolve(url).func.cls().allowed_methods) - {"HEAD"} == set(route.callers), name
+        for method, expected in route.callers.items():
+            right, wrong = (readers, writers) if method == "GET" else (writers, readers)
+            assert admitted(right, method, url) == expected, (name, method)
+            if expected != ANY_CALLER:
+                assert not admitted({who: wrong[who] for who in expected}, method, url), (name, method)
+
+
+def test_a_key_opens_no_page(register):
+    assert is_turned_away(staff_client("operator").get("/console/"))
+    assert is_turned_away(investor_client().get("/portal/"))
 
 
 @pytest.mark.urls(__name__)

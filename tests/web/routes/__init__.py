@@ -7,6 +7,8 @@ from importlib import import_module
 OUTSIDER = "outsider"
 SUPERUSER = "superuser"  # Signed in, with no role.
 EVERYONE = {OUTSIDER, SUPERUSER, "investor", "operator", "reviewer", "publisher", "custodian", "auditor", "admin"}
+DISTRIBUTOR = "distributor"
+ANY_CALLER = EVERYONE | {DISTRIBUTOR}
 
 
 @dataclass
@@ -14,6 +16,14 @@ class Route:
     """`args` fill in the path. They need not name anything that exists: access is decided before a look-up."""
 
     visitors: set[str]
+    args: tuple = ()
+
+
+@dataclass
+class ApiRoute:
+    """For each method, whose keys it admits: roles, and DISTRIBUTOR. A public one admits ANY_CALLER."""
+
+    callers: dict[str, set[str]]
     args: tuple = ()
 
 

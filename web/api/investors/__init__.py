@@ -1,0 +1,1 @@
+"""What an investor's key reaches: that one account."""
