@@ -12,6 +12,7 @@ from core.problems import Refused
 from funds.operations import load_calendar
 from registry.changes.day import ReverseRun
 from registry.clearing import exceptions_of, nudge, order_posting, release_run, request_trial
+from registry.exchange.watching import files_are_due
 from registry.locks import lock_register
 from registry.models import Run
 from registry.registrar import close_intake, intake_is_closed, reopen_intake
@@ -23,6 +24,8 @@ def close_day(trade_date: date, by: User) -> None:
     if not load_calendar().is_working_day(trade_date):
         raise Refused(_("This is not a working day. Its orders count for the next one."))
     if not intake_is_closed(trade_date):
+        if files_are_due(load_calendar().after(trade_date)):
+            raise Refused(_("Distributors’ files have arrived and are still being taken in. Try again shortly."))
         close_intake(trade_date, clock.now())
         audit.record(by, gettext_noop("Intake closed"), str(trade_date))
         nudge()

@@ -13,7 +13,7 @@ from datetime import date
 from core.db import execute, fetch
 
 REGISTER, TRADE_DATE, UPLOAD = 1, 2, 3
-FILES_IN, FILES_OUT = 11, 12
+FILES_IN, FILES_OUT, FILES_FOLDER, FILES_RECEIVED = 11, 12, 13, 14
 
 
 def lock_register() -> None:
@@ -28,6 +28,11 @@ def lock_trade_dates(days: Iterable[date], *, shared: bool) -> None:
     function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
     ordinals = sorted(day.toordinal() for day in days)
     execute(f"SELECT {function}(%s, day) FROM unnest(%s::int[]) day", [TRADE_DATE, ordinals])
+
+
+def lock_received_files(distributor: str) -> None:
+    """So that a file which is sent twice at once is kept once."""
+    execute("SELECT pg_advisory_xact_lock(%s, %s)", [FILES_RECEIVED, key_of(distributor)])
 
 
 @contextmanager

@@ -9,7 +9,8 @@ from core.approvals import Change, Line
 from core.problems import BadInput, Problem, Refused
 from core.roles import Role
 from registry.distributors import distributor_of
-from registry.exchange.parties import CODE_WIDTHS, file_code_fault, registrar_code
+from registry.exchange.codec import VERSIONS
+from registry.exchange.parties import file_code_fault, registrar_code
 from registry.models import Distributor, Registrar
 from registry.registrar import the_registrar
 
@@ -33,7 +34,7 @@ class ChangeRegistrarCode(Change):
 
     def apply(self) -> None:
         # It has to fit every version, since each distributor chooses its own.
-        if cause := file_code_fault(self.code, min(CODE_WIDTHS)):
+        if cause := file_code_fault(self.code, min(VERSIONS)):
             raise BadInput([Problem(cause, field="code")])
         if self.code == registrar_code():
             raise Refused(_("These are the settings in force already."))
@@ -69,7 +70,7 @@ class ChangeExchangeSettings(Change):
         ]
 
     def apply(self) -> None:
-        if self.file_version not in CODE_WIDTHS:
+        if self.file_version not in VERSIONS:
             raise BadInput([Problem(_("The version is 20, 21 or 22."), field="file_version")])
         if self.exchanges_files and (cause := file_code_fault(self.code, self.file_version)):
             raise Refused(cause)

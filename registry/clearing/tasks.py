@@ -19,6 +19,7 @@ from registry.clearing.parts import clear_next_part
 from registry.clearing.posting import StaleTrial, post_if_due, post_run, postable
 from registry.clearing.trial import UNPOSTED, current_run, purge_discarded, start_trial
 from registry.clearing.undo import release_run
+from registry.exchange.watching import files_are_due
 from registry.locks import lock_register, try_lock_register
 from registry.models import Part, Registrar, Run
 from registry.registrar import close_intake, intake_is_closed, next_trade_date, the_registrar
@@ -97,6 +98,8 @@ def _run_to_work_on() -> Run | None:
         closes_at = registrar.closes_intake_at if registrar.intake_reopened_for != trade_date else None
         if closes_at is None or now < datetime.combine(confirmed_on, closes_at, clock.BEIJING):
             # A trial that staff asked for is finished, but not made again for each application that follows.
+            return current_run()
+        if files_are_due(confirmed_on):
             return current_run()
         close_intake(trade_date, now)
     return start_trial(trade_date) if now.date() >= confirmed_on or current_run() else None

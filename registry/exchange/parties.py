@@ -1,22 +1,18 @@
 """Who exchanges files, and under which codes."""
 
-import re
-
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from registry.exchange.codec import is_party_code
+from registry.exchange.codec.layouts import WIDTHS
 from registry.models import Dispatch, Distributor, Registrar, Run
-
-# A code is part of the names of files and folders, where "_" separates and "/" would lead elsewhere.
-CODE = "[A-Za-z0-9]{1,20}"
-CODE_WIDTHS = {20: 9, 21: 9, 22: 20}
 
 
 def file_code_fault(code: str, version: int) -> str | None:
-    if re.fullmatch(CODE, code) and len(code) <= CODE_WIDTHS[version]:
+    if is_party_code(code, version):
         return None
     message = _("In files of version %(version)s, a code is at most %(width)s letters and digits.")
-    return message % {"version": version, "width": CODE_WIDTHS[version]}
+    return message % {"version": version, "width": WIDTHS[version].party}
 
 
 def registrar_code() -> str:

@@ -1,73 +1,105 @@
-"""The bytes of exchanged files: hashed, compressed, and kept for good."""
+"""Receiving files, and their bytes: hashed, compressed, and kept for good."""
 
 import hashlib
 import io
 import zlib
-from collections.abc import Callable, Iterator
-from tempfile import SpooledTemporaryFile
+from collections.abc import Callable, Iterable, Iterator
+from tempfile import TemporaryFile
 from typing import IO, Any, BinaryIO, cast
 
+from celery import current_app
 from django.db import transaction
+from django.utils import translation
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
-from core import clock
-from registry.models import ExchangeFile, ExchangePiece
+from core import audit, clock
+from core.models import User
+from core.problems import Refused
+from registry.exchange import checks, codec
+from registry.exchange.parties import why_no_exchange
+from registry.locks import lock_received_files
+from registry.models import Distributor, ExchangeFile, ExchangePiece
 
-# Stored files are found by it, so it can never change.
+MAX_BYTES = 2 * 1024**3
+# A place in a stored file is found by it, so it can never change.
 PIECE_BYTES = 4 * 1024**2
 READ_BUFFER_BYTES = 256 * 1024
 
 
-class Packer(io.RawIOBase):
-    """A stream to write a file to. It touches the database only in `keep`, so it can be fed from a COPY."""
-
-    def __init__(self) -> None:
-        self.size = 0
-        self._hash = hashlib.sha256()
-        self._unpacked = bytearray()
-        self._packed = SpooledTemporaryFile(PIECE_BYTES)  # noqa: SIM115
-        self._lengths: list[int] = []
-
-    def writable(self) -> bool:
-        return True
-
-    def write(self, content: Any) -> int:
-        self._unpacked += content
-        self.size += len(content)
-        while len(self._unpacked) >= PIECE_BYTES:
-            self._pack()
-        return len(content)
-
-    def close(self) -> None:
-        self._packed.close()
-        super().close()
-
-    def _pack(self) -> None:
-        piece = self._unpacked[:PIECE_BYTES]
-        del self._unpacked[:PIECE_BYTES]
-        self._hash.update(piece)
-        self._lengths.append(self._packed.write(zlib.compress(piece, 1)))
-
-    @transaction.atomic
-    def keep(self, **fields: Any) -> ExchangeFile:
-        """Store what was written. `fields` are those of `ExchangeFile`, but for its hash, size and time."""
-        if self._unpacked:
-            self._pack()
-        file = ExchangeFile.objects.create(
-            sha256=self._hash.hexdigest(), size=self.size, stored_at=clock.wall_time(), **fields
-        )
-        self._packed.seek(0)
-        for length in self._lengths:
-            ExchangePiece.objects.create(file=file, content=self._packed.read(length))
-        return file
+def too_large() -> Refused:
+    message = _("The file is larger than %(limit)s MB. Split it into several.")
+    return Refused(message % {"limit": MAX_BYTES // 1024**2})
 
 
-def store_file(stream: IO[bytes], **fields: Any) -> ExchangeFile:
-    """Store a stream from its start, as `Packer.keep` does."""
+@transaction.atomic
+def receive(
+    distributor: Distributor, files: Iterable[tuple[str, IO[bytes]]], by: User | None, way: str = ""
+) -> list[ExchangeFile]:
+    """Keep each (name, seekable stream), and have a worker take the sound ones in. A repeat gives the first's record.
+
+    `way` is by default an upload if someone did it, and else the API. A bad name is refused, and nothing is kept.
+    """
+    way = way or (ExchangeFile.Way.UPLOAD if by else ExchangeFile.Way.API)
+    if cause := why_no_exchange(distributor):
+        raise Refused(cause)
+    named = [(name, codec.parse_name(name), stream) for name, stream in files]
+    for _name, parsed, stream in named:
+        if stream.seek(0, io.SEEK_END) > MAX_BYTES:
+            raise too_large()
+        if way == ExchangeFile.Way.UPLOAD:
+            # A slip of the operator's must not put one distributor's file where another can download it.
+            checks.check_parties(distributor.code, parsed)
+    lock_received_files(distributor.code)
+    companions, received = {parsed.key for _name, parsed, _stream in named}, []
+    for name, parsed, stream in named:
+        found = checks.first_look(distributor.code, parsed, stream, companions)
+        found |= {"way": way, "sent_by": by, "language": translation.get_language() or "", "attempts": 0}
+        received.append(_keep(distributor, name, parsed, stream, found))
+    # By name, as the task imports this module. If the broker is down, beat does it later.
+    transaction.on_commit(lambda: current_app.send_task("registry.keep_exchanging"), robust=True)
+    return received
+
+
+def _keep(
+    distributor: Distributor, name: str, parsed: codec.FileName, stream: IO[bytes], found: dict[str, Any]
+) -> ExchangeFile:
+    place = {"distributor": distributor, "direction": ExchangeFile.Direction.IN, "day": parsed.day}
+    same = ExchangeFile.objects.filter(**place, name__iexact=name, sha256=_hash_of(stream))
+    if earlier := same.first():
+        # It gets another look, since the cause may have lain with us, as with an intake that has been reopened.
+        same.filter(state=ExchangeFile.State.REFUSED).update(**found)
+        earlier.refresh_from_db()
+        return earlier
+    file = store_file(stream, **place, name=name, type=parsed.type or parsed.kind, **found)
+    audit.record(file.sent_by, gettext_noop("Received a distributor’s file"), name, file=file.pk, sha256=file.sha256)
+    return file
+
+
+def _hash_of(stream: IO[bytes]) -> str:
     stream.seek(0)
-    with Packer() as packer:
+    digest = hashlib.sha256()
+    while content := stream.read(PIECE_BYTES):
+        digest.update(content)
+    return digest.hexdigest()
+
+
+@transaction.atomic
+def store_file(stream: IO[bytes], **fields: Any) -> ExchangeFile:
+    """Store a stream from its start. `fields` are those of `ExchangeFile`, but for its hash, size and time."""
+    stream.seek(0)
+    digest, size, pieces = hashlib.sha256(), 0, []
+    # Read once, so that the hash is that of what is kept even if the sender is still writing.
+    with TemporaryFile() as packed:
         while content := stream.read(PIECE_BYTES):
-            packer.write(content)
-        return packer.keep(**fields)
+            digest.update(content)
+            size += len(content)
+            pieces.append(packed.write(zlib.compress(content, 1)))
+        file = ExchangeFile.objects.create(sha256=digest.hexdigest(), size=size, stored_at=clock.wall_time(), **fields)
+        packed.seek(0)
+        for length in pieces:
+            ExchangePiece.objects.create(file=file, content=packed.read(length))
+    return file
 
 
 class _Unpacker(io.RawIOBase):

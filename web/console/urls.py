@@ -6,6 +6,7 @@ urlpatterns = [
     path("", include("web.console.navs.urls")),
     path("", include("web.console.accounts.urls")),
     path("", include("web.console.duties.urls")),
+    path("", include("web.console.exchange.urls")),
     path("", include("web.console.funds.urls")),
     path("", include("web.console.imports.urls")),
     path("", include("web.console.nav_import.urls")),

@@ -12,6 +12,7 @@ from core.roles import Role
 from funds.operations import load_calendar
 from registry.changes.collection import ChangeCollectionAccount
 from registry.changes.day import ChangeDaySettings
+from registry.exchange.parties import registrar_code
 from registry.models import Application
 from web.access import allow, user_of
 from web.console import READERS
@@ -89,5 +90,5 @@ def settings(request: HttpRequest) -> HttpResponse:
         with refusals_on(chosen):
             return redirect("console:approval", propose(chosen.change(), user, chosen.cleaned_data["reason"]).pk)
     context = {"form": form, "in_force": in_force.compare(), "may_propose": user.has_role(*in_force.proposers)}
-    context |= {"collection": collection, "collection_account": account.compare()}
+    context |= {"collection": collection, "collection_account": account.compare(), "registrar_code": registrar_code()}
     return render(request, "console/day/settings.html", context)

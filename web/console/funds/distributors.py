@@ -13,6 +13,7 @@ from core.approvals import Change
 from core.money import ONE, ZERO
 from registry.changes.business import MINIMUMS, AgreementChange, DistributorChange, EndAgreement, NewDistributor
 from registry.codes import MAX_CODE_LENGTH
+from registry.exchange.parties import why_no_exchange
 from registry.models import Agreement, Distributor
 from web.console.funds.proposing import (
     PAGE_SIZE,
@@ -97,6 +98,7 @@ def distributor(request: HttpRequest, code: str) -> HttpResponseBase:
         return export(request, f"{code} {gettext('Agreed classes')}", columns, cells)
     page = paginate(request, rows, ["share_class_id"], size=PAGE_SIZE)
     context = {"distributor": found, "filters": filters, "page": page, "is_operator": is_operator(request)}
+    context["why_no_exchange"] = why_no_exchange(found)
     return render(request, "console/funds/distributor.html", context)
 
 

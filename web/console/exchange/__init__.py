@@ -1,0 +1,1 @@
+"""Files exchanged with distributors: the list, uploads and settings."""
