@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from core.db import fetch
 from core.money import ZERO, r2
-from funds.calendar import ONE_DAY, days_from
+from funds.calendar import ONE_DAY, Calendar, days_from
 from funds.models import Restriction
-from funds.operations import load_calendar, terms_on
+from funds.operations import terms_on
 from funds.terms import PAR, FundTerms
 from registry.ledger import IN_BATCH, bounds, fund_shares
 from registry.models import Run
@@ -38,9 +38,9 @@ class Estimate(NamedTuple):
         return is_large_redemption(self.net_redemption, self.base, self.fund.large_redemption)
 
 
-def estimate_redemptions(trade_date: date) -> list[Estimate]:
+def estimate_redemptions(trade_date: date, calendar: Calendar) -> list[Estimate]:
     """For each fund with outflows. Every application counts as valid and free of fees, unless suspended or unpaid."""
-    calendar, funds = load_calendar(), terms_on(trade_date)
+    funds = terms_on(trade_date)
     day_before = calendar.before(trade_date)
     fund_of = {each.code: fund.code for fund in funds.values() for each in fund.classes}
     navs = _latest_navs(trade_date)

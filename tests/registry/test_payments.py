@@ -8,6 +8,7 @@ from django.db import connection, transaction
 from core import clock
 from core.models import AuditEvent
 from core.problems import Refused
+from funds.operations import load_calendar
 from registry.clearing import StaleTrial, post_run, run_trial
 from registry.intake import place_order
 from registry.models import Payment
@@ -85,10 +86,10 @@ def test_an_unpaid_order_does_not_offset_a_large_redemption(office):
     office.apply("W1", "redeem", "015008", "400000")
     order = buy("a", 200_000)
     office.price()
-    assert [each.net_redemption for each in estimate_redemptions(FIRST_DAY)] == [400_000]
+    assert [each.net_redemption for each in estimate_redemptions(FIRST_DAY, load_calendar())] == [400_000]
     assert [need[0] for need in run_trial(FIRST_DAY).waits_for] == ["decision"]
     record_payment(None, order.pk)
-    assert [each.net_redemption for each in estimate_redemptions(FIRST_DAY)] == [200_000]
+    assert [each.net_redemption for each in estimate_redemptions(FIRST_DAY, load_calendar())] == [200_000]
     assert run_trial(FIRST_DAY).state == "staged"
 
 

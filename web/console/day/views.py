@@ -48,7 +48,7 @@ def day(request: HttpRequest) -> HttpResponseBase:
     page = paginate(request, applications, ("account", "id"), size=APPLICATIONS_A_PAGE, matching=filters.unindexed())
     context = {
         "day": standing,
-        "early_warnings": early_warnings(standing.trade_date),
+        "early_warnings": early_warnings(standing),
         "filters": filters,
         "page": page,
         "applications": follow(page.rows),

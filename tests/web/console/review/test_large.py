@@ -8,12 +8,14 @@ from core.approvals import approve
 from core.models import Approval
 from core.problems import Refused
 from funds.models import Restriction
+from funds.operations import load_calendar
 from registry.clearing import decide, run_trial
 from registry.intake import take_in
 from registry.models import Confirmation, Decision
 from tests.office import Office
 from tests.web.cast import link, text_of
 from tests.web.console.review.steps import exported, href, queries_for, trial, url
+from web.console.day.standing import Standing
 from web.console.review.warning import early_warnings
 
 FUND = "006519"
@@ -205,7 +207,7 @@ def test_the_cuts_page_and_the_pages_cost_a_fixed_number_of_queries(office, run,
 
 
 def warned(office):
-    return [(each.fund.code, each.net_redemption, each.is_large) for each in early_warnings(office.day)]
+    return [(each.fund.code, each.net_redemption, each.is_large) for each in early_warnings(Standing(load_calendar()))]
 
 
 def test_the_early_warning_starts_at_four_fifths_of_the_threshold(db):
@@ -229,7 +231,7 @@ def test_the_early_warning_counts_deferrals_and_gives_way_to_a_trial(office, rev
     day = office.day
     decide(FUND, day, accept=Decimal("0.10"), defer_holder_excess=False)
     office.clear()
-    assert early_warnings(day) == []
+    assert early_warnings(Standing(load_calendar(), day)) == []
     assert warned(office) == [(FUND, 420_000, True)]
     assert "An estimate at the latest NAVs" in reviewer.get(url("day")).text
     trial(office)
