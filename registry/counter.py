@@ -31,8 +31,7 @@ IDENTITY = ("name", "investor_type", "document_type", "document_number", "docume
 @transaction.atomic
 def open_account(by: User, today: date, **details: Any) -> Account:
     """Under the next free number. `details` are the other fields of `NewAccount`."""
-    execute("SELECT pg_advisory_xact_lock(hashtextextended('next account number', 1))")
-    new = NewAccount(next_free_number(), **details)
+    new = NewAccount(free_numbers(1)[0], **details)
     if not new.document_number:
         raise BadInput([Problem(_("a value is needed"), field="document_number")])
     if new.document_expires_on and new.document_expires_on < today:
@@ -45,23 +44,31 @@ def open_account(by: User, today: date, **details: Any) -> Account:
     return account
 
 
-def next_free_number() -> str:
-    """Twelve digits, after the highest so far. A number that an application or a sign-in names is not free."""
+def free_numbers(count: int) -> list[str]:
+    """Twelve digits, after the highest so far. A number that an application or a sign-in names is not free.
+
+    Nobody else is given numbers until the transaction ends.
+    """
+    lock_account_numbers()
     # The last million are left out, so that one imported 999999999999 can't use the numbers up.
     highest = fetch(
         """SELECT number FROM registry_account WHERE number < '999999' AND number ~ '^[0-9]{12}$'
            ORDER BY number DESC LIMIT 1"""
     )
-    serial = int(highest[0][0]) if highest else 0
-    while True:
-        serial += 1
-        number = f"{serial:012}"
-        users = (
-            Account.objects.filter(number=number),
-            *(m.objects.filter(account=number) for m in (Application, User)),
-        )
-        if not any(each.exists() for each in users):
-            return number
+    start = int(highest[0][0]) + 1 if highest else 1
+    free: list[str] = []
+    while missing := count - len(free):
+        numbers = [f"{serial:012}" for serial in range(start, start + missing)]
+        used = set(Account.objects.filter(number__in=numbers).values_list("number", flat=True))
+        for model in (Application, User):
+            used.update(model.objects.filter(account__in=numbers).values_list("account", flat=True))
+        free += [number for number in numbers if number not in used]
+        start += missing
+    return free
+
+
+def lock_account_numbers() -> None:
+    execute("SELECT pg_advisory_xact_lock(hashtextextended('next account number', 1))")
 
 
 @transaction.atomic
@@ -123,7 +130,7 @@ def why_not_closable(number: str) -> list[str]:
 
 
 @transaction.atomic
-def close_account(by: User, number: str, today: date) -> None:
+def close_account(by: User | None, number: str, today: date) -> None:
     lock_register()
     live_account(number)
     # First, so that no instalment is placed behind the check. A refusal brings the plans back.
@@ -135,7 +142,7 @@ def close_account(by: User, number: str, today: date) -> None:
 
 
 @transaction.atomic
-def reopen_account(by: User, number: str) -> None:
+def reopen_account(by: User | None, number: str) -> None:
     """A closed account keeps its document, so a holder who comes back gets the same account."""
     lock_register()
     if not Account.objects.filter(number=number).exclude(closed_on=None).update(closed_on=None):

@@ -1,7 +1,7 @@
 """The one way in for applications, one or a million at a time. A batch is taken whole or not at all."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -14,7 +14,7 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
 from core import clock
-from core.db import NULL, bulk_work, copy_lines, execute, fetch
+from core.db import NULL, bulk_work, copy_lines, execute, stream
 from core.money import ONE
 from core.problems import BadInput, Problem
 from funds.calendar import Calendar
@@ -46,6 +46,7 @@ COLUMNS = ", ".join(["distributor_id", "serial", "trade_date", *CONTENT])
 SORTED_TOGETHER = 50_000
 
 Discounts = dict[tuple[str, str], Decimal]
+SetAside = Callable[[Problem], None]
 
 
 class Receipt(NamedTuple):
@@ -54,16 +55,24 @@ class Receipt(NamedTuple):
 
 
 @transaction.atomic
-def take_in(submissions: Iterable[Submission], file: str = "", *, add_distributors: bool = False) -> Receipt:
+def take_in(
+    submissions: Iterable[Submission],
+    file: str = "",
+    *,
+    add_distributors: bool = False,
+    set_aside: SetAside | None = None,
+) -> Receipt:
     """Store applications. One that is here already changes nothing; its id with other content is refused.
 
     COPY keeps the connection busy, so `submissions` must not query the database as it is read.
+    `set_aside`, which must not either, is handed each problem, and the other applications then go in. An id that
+    is used already, or that comes twice, is then a problem of the field `id`.
     """
     calendar = load_calendar()
     # A large file takes a while, and the day that is next to close must wait for it.
     lock_trade_dates([calendar.on_or_after(first_open_day())], shared=True)
     with SpooledTemporaryFile(2**20, "w+", encoding="utf-8") as spool, bulk_work():
-        batch = _Batch(submissions, calendar, file, spool)
+        batch = _Batch(submissions, calendar, file, spool, set_aside)
         taken = batch.count if _copy_straight_in(batch) else _sift_in(batch)
     problems = batch.problems
     unknown = batch.first_lines.keys() - set(Distributor.objects.values_list("code", flat=True))
@@ -111,14 +120,27 @@ def place_order(
 class _Batch:
     """Sound submissions as lines for COPY. They can be read only once, so a copy goes to the spool."""
 
-    def __init__(self, submissions: Iterable[Submission], calendar: Calendar, file: str, spool: IO[str]) -> None:
-        self.file, self.spool = file, spool
+    def __init__(
+        self,
+        submissions: Iterable[Submission],
+        calendar: Calendar,
+        file: str,
+        spool: IO[str],
+        set_aside: SetAside | None,
+    ) -> None:
+        self.file, self.spool, self.set_aside = file, spool, set_aside
         self.count = 0
         self.problems: list[Problem] = []
         self.trade_dates: set[date] = set()
         self.first_lines: dict[str, int | None] = {}
         self.discounts = agreed_discounts()
         self.lines = self._read(submissions, calendar)
+
+    def note(self, cause: str, line: int | None, field: str) -> None:
+        if self.set_aside:
+            self.set_aside(Problem(cause, self.file, line, field))
+        elif len(self.problems) < MAX_PROBLEMS:
+            self.problems.append(Problem(cause, self.file, line, field))
 
     def _read(self, submissions: Iterable[Submission], calendar: Calendar) -> Iterator[tuple[str, str]]:
         @lru_cache(maxsize=100_000)
@@ -129,8 +151,8 @@ class _Batch:
         spooled, moment, dates = [], None, ""
         for each in submissions:
             if faults := find_faults(each):
-                if len(self.problems) < MAX_PROBLEMS:
-                    self.problems += [Problem(cause, self.file, each.line, field) for field, cause in faults]
+                for field, cause in faults:
+                    self.note(cause, each.line, field)
                 continue
             self.count += 1
             self.first_lines.setdefault(each.distributor, each.line)
@@ -191,12 +213,14 @@ def _sift_in(batch: _Batch) -> int:
     copy_lines("arriving", f"line, has_discount, has_interest, {COLUMNS}", batch.spool)
     lock_trade_dates(batch.trade_dates, shared=True)
     open_from = first_open_day()
+    if batch.set_aside:
+        _drop_second_uses(batch)
     taken = execute(
         f"""INSERT INTO registry_application ({COLUMNS}) SELECT {COLUMNS} FROM arriving WHERE trade_date >= %s
             ORDER BY line ON CONFLICT (distributor_id, serial) DO NOTHING""",
         [open_from],
     )
-    batch.problems += _not_taken(batch.file, open_from)
+    _note_not_taken(batch, open_from)
     execute("DROP TABLE arriving")
     return taken
 
@@ -228,23 +252,35 @@ def _discount(each: Submission, discounts: Discounts) -> Decimal:
     return discounts.get((each.distributor, each.to_class if each.type == "convert" else each.share_class), ONE)
 
 
-def _not_taken(file: str, open_from: date) -> Iterator[Problem]:
+def _drop_second_uses(batch: _Batch) -> None:
+    later = """SELECT line FROM (SELECT line, row_number() OVER (PARTITION BY distributor_id, serial ORDER BY line) AS use
+                                 FROM arriving) uses WHERE use > 1"""
+    cause, before = _("its id comes twice"), batch.count
+    for (line,) in stream(later):
+        batch.count -= 1
+        batch.note(cause, line, "id")
+    if batch.count < before:
+        execute(f"DELETE FROM arriving WHERE line IN ({later})")
+
+
+def _note_not_taken(batch: _Batch, open_from: date) -> None:
     # The registrar fills these two in where the sender did not, so only a stated one can differ.
     stated = {"discount": "has_discount AND ", "interest": "has_interest AND "}
     differs = " ".join(
         f"WHEN {stated.get(column, '')}new.{column} IS DISTINCT FROM old.{column} THEN '{name}'"
         for column, name in CONTENT.items()
     )
-    rows = fetch(
+    rows = stream(
         f"""SELECT * FROM (
                 SELECT new.line, new.serial, new.trade_date, old.id IS NULL AS late, CASE {differs} END AS field
                 FROM arriving new LEFT JOIN registry_application old USING (distributor_id, serial)) compared
-            WHERE field IS NOT NULL ORDER BY line LIMIT {MAX_PROBLEMS}"""
+            WHERE field IS NOT NULL ORDER BY line LIMIT {"ALL" if batch.set_aside else MAX_PROBLEMS}"""
     )
     for line, serial, trade_date, late, field in rows:
+        batch.count -= 1
         if late:
             cause = _("its trade date is %(day)s, but intake is closed for the days before %(open)s")
-            yield Problem(cause % {"day": trade_date, "open": open_from}, file, line, "submitted_at")
+            batch.note(cause % {"day": trade_date, "open": open_from}, line, "submitted_at")
         else:
             cause = _("id %(id)s is already used by an application with another %(field)s")
-            yield Problem(cause % {"id": serial, "field": field}, file, line, field)
+            batch.note(cause % {"id": serial, "field": field}, line, "id" if batch.set_aside else field)

@@ -10,6 +10,8 @@ from registry.changes import (  # noqa: F401
     funds,
     holders,
     imports,
+    instructions,
+    keys,
     levels,
     navs,
     review,

@@ -1,6 +1,6 @@
 """Changes of identity, transfers and freezes."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -67,8 +67,19 @@ class TransferShares(Change):
     evidence: str = ""
     freeze: int | None = None
 
+    @classmethod
+    def of(cls, order: TransferOrder) -> "TransferShares":
+        return cls(*astuple(order))
+
     def subject(self) -> str:
         return f"{self.account} {self.distributor} {self.share_class}"
+
+    def movement(self) -> list[Line]:
+        return [
+            Line(gettext_noop("Holder"), _holder(self.account), _holder(self.to_account)),
+            Line(gettext_noop("Distributor code"), self.distributor, self.to_distributor),
+            Line(gettext_noop("Shares to move"), "", _figure(self.shares)),
+        ]
 
     def compare(self) -> list[Line]:
         source = position_of(self.account, self.distributor, self.share_class)
@@ -77,9 +88,7 @@ class TransferShares(Change):
         lines = [
             Line(gettext_noop("Kind of transfer"), "", str(Transfer.Kind(self.transfer_kind).label), in_words=True),
             Line(gettext_noop("Share class"), "", f"{source.share_class} ({self.share_class})"),
-            Line(gettext_noop("Holder"), _holder(self.account), _holder(self.to_account)),
-            Line(gettext_noop("Distributor code"), self.distributor, self.to_distributor),
-            Line(gettext_noop("Shares to move"), "", _figure(self.shares)),
+            *self.movement(),
             Line(gettext_noop("The giver's shares"), _figure(source.shares), _figure(source.shares - self.shares)),
             Line(gettext_noop("The receiver's shares"), _figure(held), _figure(held + self.shares)),
             Line(gettext_noop("Evidence on file"), "", self.evidence),

@@ -13,6 +13,7 @@ from core import clock
 from core.db import bulk_work, fetch, stream
 from core.problems import Refused
 from funds.calendar import days_from
+from registry.clearing.ahead import carry_out_instructions
 from registry.clearing.inputs import Inputs, is_stale, read_inputs, stamp
 from registry.clearing.needs import Need, needs_of, wait
 from registry.clearing.stage import unstage
@@ -37,6 +38,7 @@ def current_run() -> Run | None:
 def start_trial(trade_date: date, *, again: bool = False) -> Run:
     """A trial of the next day. One that is there already is kept, unless it is stale or `again` is asked."""
     lock_register()
+    carry_out_instructions()
     inputs = read_inputs(trade_date)
     if trade_date != (due := next_trade_date(inputs.calendar)):
         raise Refused(_("Days are cleared in order, and the next is %(day)s.") % {"day": due})

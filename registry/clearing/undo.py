@@ -7,6 +7,7 @@ from core import clock
 from core.db import execute
 from core.problems import Refused
 from registry import ledger
+from registry.clearing.ahead import carry_out_instructions
 from registry.clearing.trial import UNPOSTED
 from registry.exchange.parties import owe_files
 from registry.locks import lock_register
@@ -68,3 +69,4 @@ def release_run(run_id: int) -> None:
     unreleased = Run.objects.filter(state=Run.State.POSTED, released_at=None, trade_date__lte=run.trade_date)
     owe_files(unreleased)
     unreleased.update(released_at=clock.wall_time())
+    carry_out_instructions()

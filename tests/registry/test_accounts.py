@@ -106,7 +106,7 @@ def test_masking(number, shown):
 
 def test_the_next_number_skips_what_is_spoken_for(clerk):
     office = Office()
-    assert counter.next_free_number() == "000000000001"
+    assert counter.free_numbers(1) == ["000000000001"]
     open_accounts(NewAccount(number, "Test", "individual") for number in ("000000000041", "999999999999"))
     office.apply("000000000042", "purchase", "015008", "100")
     User.objects.create(username="early", account="000000000043")

@@ -15,6 +15,8 @@ ROUTES = {
     "console:transfer": Route(OPERATOR, args=("1",)),
     "console:freeze": Route(OPERATOR, args=("1",)),
     "console:lift-freeze": Route(OPERATOR, args=(1,)),
+    "console:instructions": Route(READERS),
+    "console:answer-instruction": Route(OPERATOR, args=(1,)),
     "console:transfers": Route(READERS),
     "console:freezes": Route(READERS),
 }

@@ -52,6 +52,7 @@ def account(request: HttpRequest, number: str) -> HttpResponseBase:
         "has_expired": holder.document_expires_on and holder.document_expires_on < clock.today(),
         "sign_in": sign_in_facts(holder, user_of(request)),
         "suitability": suitability.record_of(number, clock.today()),
+        "trading_accounts": holder.trading_accounts.select_related("distributor").order_by("distributor", "number"),
         "frozen_by": whole_account.first(),
         "unreleased": unreleased_runs().filter(confirmed_on__lte=day).first(),
         "form": form,

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from web.console.accounts import counter, moves, page, questionnaire, search, sign_ins, statement, upkeep
+from web.console.accounts import counter, instructions, moves, page, questionnaire, search, sign_ins, statement, upkeep
 
 # An account number may hold a slash, so it comes last.
 urlpatterns = [
@@ -19,6 +19,8 @@ urlpatterns = [
     path("accounts/counter/<slug:business>/<path:number>/", counter.counter, name="counter"),
     path("accounts/transfer/<path:number>/", moves.transfer, name="transfer"),
     path("accounts/freeze/<path:number>/", moves.freeze, name="freeze"),
+    path("instructions/", instructions.instructions, name="instructions"),
+    path("instructions/<int:instruction_id>/", instructions.answer, name="answer-instruction"),
     path("transfers/", moves.transfers, name="transfers"),
     path("freezes/", moves.freezes, name="freezes"),
     path("freezes/<int:freeze_id>/lift/", moves.lift, name="lift-freeze"),

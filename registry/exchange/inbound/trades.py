@@ -1,0 +1,146 @@
+"""The trades of a 03 as submissions. There may be a million, so each record is only cut, and little is decoded."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from decimal import Decimal
+from functools import lru_cache
+
+from django.utils.translation import gettext as _
+
+from core.db import stream
+from core.problems import Problem, Refused
+from registry.exchange.codec import Layout
+from registry.exchange.inbound import values
+from registry.exchange.inbound.business import only_account
+from registry.exchange.inbound.desk import Desk, not_the_sender
+from registry.exchange.inbound.rejections import as_rejection, bad_field
+from registry.models import Distributor
+from registry.submissions import Submission
+
+Records = Iterable[tuple[int, bytes]]
+
+TYPES = {
+    b"020": "subscribe",
+    b"022": "purchase",
+    b"024": "redeem",
+    b"029": "dividend_method",
+    b"036": "convert",
+    b"039": "purchase",
+    b"052": "cancel",
+}
+IF_LARGE = {"": "", "0": "cancel", "1": "defer"}
+METHODS = {"0": "reinvest", "1": "cash"}
+YUAN = (b"156", b"", b"   ", b"000")
+CODES = ("AppSheetSerialNo", "TAAccountID", "TransactionAccountID")
+CIRCUMSTANCES = ("DistributorCode", "CurrencyType", "FundCode", "BranchCode")
+
+
+class Trades:
+    """Whatever does not become an application is noted in `aside`, by line, with its code and cause if it is bad."""
+
+    def __init__(self, distributor: Distributor, layout: Layout, desk: Desk) -> None:
+        self.distributor, self.layout, self.desk = distributor, layout, desk
+        self.aside: dict[int, tuple[str, str] | None] = {}
+        self._accounts: dict[str, list[str]] = defaultdict(list)
+        self._serial = ""
+        self._held = set(desk.stored.filter(holds_serial=True).values_list("serial", flat=True).iterator())
+        # These repeat from record to record, and so do the causes.
+        self._moment = lru_cache(100_000)(self._read_moment)
+        self._circumstances = lru_cache(100_000)(self._read_circumstances)
+        self._discount = lru_cache(1000)(self._read_discount)
+        self._verdict = lru_cache(1000)(lambda code, cause: (code, cause))
+
+    def look_up_accounts(self, records: Records) -> None:
+        """For the records that name only a trading account. No query can be made once the COPY has begun."""
+        cut = self.layout.slicer("TAAccountID", "TransactionAccountID")
+        pairs = (cut(record) for _line, record in records)
+        wanted = {number.rstrip().decode("gb18030", "ignore") for account, number in pairs if not account.strip()}
+        for number, account in stream(
+            """SELECT number, account_id FROM registry_tradingaccount
+               WHERE distributor_id = %s AND number = ANY (%s) AND closed_on IS NULL""",
+            [self.distributor.code, [number for number in wanted if number.isprintable()]],
+        ):
+            self._accounts[number].append(account)
+
+    def submissions(self, records: Records) -> Iterator[Submission]:
+        layout, sender, held = self.layout, self.distributor.code, self._held
+        cut = layout.slicer("BusinessCode", "TransactionDate", "TransactionTime", *CODES)
+        cut_circumstances = layout.slicer(*CIRCUMSTANCES)
+        read_serial, read_account, read_number = (layout[name].text for name in CODES)
+        cut_money = layout.slicer("ApplicationAmount", "DiscountRateOfCommission")
+        read_amount = layout["ApplicationAmount"].number
+        for line, record in records:
+            business, day, time, raw_serial, raw_account, raw_number = cut(record)
+            try:
+                self._serial = serial = read_serial(raw_serial)
+                kind = TYPES.get(business)
+                if kind is None or serial in held:
+                    self.aside[line] = None
+                    held.add(serial)
+                    continue
+                share_class, branch = self._circumstances(*cut_circumstances(record))
+                number = read_number(raw_number)
+                account = read_account(raw_account) or only_account(number, self._accounts.get(number, []))
+                if kind in ("purchase", "subscribe"):
+                    amount, discount = cut_money(record)
+                    details = (read_amount(amount), None, "", self._discount(discount), "", "", None, "")
+                else:
+                    details = self._details(kind, record)
+                head = (sender, serial, self._moment(day, time), account, kind, share_class)
+            except Refused as refusal:
+                rejection = as_rejection(refusal)
+                self._reject(line, rejection.code, str(rejection))
+                continue
+            yield tuple.__new__(Submission, (*head, *details, line, number, branch, business.decode()))
+
+    def set_aside(self, problem: Problem) -> None:
+        assert problem.line is not None
+        rejection = bad_field(problem.field, problem.cause)
+        self._reject(problem.line, rejection.code, str(rejection))
+
+    def _reject(self, line: int, code: str, cause: str) -> None:
+        self.aside.setdefault(line, self._verdict(code, cause))
+        self._held.add(self._serial)
+
+    def _details(self, kind: str, record: bytes) -> tuple[object, ...]:
+        """The fields of a `Submission` from `amount` to `ref`."""
+
+        def text(name: str) -> str:
+            field = self.layout[name]
+            return field.text(field.cut(record))
+
+        if kind == "cancel":
+            return None, None, "", None, "", "", None, text("OriginalAppSheetNo")
+        if kind == "dividend_method":
+            return None, None, "", None, "", values.chosen("method", text("DefDividendMethod"), METHODS), None, ""
+        volume = self.layout["ApplicationVol"]
+        shares = volume.number(volume.cut(record))
+        if kind == "redeem":
+            return (
+                None,
+                shares,
+                "",
+                None,
+                values.chosen("if_large", text("LargeRedemptionFlag"), IF_LARGE),
+                "",
+                None,
+                "",
+            )
+        discount = self._discount(self.layout["BackenloadDiscount"].cut(record), "BackenloadDiscount")
+        return None, shares, text("CodeOfTargetFund"), discount, "", "", None, ""
+
+    def _read_moment(self, day: bytes, time: bytes) -> datetime:
+        return values.moment_of(day.decode("ascii", "replace"), time.decode("ascii", "replace"), self.desk.latest)
+
+    def _read_circumstances(self, sender: bytes, currency: bytes, code: bytes, branch: bytes) -> tuple[str, str]:
+        if not self.desk.is_sender(self.layout["DistributorCode"].text(sender)):
+            raise not_the_sender()
+        if currency not in YUAN:
+            raise bad_field("CurrencyType", _("only yuan, 156, are dealt in"))
+        return self.layout["FundCode"].text(code), self.layout["BranchCode"].text(branch)
+
+    def _read_discount(self, raw: bytes, name: str = "DiscountRateOfCommission") -> Decimal | None:
+        """Blanks state none, even where zeros mean free."""
+        discount = self.layout[name].number(raw)
+        return discount if discount or (raw.strip() and self.distributor.zero_discount_is_free) else None
