@@ -53,7 +53,7 @@ def _attempt(file: ExchangeFile) -> None:
 def _take(file: ExchangeFile) -> None:
     if file.name.upper() in checks.names_received(file.distributor_id, file.day, State.TAKEN):
         raise Refused(_("Another file of this name has been taken in. Send further records as a part, such as _001."))
-    inbound.take_in_file(file)
+    file.summary = inbound.take_in_file(file)
     file.state = State.TAKEN
     file.save()
     audit.record(file.sent_by, gettext_noop("Took a file in"), file.name, file=file.pk, sha256=file.sha256)
