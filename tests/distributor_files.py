@@ -6,7 +6,7 @@ from itertools import count
 
 from stdnum.cn import ric
 
-from registry.exchange.codec import Envelope, FileName, index_bytes, layout, parse_name, write_data
+from registry.exchange.codec import Envelope, index_bytes, layout, parse_name, write_data
 from registry.exchange.inbound import take_in_file
 from registry.exchange.store import store_file
 
@@ -59,16 +59,15 @@ def data_file(file_type, day, records, distributor="D1", *, version=21, registra
 
 
 def index_file(day, names, distributor="D1", *, version=21, registrar=REGISTRAR):
-    listed: list[FileName] = [parse_name(name) for name in names]
+    listed = [parse_name(name) for name in names]
     content = index_bytes(Envelope(version, distributor, registrar, day), listed)
     return f"OFI_{distributor}_{registrar}_{day:%Y%m%d}.TXT", content
 
 
 def take(name, content, distributor="D1"):
     """Store a file and take it in, without delivery's checks. Gives the counts."""
-    return take_in_file(
-        store_file(io.BytesIO(content), direction="in", distributor_id=distributor, name=name, state="taken")
-    )
+    fields = {"direction": "in", "distributor_id": distributor, "name": name, "state": "taken"}
+    return take_in_file(store_file(io.BytesIO(content), day=parse_name(name).day, **fields))
 
 
 def send(file_type, day, *records, distributor="D1", version=21):
