@@ -4,6 +4,7 @@ from registry.choices import Business, Reason, Status
 
 SUCCESS = "0000"
 CANCELLED = "0409"
+STILL_DEFERRED = "0410"
 
 FOR_REASON: dict[str, str] = {
     Reason.UNKNOWN_ACCOUNT: "0009",
