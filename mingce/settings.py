@@ -61,6 +61,7 @@ CELERY_TASK_ACKS_LATE = True
 CELERY_BEAT_SCHEDULE = {
     "keep-clearing": {"task": "registry.keep_clearing", "schedule": 5, "options": {"expires": 5}},
     "keep-disclosing": {"task": "registry.keep_disclosing", "schedule": 60, "options": {"expires": 60}},
+    "keep-exchanging": {"task": "registry.keep_exchanging", "schedule": 5, "options": {"expires": 5}},
     "keep-importing": {"task": "registry.keep_importing", "schedule": 30, "options": {"expires": 30}},
     "keep-issuing-statements": {"task": "registry.keep_issuing_statements", "schedule": 10, "options": {"expires": 10}},
     "keep-plans": {"task": "registry.keep_plans", "schedule": 30, "options": {"expires": 30}},
