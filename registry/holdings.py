@@ -40,6 +40,7 @@ RELEASED_INCOME = f"""
 class HeldLot:
     """It can be sold from `free_on`: its maturity, or the working day after its registration if that is later."""
 
+    id: int
     shares: Decimal
     started_on: date
     matures_on: date
@@ -145,4 +146,6 @@ def _held_lot(lot: register.Lot, trade_date: date, calendar: Calendar, suspended
     matures_on = maturity(lot.holding_ends_on, calendar, suspended)
     is_provisional = matures_on >= trade_date and not calendar.covers(matures_on)
     free_on = max(matures_on, calendar.after(lot.registered_on))
-    return HeldLot(lot.shares, lot.started_on, matures_on, free_on, is_provisional, lot.is_redeemable(trade_date))
+    return HeldLot(
+        lot.id, lot.shares, lot.started_on, matures_on, free_on, is_provisional, lot.is_redeemable(trade_date)
+    )

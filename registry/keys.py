@@ -4,10 +4,12 @@ import hashlib
 import secrets
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.db.models.signals import post_save
+from django.dispatch import receiver
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -15,7 +17,8 @@ from core import audit, clock
 from core.models import User
 from core.problems import BadInput, Problem, Refused
 from core.roles import STAFF, Role
-from registry.models import DIRECT_CHANNEL, ApiKey, Distributor
+from registry import contacts
+from registry.models import DIRECT_CHANNEL, Account, ApiKey, Distributor
 
 MOST_KEYS = 10
 PREFIX_LENGTH = 15
@@ -58,6 +61,8 @@ def make_key(
         is_approved=distributor is None,
     )
     _record(by, gettext_noop("Made an API key"), key)
+    if by and key.account:
+        contacts.alert(Account.objects.get(number=key.account), gettext_noop("An API key was made"))
     return NewKey(key, secret)
 
 
@@ -97,3 +102,11 @@ def _digest(secret: str) -> str:
 def _record(by: User | None, action: str, key: ApiKey) -> None:
     owner = key.user.username if key.user else str(key.distributor_id)
     audit.record(by, action, owner, key=key.prefix, name=key.name, scopes=key.scopes)
+
+
+@receiver(post_save, sender=User)
+def _revoke_with_the_sign_in(instance: User, created: bool, **_more: Any) -> None:
+    """So that a key does not come back to life with a sign-in that was switched off, reset or left without a role."""
+    for kind, roles in () if created else ROLES.items():
+        if not (instance.has_role(*roles) and instance.has_usable_password()):
+            revoke_keys(keys_of(instance, kind), None)

@@ -17,6 +17,7 @@ from mingce.demo import (
     FIRST_DAY,
     SIGN_INS,
     file_history,
+    keys,
     messages,
     nav_desk,
     nav_history,
@@ -31,6 +32,7 @@ from registry.accounts import open_accounts
 from registry.changes.collection import ChangeCollectionAccount
 from registry.clearing import clear_day
 from registry.disclosure.closes import record_closes
+from registry.exchange.dispatching import send_owed
 from registry.locks import lock_register
 from registry.models import Distributor
 from registry.opening import load_opening_lots
@@ -55,7 +57,9 @@ def load() -> None:
         clear_day(day)
         record_closes()
     open_day(BUSINESS_DATE, calendar)
+    send_owed(people.BANK)
     _add_users()
+    keys.play()
     staff_history.play()
     file_history.play()
     notices.play(CUSTODIANS_FUND)

@@ -46,6 +46,10 @@ class ApiKey(models.Model):
     def __str__(self) -> str:
         return self.prefix
 
+    @property
+    def scope_labels(self) -> list[str]:
+        return [str(self.Scope(each).label) for each in self.scopes]
+
 
 class ApiUsage(models.Model):
     """A caller's requests in one minute. It is in the database so that every process counts together."""

@@ -21,6 +21,7 @@ from core.models import Approval, User
 from core.problems import BadInput, Problem, Refused
 from core.roles import Role
 from registry import contacts, documents
+from registry.keys import revoke_keys
 from registry.models import Account, SignInCode
 from registry.sign_ins.holders import sign_in_of, why_no_code
 
@@ -121,6 +122,8 @@ def _open(account: Account, password: str) -> User:
     user.set_password(password)
     user.save()
     audit.record(user, action, account.number)
+    # Whoever had the old password may have made one.
+    revoke_keys(user.api_keys.all(), user)
     contacts.alert(account, gettext_noop("A password was set with a one-time code"))
     return user
 

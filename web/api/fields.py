@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from core import clock
+from registry.submissions import figure_fault
 
 YEARS = range(1990, 2200)
 
@@ -56,12 +57,34 @@ class Figure(serializers.Field[Decimal, str, str, Any]):
         return f"{whole}.{decimals.rstrip('0').ljust(self.places, '0')}".rstrip(".")
 
 
+class Quantity(Figure):
+    """The yuan or shares of an order."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(digits=13, **options)
+
+    def to_internal_value(self, data: Any) -> Decimal:
+        quantity = super().to_internal_value(data)
+        if cause := figure_fault(quantity):
+            raise serializers.ValidationError(cause)
+        return quantity
+
+
 class Flag(serializers.BooleanField):
     """For a body. A query's flag is text, and takes DRF's own field."""
 
     def to_internal_value(self, data: Any) -> bool:
         if not isinstance(data, bool):
             self.fail("invalid", input=data)
+        return data
+
+
+class Whole(serializers.IntegerField):
+    """For a body. A query's number is text, and takes DRF's own field."""
+
+    def to_internal_value(self, data: Any) -> int:
+        if type(data) is not int:
+            self.fail("invalid")
         return data
 
 

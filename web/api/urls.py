@@ -3,6 +3,7 @@ from django.urls import include, path
 from web.api import reference
 
 urlpatterns = [
+    path("", reference.reference, name="api-reference"),
     path("schema/", reference.Schema.as_view(), name="api-schema"),
     path("", include("web.api.public.urls")),
     path("investor/", include("web.api.investors.urls")),
