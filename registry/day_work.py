@@ -40,9 +40,10 @@ def reopen_day(trade_date: date, by: User) -> None:
 
 
 @transaction.atomic
-def try_day(trade_date: date, by: User) -> None:
+def try_day(trade_date: date, by: User) -> Run:
     run = request_trial(trade_date)
     audit.record(by, gettext_noop("Trial requested"), str(trade_date), run=run.pk)
+    return run
 
 
 @transaction.atomic

@@ -80,3 +80,15 @@ def _answer(
 ) -> Response:
     cursor = _signer(request).sign_object(last) if last else None
     return Response({"results": shape(list(shown), many=True).data, "next_cursor": cursor})
+
+
+def page_found_by(
+    request: Request,
+    query: dict[str, Any],
+    find: Callable[[str | None, int], tuple[Iterable[Any], object]],
+    shape: type[serializers.Serializer[Any]],
+) -> Response:
+    """For a list that no one index serves. `find(after, limit)` gives a page, and the key to go on from or None."""
+    after = _opened(request, query)
+    shown, last = find(after[0] if after else None, query["limit"])
+    return _answer(request, shape, shown, [] if last is None else [str(last)])

@@ -1,3 +1,17 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from web.api.distributors import accounts, applications, files, results
+
+urlpatterns = [
+    path("accounts/", accounts.Accounts.as_view(), name="api-distributor-accounts"),
+    path("accounts/<str:account>/", accounts.OneAccount.as_view(), name="api-distributor-account"),
+    path("applications/", applications.Applications.as_view(), name="api-distributor-applications"),
+    path("applications/<str:id>/", applications.OneApplication.as_view(), name="api-distributor-application"),
+    path("batches/", applications.Batches.as_view(), name="api-distributor-batches"),
+    path("cancellations/", applications.Cancellations.as_view(), name="api-distributor-cancellations"),
+    path("confirmations/", results.Confirmations.as_view(), name="api-distributor-confirmations"),
+    path("balances/", results.Balances.as_view(), name="api-distributor-balances"),
+    path("files/", files.Files.as_view(), name="api-distributor-files"),
+    path("files/<int:id>/", files.OneFile.as_view(), name="api-distributor-file"),
+    path("files/<int:id>/content/", files.FileContent.as_view(), name="api-distributor-file-content"),
+]

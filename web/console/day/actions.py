@@ -33,7 +33,7 @@ def _trade_date_of(run_id: int) -> date:
 
 @allow(Role.OPERATOR)
 @require_POST
-def on_day(request: HttpRequest, operation: Callable[[date, User], None]) -> HttpResponse:
+def on_day(request: HttpRequest, operation: Callable[[date, User], object]) -> HttpResponse:
     trade_date = DayChoice(request.POST).chosen()
     if trade_date is None:
         raise BadRequest("The form names no day")

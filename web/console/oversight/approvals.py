@@ -42,7 +42,7 @@ def queue(request: HttpRequest) -> HttpResponseBase:
         return export(request, "approvals", columns, rows)
     page = paginate(request, found, ("id" if filters.is_waiting() else "-id",), size=APPROVALS_A_PAGE)
     listed = [
-        (each, _title(each), each.state == Approval.State.WAITING and not approvals.why_not_decide(each, user))
+        (each, title_of(each), each.state == Approval.State.WAITING and not approvals.why_not_decide(each, user))
         for each in page.rows
         if approvals.may_see(user, each)
     ]
@@ -61,7 +61,7 @@ def detail(request: HttpRequest, approval_id: int) -> HttpResponse:
             messages.success(request, _close(approval, user, **form.cleaned_data))
             return redirect("console:approval", approval.pk)
         approval.refresh_from_db()
-    context: dict[str, Any] = {"approval": approval, "title": _title(approval), "lines": _lines(approval), "form": form}
+    context: dict[str, Any] = {"approval": approval, "title": title_of(approval), "lines": lines_of(approval), "form": form}
     if approval.state == Approval.State.WAITING:
         context["barred"] = approvals.why_not_decide(approval, user)
         context["stale"] = approvals.why_stale(approval)
@@ -82,11 +82,11 @@ def _close(approval: Approval, user: User, verdict: str, note: str) -> str:
     return _("Withdrawn. Nothing was changed.")
 
 
-def _title(approval: Approval) -> str:
+def title_of(approval: Approval) -> str:
     return _(approvals.known_kinds()[approval.kind].title)
 
 
-def _lines(approval: Approval) -> list[Shown]:
+def lines_of(approval: Approval) -> list[Shown]:
     return [
         Shown(_(label), _(before) if in_words else before, _(after) if in_words else after, before != after)
         for label, before, after, in_words in approval.lines
@@ -97,7 +97,7 @@ def _exported(approval: Approval) -> tuple[Any, ...]:
     closer = approval.closed_by
     return (
         approval.pk,
-        _title(approval),
+        title_of(approval),
         approval.subject,
         approval.proposed_by.username,
         moment(approval.proposed_at),
@@ -106,5 +106,5 @@ def _exported(approval: Approval) -> tuple[Any, ...]:
         closer and closer.username,
         closer and moment(approval.closed_at),
         approval.note,
-        "; ".join(f"{line.label}: {line.before} → {line.after}" for line in _lines(approval) if line.is_changed),
+        "; ".join(f"{line.label}: {line.before} → {line.after}" for line in lines_of(approval) if line.is_changed),
     )
