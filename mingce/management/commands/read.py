@@ -2,20 +2,26 @@ import csv
 import os
 import sys
 from argparse import ArgumentTypeError
+from collections.abc import Iterator
 from decimal import Decimal
-from io import BytesIO, StringIO
+from io import BytesIO
 from pathlib import Path
-from typing import Any
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
 
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
 from core.problems import BadInput, Problem, Refused
+from core.tables import Cells
 from core.tables.kinds import LIKE_A_FORMULA
 from funds.files import ROLES, Content, History, Role, Unclear, read_history
 from funds.operations import bundled_calendar
 from mingce.management.base import MingceCommand
+from registry.exchange import codec
 
+EXCHANGE = "exchange"
+CHARACTERS_AT_ONCE = 1024**2
 # Each figure's column, its field of a record, and the decimals that it has at least.
 FIGURES = {
     Content.NAV: [("nav", "value", 4), ("cumulative_nav", "cumulative", 4), ("dividend", "dividend", 4)],
@@ -39,24 +45,44 @@ class Command(MingceCommand):
                 metavar="NAME=NUMBER",
                 help=explanation % {"names": ", ".join(ROLES[content])},
             )
+        exchange = kinds.add_parser(EXCHANGE, help=_("A distributor's JR/T 0017 file or index"))
+        exchange.add_argument("file", type=Path, metavar="FILE")
 
-    def handle(self, *, kind: str, file: Path, column: list[tuple[Role, int]] | None, **options: Any) -> None:
+    def handle(self, *, kind: str, file: Path, **options: Any) -> None:
+        # The table waits here until the whole file has proved sound, so that a refusal prints none of it.
+        with SpooledTemporaryFile(CHARACTERS_AT_ONCE, "w+", encoding="utf-8", newline="") as table:
+            try:
+                with file.open("rb") as opened:
+                    if kind == EXCHANGE:
+                        rows = _exchange_rows(opened, str(file))
+                    else:
+                        rows = _history_rows(self._history(opened, str(file), Content(kind), options["column"]))
+                    csv.writer(table, lineterminator="\n").writerows(rows)
+            except OSError as error:
+                cause = _("The file can't be read: %(cause)s.") % {"cause": error.strerror or error}
+                raise BadInput([Problem(cause, str(file))]) from None
+            table.seek(0)
+            self._print(table)
+
+    def _history(
+        self, opened: IO[bytes], name: str, content: Content, columns: list[tuple[Role, int]] | None
+    ) -> History:
+        source = opened if opened.seekable() else BytesIO(opened.read())
         try:
-            with file.open("rb") as opened:
-                source = opened if opened.seekable() else BytesIO(opened.read())
-                history = read_history(source, str(file), Content(kind), bundled_calendar(), dict(column or []))
-        except OSError as error:
-            cause = _("The file can't be read: %(cause)s.") % {"cause": error.strerror or error}
-            raise BadInput([Problem(cause, str(file))]) from None
+            history = read_history(source, name, content, bundled_calendar(), dict(columns or []))
         except Unclear as unclear:
-            example = f"--column date=1 --column {FIGURES[Content(kind)][0][0]}=2"
+            example = f"--column date=1 --column {FIGURES[content][0][0]}=2"
             raise Refused(
                 f"{unclear}\n" + _("Say where the columns are, as in: %(example)s") % {"example": example}
             ) from None
         for warning in history.warnings:
             self.stderr.write(_("Warning: %(warning)s") % {"warning": warning})
+        return history
+
+    def _print(self, table: IO[str]) -> None:
         try:
-            self.stdout.write(_as_csv(history), ending="")
+            while text := table.read(CHARACTERS_AT_ONCE):
+                self.stdout.write(text, ending="")
             self.stdout.flush()
         except BrokenPipeError:
             # A reader such as `head` has enough. Python would complain again as it exits.
@@ -70,14 +96,31 @@ def _column(text: str) -> tuple[Role, int]:
     return Role(name), int(number) - 1
 
 
-def _as_csv(history: History) -> str:
-    figures, text = FIGURES[history.content], StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["date", "class", *(header for header, _field, _places in figures)])
+def _history_rows(history: History) -> Iterator[Cells]:
+    figures = FIGURES[history.content]
+    yield ["date", "class", *(header for header, _field, _places in figures)]
     for record in history.records:
-        owner = "'" + record.owner if LIKE_A_FORMULA.match(record.owner) else record.owner
-        writer.writerow([record.day, owner, *(_written(getattr(record, field), n) for _header, field, n in figures)])
-    return text.getvalue()
+        written = (_written(getattr(record, field), places) for _header, field, places in figures)
+        yield [record.day, _guarded(record.owner), *written]
+
+
+def _exchange_rows(stream: IO[bytes], name: str) -> Iterator[Cells]:
+    head = codec.read_head(stream, name)
+    if isinstance(head, codec.Index):
+        yield ["FileName", "FileType"]
+        yield from zip(head.spelled, (listed.type for listed in head.files), strict=True)
+        return
+    yield head.spelled
+    for line, record in codec.read_records(stream, head):
+        try:
+            values = head.layout.values(record).values()
+        except codec.BadField as fault:
+            raise BadInput([Problem(fault.cause, name, line, fault.field)]) from None
+        yield [f"{value:f}" if isinstance(value, Decimal) else value and _guarded(value) for value in values]
+
+
+def _guarded(text: str) -> str:
+    return "'" + text if LIKE_A_FORMULA.match(text) else text
 
 
 def _written(figure: Decimal | None, places: int) -> str:

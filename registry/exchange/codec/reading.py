@@ -3,6 +3,8 @@
 import codecs
 from collections.abc import Iterator
 from datetime import date
+from io import SEEK_END
+from itertools import islice
 from typing import IO
 
 from django.utils.translation import gettext as _
@@ -43,13 +45,19 @@ def read_index(stream: IO[bytes], name: str = "") -> Index:
     return _index(lines)
 
 
-def read_records(stream: IO[bytes], header: Header) -> Iterator[tuple[int, bytes]]:
-    """Each record's line number and bytes. Only when the iterator has ended is the file known to be sound."""
+def read_records(stream: IO[bytes], header: Header, start: int = 0) -> Iterator[tuple[int, bytes]]:
+    """Each record's line number and bytes. Only when the iterator has ended is the file known to be sound.
+
+    `start` passes over that many records, unchecked where it can. It needs a stream that seeks.
+    """
+    if start and not _jump(stream, header, start):
+        yield from islice(read_records(stream, header), start, None)
+        return
     length, readline, first = header.layout.length, stream.readline, header.first_record_line
     # Enough to say by how much an ordinary mistake is too long.
     limit = 2 * length + LONGEST_HEADER_LINE
     may_be_trailer = length <= len(END_MARK)
-    for number in range(first, first + header.record_count):
+    for number in range(first + start, first + header.record_count):
         line = readline(limit)
         record = line[:-2] if line[-2:] == b"\r\n" else line.removesuffix(b"\n")
         if len(record) != length or (may_be_trailer and record == END_MARK):
@@ -141,8 +149,8 @@ class _Lines:
         if line.strip(TAIL) != END_MARK:
             if END_MARK.startswith(line.strip(TAIL)):
                 raise self.fault(_("the closing line is missing, so the file may be incomplete"))
-            cause = _("the header counts %(count)s, so OFDCFEND should be here, not %(value)s")
-            raise self.fault(cause % {"count": count, "value": quoted(line.strip())}, counted)
+            cause = _("the header counts %(count)s, so OFDCFEND should be here")
+            raise self.fault(cause % {"count": count}, counted)
         tail = self.stream.read(LONGEST_TAIL)
         if tail.strip(TAIL) or len(tail) == LONGEST_TAIL:
             self.number += 1 + tail[: len(tail) - len(tail.lstrip(TAIL))].count(b"\n")
@@ -234,6 +242,19 @@ def _listed_name(lines: _Lines, raw: bytes, envelope: Envelope) -> FileName:
     ):
         raise lines.fault(_("%(value)s has another sender, receiver or date than the index") % {"value": quoted(raw)})
     return name
+
+
+def _jump(stream: IO[bytes], header: Header, start: int) -> bool:
+    """Records all have one length with their line ends, if the closing line is where that would put it."""
+    first = stream.tell()
+    size = stream.seek(0, SEEK_END)
+    for stride in (header.layout.length + len(b"\r\n"), header.layout.length + len(b"\n")):
+        stream.seek(min(size, first + header.record_count * stride))
+        if stream.read(len(END_MARK)) == END_MARK:
+            stream.seek(first + min(start, header.record_count) * stride)
+            return True
+    stream.seek(first)
+    return False
 
 
 def _miscounted(count: int, found: int) -> str:

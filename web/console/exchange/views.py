@@ -20,6 +20,7 @@ from registry.exchange.parties import registrar_code
 from registry.models import Dispatch, ExchangeFile, FolderNote
 from web.access import allow, user_of
 from web.console.exchange.forms import TYPES, FileFilter, FilesForm
+from web.console.exchange_file.table import table_of
 from web.errors import refusals_on
 from web.exports import export, wants_export
 from web.paging import paginate
@@ -96,7 +97,8 @@ def file(request: HttpRequest, file_id: int) -> HttpResponse:
     if request.headers.get("HX-Request"):
         is_waiting = found.state == ExchangeFile.State.WAITING
         return HttpResponse(status=HTTPStatus.NO_CONTENT) if is_waiting else HttpResponseClientRefresh()
-    return render(request, "console/exchange/file.html", {"file": found, "type": TYPES.get(found.type, found.type)})
+    context = {"file": found, "type": TYPES.get(found.type, found.type), "table": table_of(request, found)}
+    return render(request, "console/exchange/file.html", context)
 
 
 @allow(*READERS)

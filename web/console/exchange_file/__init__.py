@@ -1,0 +1,1 @@
+"""The records of an exchanged file, as a table."""
