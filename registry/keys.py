@@ -44,7 +44,7 @@ def make_key(
     user, distributor = (owner, None) if isinstance(owner, User) else (None, owner)
     if distributor and distributor.code == DIRECT_CHANNEL:
         raise Refused(_("The direct channel has no keys. Its investors make their own."))
-    type(owner).objects.select_for_update(no_key=True).get(pk=owner.pk)
+    (User if user else Distributor).objects.select_for_update(no_key=True).get(pk=owner.pk)
     if keys_of(owner, kind).filter(revoked_at=None).count() >= MOST_KEYS:
         raise Refused(_("There can be %(most)s keys at a time. Revoke one first.") % {"most": MOST_KEYS})
     secret = secret or f"mingce_{secrets.token_hex(28)}"

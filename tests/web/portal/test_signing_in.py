@@ -12,10 +12,12 @@ from core.models import Approval, AuditEvent, User
 from mingce.celery import app
 from registry.accounts import NewAccount, open_accounts
 from registry.inbox.reading import choose_mail
+from registry.keys import key_for
 from registry.models import Account, SignInCode
 from registry.registrar import open_register
 from registry.sign_ins import codes
 from tests.office import FIRST_DAY
+from tests.web.api.clients import client_for
 from tests.web.cast import in_english, person, signed_in, text_of
 from tests.web.test_second_factor import code as app_code
 from tests.web.test_second_factor import key_shown_to
@@ -225,6 +227,14 @@ def test_a_reset_ends_sessions_and_a_lock_out_which_unknown_names_get_too(ask):
     assert not is_in(sign_in())
     assert enter(*ask(), OTHER_PASSWORD)
     assert (is_in(session), is_in(sign_in()), is_in(sign_in(OTHER_PASSWORD))) == (False, False, True)
+
+
+def test_a_reset_revokes_the_holders_keys(ask):
+    activated()
+    secret = client_for(User.objects.get(username=NUMBER), "investor").secret
+    assert key_for(secret)
+    assert enter(*ask(), OTHER_PASSWORD)
+    assert not key_for(secret)
 
 
 def enrol(client):
