@@ -253,8 +253,9 @@ def _discount(each: Submission, discounts: Discounts) -> Decimal:
 
 
 def _drop_second_uses(batch: _Batch) -> None:
-    later = """SELECT line FROM (SELECT line, row_number() OVER (PARTITION BY distributor_id, serial ORDER BY line) AS use
-                                 FROM arriving) uses WHERE use > 1"""
+    later = """SELECT line FROM (
+                   SELECT line, row_number() OVER (PARTITION BY distributor_id, serial ORDER BY line) AS use
+                   FROM arriving) uses WHERE use > 1"""
     cause, before = _("its id comes twice"), batch.count
     for (line,) in stream(later):
         batch.count -= 1

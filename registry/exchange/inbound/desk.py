@@ -97,6 +97,8 @@ class Desk:
 
     def _instruction(self, arrived: Arrived) -> Instruction:
         fields = dict(arrived.fields)
+        # Without a serial, only their lines tell two like records apart.
+        content = fields if "AppSheetSerialNo" in fields else [fields, arrived.line]
         return Instruction(
             distributor_id=self.distributor,
             file_type=self.file_type,
@@ -106,7 +108,7 @@ class Desk:
             business_code=fields.get("BusinessCode", ""),
             account=fields.get("TAAccountID", ""),
             fields=fields,
-            digest=sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:32],
+            digest=sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32],
         )
 
     def _check(self, instruction: Instruction, rejection: Rejected | None) -> None:

@@ -19,7 +19,16 @@ from registry.clearing.undo import release_run
 from registry.exchange.codec import read_header, read_records
 from registry.exchange.inbound import instruct
 from registry.freezes import place_freeze
-from registry.models import Account, Application, Confirmation, Distributor, Instruction, Position, TradingAccount
+from registry.models import (
+    Account,
+    Application,
+    Confirmation,
+    Distributor,
+    Instruction,
+    Position,
+    Registrar,
+    TradingAccount,
+)
 from registry.registrar import close_intake, open_register, reopen_intake
 from tests.distributor_files import data_file, holder, record, send, take
 from tests.office import FIRST_DAY, FUNDS, Office, outcomes_of
@@ -245,6 +254,7 @@ def test_a_transfer_waits_until_the_day_before_is_released(office):
     send("03", MONDAY, buy())
     send("03", TUESDAY, move("026", TAAccountID="1", TargetDistributorCode="D2"))
     office.price()
+    Registrar.objects.update(posts_by_itself=False)
     close_intake(MONDAY, datetime(2025, 6, 10, 8, tzinfo=BEIJING))
     run = post_run(run_trial(MONDAY).pk)
     run_trial(TUESDAY)
@@ -273,7 +283,8 @@ def test_closing_and_reopening(held):
 def decided(instruction, answer):
     operator = signed_in("operator")
     assert instruction.serial in text_of(operator.get("/console/instructions/"))
-    assert "What is asked" in text_of(operator.get(address := f"/console/instructions/{instruction.pk}/"))
+    address = f"/console/instructions/{instruction.pk}/"
+    assert "What is asked" in text_of(operator.get(address))
     operator.post(address, {"answer": answer, "note": "Deed 7"})
     assert Instruction.objects.get(pk=instruction.pk).state == "with_staff"
     approve(Approval.objects.get(state="waiting").pk, person("reviewer"))
