@@ -9,6 +9,7 @@ from mingce.demo.scenes import (
     business,
     dividends,
     everyday,
+    exchange,
     investor,
     large_redemptions,
     mistakes,
@@ -19,7 +20,19 @@ from mingce.demo.scenes import (
 from registry.intake import take_in
 from registry.submissions import Submission
 
-SCENES = (offering, everyday, mistakes, dividends, large_redemptions, investor, plans, accounts, business, review)
+SCENES = (
+    offering,
+    everyday,
+    mistakes,
+    dividends,
+    large_redemptions,
+    investor,
+    plans,
+    accounts,
+    business,
+    review,
+    exchange,
+)
 
 
 def play(now: datetime, calendar: Calendar) -> None:
