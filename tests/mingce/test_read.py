@@ -12,12 +12,14 @@ INCOMES = "40038,2024-02-07,0.5865\n"
 
 @pytest.fixture
 def read(tmp_path):
-    def run(kind, text, *options):
-        (tmp_path / "file.csv").write_text(text)
+    def run(kind, text, *options, encoding="utf-8", **variables):
+        (tmp_path / "file.csv").write_text(text, encoding)
         # Nothing is there, so any use of a database would fail.
         environment = os.environ | {"LC_ALL": "C.UTF-8", "DATABASE_URL": f"postgresql:///none?host={tmp_path}"}
         command = [Path(sys.executable).with_name("mingce"), "read", kind, "file.csv", *options]
-        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment | variables, capture_output=True, text=True, check=False
+        )
 
     return run
 
@@ -42,9 +44,9 @@ EXCHANGE = (
 )
 
 
-def test_an_exchange_file_has_its_decimal_points(read):
-    result = read("exchange", EXCHANGE)
-    assert result.stdout == "FUNDCODE,Charge,SpecifyRateFee\n015008,1234.50,0.00000000\n'=1+1,0.00,0.01500000\n"
+def test_an_exchange_file_has_its_decimal_points_and_is_utf8_in_any_locale(read):
+    result = read("exchange", EXCHANGE.replace("015008", "𠮷䶮"), encoding="gb18030", PYTHONIOENCODING="ascii")
+    assert result.stdout == "FUNDCODE,Charge,SpecifyRateFee\n𠮷䶮,1234.50,0.00000000\n'=1+1,0.00,0.01500000\n"
 
 
 def test_an_index_lists_its_files(tmp_path, capsys):

@@ -7,7 +7,7 @@ from decimal import Decimal
 from io import BytesIO
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
-from typing import IO, Any
+from typing import IO, Any, BinaryIO
 
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
@@ -65,7 +65,7 @@ class Command(MingceCommand):
             self._print(table)
 
     def _history(
-        self, opened: IO[bytes], name: str, content: Content, columns: list[tuple[Role, int]] | None
+        self, opened: BinaryIO, name: str, content: Content, columns: list[tuple[Role, int]] | None
     ) -> History:
         source = opened if opened.seekable() else BytesIO(opened.read())
         try:
@@ -80,6 +80,9 @@ class Command(MingceCommand):
         return history
 
     def _print(self, table: IO[str]) -> None:
+        # The locale's encoding may lack a character of a name.
+        if reconfigure := getattr(self.stdout, "reconfigure", None):
+            reconfigure(encoding="utf-8")
         try:
             while text := table.read(CHARACTERS_AT_ONCE):
                 self.stdout.write(text, ending="")
