@@ -18,7 +18,6 @@ from core.problems import BadInput, Problem
 from registry import documents
 from registry.accounts import NewAccount, compacted
 from registry.choices import DocumentType, InvestorType
-from registry.codes import code_fault
 from registry.exchange.inbound import rejections
 from registry.exchange.inbound.accounts import DETAILS, Opening, open_trading_account
 from registry.models import Account, Distributor, Position, TradingAccount
@@ -126,7 +125,7 @@ class Accounts(DistributorView):
 class OneAccount(DistributorView):
     @extend_schema(operation_id="distributor_get_account", summary="Read an account", responses=CustomerAccount)
     def get(self, request: Request, account: str) -> Response:
-        if code_fault(account) or not customers(self.distributor, 1, account=account):
+        if not customers(self.distributor, 1, account=account):
             raise Http404
         return Response(CustomerAccount(_shown(self.distributor, [account])[0]).data)
 

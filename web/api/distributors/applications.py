@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
@@ -18,7 +19,6 @@ from web.api.distributors.sending import send
 from web.api.distributors.shapes import BatchReceipt, DistributorApplication, NewApplication, NewBatch, NewCancellation
 from web.api.errors import ApiError, Code
 from web.api.fields import Day, Text
-from web.api.lookups import found_by_code
 from web.api.paging import PageQuery, page, page_of
 
 NEW_OR_REPEATED = {201: DistributorApplication, 200: DistributorApplication}
@@ -44,7 +44,7 @@ class ApplicationView(DistributorView):
         return Application.objects.filter(distributor=self.distributor)
 
     def answer(self, id: str, *, is_new: bool = False) -> Response:
-        [followed] = _followed([found_by_code(self.own, serial=id)])
+        [followed] = _followed([get_object_or_404(self.own, serial=id)])
         return Response(DistributorApplication(followed).data, 201 if is_new else 200)
 
 

@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Any
 
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -20,7 +21,6 @@ from registry.navs.flags import Finding, examine
 from registry.navs.verifying import Waiting, publish_range
 from web.api.base import StaffView
 from web.api.fields import Day, Figure, Input, Moment, Shape, Text
-from web.api.lookups import found_by_code
 from web.api.paging import PageQuery, page_in_memory, page_of
 
 VISITORS = (*READERS, Role.PUBLISHER, Role.CUSTODIAN)
@@ -181,7 +181,7 @@ class Publishing(StaffView):
         return Response({"changed": count})
 
     def _class(self, code: str) -> ShareClass:
-        return found_by_code(classes_for(self.user), code=code)
+        return get_object_or_404(classes_for(self.user), code=code)
 
 
 def _by_key(trade_date: date, items: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:

@@ -20,7 +20,6 @@ from registry.models import Run
 from registry.registrar import first_open_day
 from web.api.base import StaffView
 from web.api.fields import Day, Figure, Flag, Input, Moment, Shape, Text, Whole
-from web.api.lookups import found_by_code
 from web.api.paging import PageQuery, page, page_of
 from web.api.staff.approvals import ProposedChange, answer_with
 from web.console.day.runs import RUNS, unmet_needs
@@ -188,7 +187,7 @@ class ProposingDecision(OperatorStep):
     )
     def post(self, request: Request, id: int) -> Response:
         run, given = _run(id), self.body(LargeRedemptionDecision)
-        found_by_code(run.large_days.all(), fund=given["fund"])
+        get_object_or_404(run.large_days.all(), fund=given["fund"])
         reason = given.pop("reason")
         approval = propose(DecideLargeRedemption(trade_date=run.trade_date, **given), self.user, reason)
         return answer_with(approval, self.user, 201)
