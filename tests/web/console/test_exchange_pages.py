@@ -18,7 +18,7 @@ def operator(db):
 
 def upload(client, files, distributor="B1"):
     sent = [SimpleUploadedFile(name, content) for name, content in files.items()]
-    return client.post(reverse("console:exchange-upload"), {"distributor": distributor, "files": sent}, follow=True)
+    return client.post(reverse("console:exchange-upload"), {"distributor": distributor, "chosen": sent}, follow=True)
 
 
 def test_files_are_uploaded_listed_and_downloaded_and_a_refusal_is_explained(operator):

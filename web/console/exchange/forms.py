@@ -47,7 +47,7 @@ def _distributors() -> list[tuple[str, Any]]:
 
 class FilesForm(forms.Form):
     distributor = forms.ChoiceField(label=_("Distributor"), choices=_senders)
-    files = SeveralFiles(label=_("Its 01 and 03 files, with or without their index"), allow_empty_file=True)
+    chosen = SeveralFiles(label=_("Its 01 and 03 files, with or without their index"), allow_empty_file=True)
 
 
 class FileFilter(forms.Form):

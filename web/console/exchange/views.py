@@ -79,7 +79,7 @@ def _receive(request: HttpRequest) -> HttpResponse:
     form, began_at = FilesForm(request.POST, request.FILES), clock.wall_time()
     if form.is_valid():
         with refusals_on(form):
-            sent = [(file.name, file.file) for file in form.cleaned_data["files"]]
+            sent = [(file.name, file.file) for file in form.cleaned_data["chosen"]]
             received = store.receive(distributor_of(form.cleaned_data["distributor"]), sent, user_of(request))
             for file in received:
                 if file.stored_at < began_at and file.state == ExchangeFile.State.TAKEN:
