@@ -1,7 +1,9 @@
 """What a distributor may do to accounts, by file or by API. Each refusal is a `Rejected`, with its return code."""
 
+import json
 from collections.abc import Mapping, Sequence
 from datetime import date
+from operator import attrgetter
 from typing import NamedTuple
 
 from django.db import transaction
@@ -9,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from core import audit
+from core.db import copy_rows, execute
 from registry import counter
 from registry.accounts import NewAccount, compacted, contact_faults, find_faults
 from registry.codes import code_fault
@@ -20,6 +23,14 @@ from registry.models import Account, Application, Position, TradingAccount
 from registry.registrar import first_uncleared_day
 
 DETAILS = ("phone", "email", "address", "bank_name", "bank_account")
+# What a new fund account takes over. The distributor pays the holder, so the bank details stay with it.
+STATED = (*counter.IDENTITY, "phone", "email", "address")
+ADD_TRADING_ACCOUNTS = """
+    INSERT INTO registry_tradingaccount (distributor_id, account_id, number, branch, details)
+    SELECT %s, * FROM jsonb_to_recordset(%s::jsonb) AS new (account text, number text, branch text, details jsonb)
+    ON CONFLICT (account_id, distributor_id, number)
+    DO UPDATE SET branch = excluded.branch, details = excluded.details, closed_on = NULL
+"""
 
 
 class Opening(NamedTuple):
@@ -71,8 +82,7 @@ def open_trading_accounts(
             if account or holder.number:
                 account = _same_holder(distributor, account, holder, reopen=reopen)
             else:
-                # The distributor pays the holder, so the bank details stay with the trading account.
-                stated = {field: getattr(holder, field) for field in (*counter.IDENTITY, "phone", "email", "address")}
+                stated = {field: getattr(holder, field) for field in STATED}
                 accounts.append(account := known.setdefault(document, Account(next(numbers), **stated)))
             if (account.number, trading_account) in in_use:
                 raise Rejected(codes.TRADING_ACCOUNT_IS_OPEN, _("this trading account is open already"))
@@ -80,17 +90,11 @@ def open_trading_accounts(
             outcomes.append(rejection)
             continue
         in_use.add((account.number, trading_account))
-        link = TradingAccount(account=account, distributor_id=distributor, number=trading_account, branch=branch)
-        link.details = {field: value for field in DETAILS if (value := getattr(holder, field))}
-        links.append(link)
+        details = {field: value for field in DETAILS if (value := getattr(holder, field))}
+        links.append({"account": account.number, "number": trading_account, "branch": branch, "details": details})
         outcomes.append(account.number)
-    Account.objects.bulk_create(accounts)
-    TradingAccount.objects.bulk_create(
-        links,
-        update_conflicts=True,
-        unique_fields=["account", "distributor", "number"],
-        update_fields=["branch", "details", "closed_on"],
-    )
+    copy_rows("registry_account", ", ".join(("number", *STATED)), map(attrgetter("number", *STATED), accounts))
+    execute(ADD_TRADING_ACCOUNTS, [distributor, json.dumps(links)])
     if links:
         action = gettext_noop("Opened trading accounts")
         audit.record(None, action, distributor, trading_accounts=len(links), new_accounts=len(accounts))

@@ -127,7 +127,8 @@ def _freeze(instruction: Instruction, day: date) -> None:
         shares=shares,
         ends_on=values.last_day_of(fields, "FreezingDeadline"),
     )
-    instruction.shares = shares
+    if shares:
+        instruction.shares = shares
 
 
 def _unfreeze(instruction: Instruction, day: date) -> None:

@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from hashlib import sha256
+from operator import attrgetter
 from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
-from core.db import execute
+from core.db import copy_rows, execute
 from funds.operations import load_calendar
 from registry.codes import code_fault
 from registry.exchange.inbound import rejections as codes
@@ -24,6 +25,12 @@ from registry.exchange.return_codes import SUCCESS
 from registry.locks import lock_trade_dates, try_lock_register
 from registry.models import Application, Instruction
 from registry.registrar import first_open_day
+
+# All that can be known of a record on arrival, but for its fields.
+COLUMNS = (
+    *("distributor_id", "file_type", "file_name", "line", "serial", "business_code", "digest", "holds_serial"),
+    *("trade_date", "state", "evidence", "answered_for", "return_code", "cause", "account"),
+)
 
 
 class Arrived(NamedTuple):
@@ -48,41 +55,44 @@ class Desk:
         in_time_again = Q(return_code=codes.BAD_DATE, trade_date__gte=self.open_day, answered_for__gt=self.open_day)
         self.stored, self._forgiven = own.exclude(in_time_again), own.filter(in_time_again)
         self.counts: Counter[str] = Counter()
-        self._seen: set[str] = set()
+        self._uses: Counter[str] = Counter()
 
-    def take(self, batch: Sequence[Arrived]) -> list[Instruction]:
-        """Gives each record's instruction, which for a repeat is the first one."""
+    def take(self, batch: Sequence[Arrived]) -> list[tuple[str, str]]:
+        """Gives the serial and digest that each record is stored under."""
         made = [self._instruction(each) for each in batch]
         serials = [each.serial for each in made]
         self._forgiven.filter(serial__in=serials).delete()
-        earlier = {(each.serial, each.digest): each for each in self.stored.filter(serial__in=serials)}
-        in_use = {each.serial for each in earlier.values() if each.holds_serial}
+        stored = self.stored.filter(serial__in=serials).values_list("serial", "digest", "holds_serial")
+        earlier = {(serial, digest) for serial, digest, _holds in stored}
+        in_use = {serial for serial, _digest, holds in stored if holds}
         if self.file_type == "03":
             applications = Application.objects.filter(distributor=self.distributor, serial__in=serials)
             in_use.update(applications.values_list("serial", flat=True))
         new = []
         for instruction, arrived in zip(made, batch, strict=True):
             serial, rejection = instruction.serial, arrived.rejection
-            if serial and serial in self._seen:
-                # Told apart from its first use, of which it may be an exact copy.
-                instruction.digest += "+"
+            uses = self._uses[key := serial or instruction.digest]
+            self._uses[key] += 1
+            if uses:
+                # Told apart from the earlier ones in its file, of which it may be an exact copy.
+                instruction.digest += f"+{uses}"
+            if uses and serial:
                 rejection = bad_field("id", _("its id comes twice"))
             elif serial in in_use and not (rejection and rejection.code == codes.BAD_SERIAL):
                 rejection = bad_field("id", _("it is already used by a record with other content"))
             instruction.holds_serial = bool(serial) and serial not in in_use
-            self._seen.add(serial)
             if (serial, instruction.digest) in earlier:
                 self.counts["repeated"] += 1
                 continue
             if serial:
                 in_use.add(serial)
-            earlier[serial, instruction.digest] = instruction
             new.append(instruction)
             self._check(instruction, rejection)
         self._carry_out_at_once([each for each in new if each.state == State.WAITING])
-        Instruction.objects.bulk_create(new)
+        rows = ((json.dumps(each.fields), *attrgetter(*COLUMNS)(each)) for each in new)
+        copy_rows("registry_instruction", ", ".join(("fields", *COLUMNS)), rows)
         self.counts.update("instructions" if each.return_code in ("", SUCCESS) else "rejected" for each in new)
-        return [earlier[each.serial, each.digest] for each in made]
+        return [(each.serial, each.digest) for each in made]
 
     def is_sender(self, code: str) -> bool:
         return code.upper() in ("", self.distributor.upper())
@@ -97,8 +107,6 @@ class Desk:
 
     def _instruction(self, arrived: Arrived) -> Instruction:
         fields = dict(arrived.fields)
-        # Without a serial, only their lines tell two like records apart.
-        content = fields if "AppSheetSerialNo" in fields else [fields, arrived.line]
         return Instruction(
             distributor_id=self.distributor,
             file_type=self.file_type,
@@ -108,7 +116,7 @@ class Desk:
             business_code=fields.get("BusinessCode", ""),
             account=fields.get("TAAccountID", ""),
             fields=fields,
-            digest=sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32],
+            digest=sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:32],
         )
 
     def _check(self, instruction: Instruction, rejection: Rejected | None) -> None:
@@ -167,7 +175,6 @@ def not_the_sender() -> Rejected:
 def instruct(distributor: str, file_type: str, fields: values.Fields, today: date) -> Instruction:
     """One record of a 01, or of a 03 other than a trade, as if a file had brought it. `fields` are `Instruction`'s."""
     desk = Desk(distributor, file_type, today)
-    [instruction] = desk.take([Arrived({name: value for name, value in fields.items() if value})])
+    [(serial, digest)] = desk.take([Arrived({name: value for name, value in fields.items() if value})])
     desk.finish()
-    instruction.refresh_from_db()
-    return instruction
+    return desk.stored.get(serial=serial, digest=digest)

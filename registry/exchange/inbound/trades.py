@@ -70,6 +70,7 @@ class Trades:
         read_serial, read_account, read_number = (layout[name].text for name in CODES)
         cut_money = layout.slicer("ApplicationAmount", "DiscountRateOfCommission")
         read_amount = layout["ApplicationAmount"].number
+        details: tuple[object, ...]
         for line, record in records:
             business, day, time, raw_serial, raw_account, raw_number = cut(record)
             try:
