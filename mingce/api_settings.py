@@ -27,11 +27,13 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "DESCRIPTION": (
         "Amounts, shares and NAVs are strings. Lists go on by `next_cursor`. Every error has one shape and a stable "
-        "`code`. Messages are in Chinese, or in English with `Accept-Language: en`."
+        "`code`. Messages are in Chinese, or in English with `Accept-Language: en`. GET needs a key's `read` "
+        "scope, and any other method its `write` scope."
     ),
     "COMPONENT_SPLIT_REQUEST": True,
     # Enums stay in their fields, so that no generated name becomes a promise.
     "POSTPROCESSING_HOOKS": [],
+    "GET_LIB_DOC_EXCLUDES": "web.api.schema.bases",
     "SORT_OPERATIONS": False,
     "APPEND_COMPONENTS": {
         "securitySchemes": {

@@ -140,4 +140,4 @@ def _language_of(request: HttpRequest) -> str:
     for language, _weight in parse_accept_lang_header(request.headers.get("Accept-Language", "")):
         if language.startswith(("en", "zh")):
             return "en" if language.startswith("en") else settings.LANGUAGE_CODE
-    return translation.get_language()
+    return translation.get_language() or settings.LANGUAGE_CODE

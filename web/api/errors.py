@@ -120,6 +120,8 @@ def _known(error: Exception) -> ApiError | None:
             return ApiError(Code.MALFORMED, _("The request can't be read: %(cause)s") % {"cause": error.detail})
         case exceptions.APIException():
             return _for_status(error.status_code)
+        case django.TooManyFilesSent() | django.TooManyFieldsSent() | django.RequestDataTooBig():
+            return ApiError(Code.TOO_LARGE)
         case Http404():
             return ApiError(Code.NOT_FOUND)
         case django.PermissionDenied():

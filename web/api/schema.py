@@ -3,15 +3,19 @@
 from typing import Any
 
 from drf_spectacular import openapi
-from drf_spectacular.plumbing import append_meta
+from drf_spectacular.plumbing import append_meta, get_lib_doc_excludes
 
+from web.api.base import ApiView, StaffView
 from web.api.errors import CODES, ErrorSerializer
-from web.api.fields import Figure, Input
+from web.api.fields import Figure, Input, Shape
+from web.api.paging import PageQuery
 
 TAGS = {"public": "Public", "investor": "Investors", "distributor": "Distributors", "staff": "Staff"}
 
 
 class AutoSchema(openapi.AutoSchema):
+    view: Any
+
     def get_tags(self) -> list[str]:
         return [TAGS[self.view.kind]]
 
@@ -49,3 +53,8 @@ class AutoSchema(openapi.AutoSchema):
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
         schema = super()._map_basic_serializer(serializer, direction)
         return {**schema, "additionalProperties": False} if isinstance(serializer, Input) else schema
+
+
+def bases() -> list[type]:
+    """Their docstrings are for us, and stay out of the descriptions."""
+    return [*get_lib_doc_excludes(), ApiView, StaffView, Shape, Input, PageQuery]

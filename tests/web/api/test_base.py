@@ -1,8 +1,10 @@
 """What every endpoint shares: errors, limits, cursors and the schema."""
 
+import re
 from datetime import datetime, timedelta
 
 import pytest
+from django.contrib.staticfiles import finders
 from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.validation import validate_schema
 from rest_framework.test import APIRequestFactory
@@ -21,6 +23,13 @@ def test_the_schema_is_valid_and_made_without_a_warning(db):
     reference.described.cache_clear()
     validate_schema(client_with().get("/api/v1/schema/").json())
     assert not GENERATOR_STATS
+
+
+def test_the_reference_page_needs_only_this_sites_files(db, client):
+    page = client.get("/api/v1/").text
+    files = re.findall(r'(?:src|href)="([^"]*)"', page)
+    assert len(files) == 4 and all(finders.find(each.removeprefix("/static/")) for each in files)
+    assert not re.search(r"<script[^>]*>[^<]", page), "The content security policy forbids inline scripts"
 
 
 def test_every_error_has_one_shape(register):
