@@ -34,4 +34,4 @@ def adjustments(to: Addressee) -> Iterator[Records]:
             "SharesAdjustmentFlag": CAUSES[kind],
             "TransactionDate": to.run.trade_date,
         }
-        yield selected(same, COLUMNS, TABLES, pieces)
+        yield selected(to, same, COLUMNS, TABLES, pieces)

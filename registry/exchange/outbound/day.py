@@ -16,7 +16,7 @@ from registry.exchange.outbound.dividends import dividends
 from registry.exchange.outbound.freezes import account_freezes, share_freezes
 from registry.exchange.outbound.instructions import account_answers, trade_answers
 from registry.exchange.outbound.prices import prices
-from registry.exchange.outbound.records import FRONT_END_FEE, YUAN, Addressee, Source
+from registry.exchange.outbound.records import FRONT_END_FEE, YUAN, Addressee, Fields, Source
 from registry.exchange.outbound.trades import confirmations, waiting_deferrals
 from registry.exchange.outbound.transfers import transfers
 from registry.models import Distributor, Run
@@ -66,7 +66,7 @@ def write_day(run: Run, distributor: Distributor) -> Iterator[WrittenFile]:
 def _records(to: Addressee, file_type: str, sources: tuple[Source, ...]) -> Iterator[bytes]:
     fields = layout(to.distributor.file_version, file_type)
     # Each type of file takes those of these that it has.
-    usual = {
+    usual: Fields = {
         "TransactionCfmDate": to.run.confirmed_on,
         "DownLoaddate": to.run.confirmed_on,
         "DistributorCode": to.code,
@@ -77,5 +77,6 @@ def _records(to: Addressee, file_type: str, sources: tuple[Source, ...]) -> Iter
         "DetailFlag": "0",
     }
     for source in sources:
-        for same, names, rows in source(to):
-            yield from map(Formatter(fields, names, {**usual, **same}), rows)
+        for same, names, rows, is_packed in source(to):
+            formatter = Formatter(fields, names, {**usual, **same})
+            yield from map(formatter.packed if is_packed else formatter, rows)

@@ -48,6 +48,7 @@ def dividends(to: Addressee) -> Iterator[Records]:
         }
         held = _held(to, share_class, "cash" if is_cash else "shares")
         yield selected(
+            to,
             same,
             COLUMNS | (IN_CASH if is_cash else IN_SHARES),
             f"{WITH_POSITION} WHERE d.id = ANY (%(ids)s::bigint[])",

@@ -68,12 +68,12 @@ def _news(to: Addressee, freezes: QuerySet[Freeze]) -> Iterator[tuple[FreezeFigu
     since = to.previous_run.confirmed_on if to.previous_run else date.min
     ran_out = Q(lifted_on=None, ends_on__gte=since, ends_on__lt=to.run.confirmed_on)
 
-    def not_asked(codes: tuple[str, ...]) -> Exists:
+    def was_asked(codes: tuple[str, ...]) -> Exists:
         asked = Instruction.objects.filter(distributor=to.code, business_code__in=codes, return_code=SUCCESS)
-        return ~Exists(asked.filter(freeze=OuterRef("pk")))
+        return Exists(asked.filter(freeze=OuterRef("pk")))
 
-    began = freezes.filter(not_asked(PLACING), starts_on__range=(first, last))
-    ended = freezes.filter(not_asked(LIFTING), Q(lifted_on__range=(first, last)) | ran_out)
+    began = freezes.filter(~was_asked(PLACING), starts_on__range=(first, last))
+    ended = freezes.filter(~was_asked(LIFTING), Q(lifted_on__range=(first, last)) | ran_out)
     for is_lifted, found in ((False, list(began)), (True, list(ended.prefetch_related("instructions")))):
         holders = holders_at({(freeze.account_id, to.code) for freeze in found})
         for each in _figures(to, found):

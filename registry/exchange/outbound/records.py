@@ -6,10 +6,13 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from enum import IntEnum
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 from core.db import fetch
 from funds.calendar import ONE_DAY
+from registry.exchange.codec.fields import Field
+from registry.exchange.codec.layouts import known_fields
 from registry.models import Distributor, Run
 
 YUAN = "156"
@@ -26,6 +29,7 @@ class Records(NamedTuple):
     same: Mapping[str, Any]
     names: Sequence[str] = ()
     rows: Iterable[Sequence[Any]] = ((),)
+    is_packed: bool = False  # As `Formatter.packed` takes them.
 
 
 class Series(IntEnum):
@@ -93,7 +97,15 @@ def signed_sql(field: str, column: str) -> dict[str, str]:
     return {field: f"abs({column})", f"{field}Flag": f"CASE WHEN {column} < 0 THEN '1' ELSE '0' END"}
 
 
-def selected(same: Fields, columns: Mapping[str, str], tables: str, pieces: Iterable[Fields]) -> Records:
+def selected(to: Addressee, same: Fields, columns: Mapping[str, str], tables: str, pieces: Iterable[Fields]) -> Records:
     """Records whose fields are SQL expressions. The query runs once for each piece, with that as its parameters."""
-    sql = f"SELECT {', '.join(columns.values())} FROM {tables}"
-    return Records(same, list(columns), (row for piece in pieces for row in fetch(sql, piece)))
+    fields = known_fields(to.distributor.file_version)
+    sql = f"SELECT {', '.join(_packed(fields[name.lower()], value) for name, value in columns.items())} FROM {tables}"
+    return Records(same, list(columns), chain.from_iterable(fetch(sql, piece) for piece in pieces), is_packed=True)
+
+
+def _packed(field: Field, value: str) -> str:
+    """The database makes bytes and integers far faster than Python. No figure may have more decimals than its field."""
+    if field.is_number:
+        return f"coalesce((({value}) * {10**field.decimals})::bigint, 0)"
+    return f"convert_to(coalesce({value}, ''), 'GB18030')"

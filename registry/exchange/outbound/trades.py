@@ -103,7 +103,7 @@ def confirmations(to: Addressee) -> Iterator[Records]:
     for outcome in sorted(map(Outcome._make, kinds), key=lambda each: (BUSINESS_CODES[each.type], each)):
         for series, same, figures in _answers(to, outcome):
             columns = {"TASerialNO": series.serial_sql("c.id"), **ECHOED, **APPLIED[outcome.type], **figures}
-            yield selected(same, columns, f"registry_confirmation {WITH_APPLICATION}", kinds[outcome])
+            yield selected(to, same, columns, f"registry_confirmation {WITH_APPLICATION}", kinds[outcome])
 
 
 def waiting_deferrals(to: Addressee) -> Iterator[Records]:
@@ -111,7 +111,7 @@ def waiting_deferrals(to: Addressee) -> Iterator[Records]:
     same = {"BusinessCode": "124", "ReturnCode": STILL_DEFERRED, "BusinessFinishFlag": "0"}
     columns = {"TASerialNO": Series.WAITING_DEFERRAL.serial_sql("c.id"), **ECHOED, **APPLIED[Business.REDEEM]}
     for pieces in ids_by_kind(to, WAITING).values():
-        yield selected(same | _detail(Reason.SUSPENDED), columns, f"registry_deferral {WITH_APPLICATION}", pieces)
+        yield selected(to, same | _detail(Reason.SUSPENDED), columns, f"registry_deferral {WITH_APPLICATION}", pieces)
 
 
 def _answers(to: Addressee, outcome: Outcome) -> Iterator[tuple[Series, Fields, dict[str, str]]]:
