@@ -63,7 +63,7 @@ def import_applications(table: Table, known: References, *, add_distributors: bo
 
 
 def read_applications(table: Table, known: References) -> Iterator[Submission]:
-    return (Submission._make(row[1:] + row[:1]) for row in table.report.all_or_refuse(_read(table, known)))
+    return (Submission(*row[1:], row[0]) for row in table.report.all_or_refuse(_read(table, known)))
 
 
 def _read(table: Table, known: References) -> Iterator[Row]:
