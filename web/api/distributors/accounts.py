@@ -133,7 +133,7 @@ class OneAccount(DistributorView):
 def _on_its_field(rejection: rejections.Rejected) -> Exception:
     """A rejection names its field as a file does."""
     name, _colon, cause = str(rejection).partition(": ")
-    fields = [field for field in AccountOpening().fields if rejections.IN_FILES.get(field, field) == name]
+    fields = [field for field in AccountOpening().get_fields() if rejections.IN_FILES.get(field, field) == name]
     return BadInput([Problem(cause, field=fields[0])]) if fields else rejection
 
 

@@ -65,7 +65,7 @@ class Confirmations(DistributorView):
             sender = Subquery(Application.objects.filter(pk=OuterRef("application_id")).values("distributor_id"))
             stretch = rows if edge is None else rows.filter(id__lte=edge)
             found = list(stretch.alias(sender=sender).filter(sender=self.distributor.code)[: limit + 1])
-            shown = found[:limit]
+            shown: list[Confirmation] = [*found[:limit]]
             prefetch_related_objects(shown, "application")
             return shown, shown[-1].pk if len(found) > limit else edge
 
