@@ -45,13 +45,13 @@ class AutoSchema(openapi.AutoSchema):
 
     def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:
         if not isinstance(field, Figure):
-            return super()._map_serializer_field(field, direction, bypass_extensions)
+            return super()._map_serializer_field(field, direction, bypass_extensions)  # type: ignore[no-untyped-call]
         pattern = field.pattern if direction == "request" else r"^-?[0-9]+(\.[0-9]+)?$"
         schema = {"type": "string", "format": "decimal", "pattern": pattern, "example": f"{1:.{field.places}f}"}
-        return append_meta(schema, self._get_serializer_field_meta(field, direction))
+        return append_meta(schema, self._get_serializer_field_meta(field, direction))  # type: ignore[no-untyped-call]
 
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
-        schema = super()._map_basic_serializer(serializer, direction)
+        schema = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
         return {**schema, "additionalProperties": False} if isinstance(serializer, Input) else schema
 
 
