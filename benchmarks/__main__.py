@@ -5,7 +5,7 @@ import os
 
 import django
 
-PARTS = ("day", "smaller", "bond", "money", "ageing", "beancount", "public")
+PARTS = ("day", "smaller", "files", "bond", "money", "ageing", "beancount", "public")
 
 
 def main() -> None:
@@ -24,7 +24,7 @@ def run(size: int, parts: list[str]) -> None:
     # These need Django's models, which exist only once it is set up.
     from django.db import connection
 
-    from benchmarks import against_beancount, ageing, big_day, public, whole_register
+    from benchmarks import against_beancount, ageing, big_day, files, public, whole_register
     from benchmarks.bench import Bench
     from mingce.services import backend
 
@@ -44,6 +44,8 @@ def run(size: int, parts: list[str]) -> None:
                     "no more",
                     large <= small,
                 )
+        if "files" in parts:
+            files.measure(bench, size)
         if "bond" in parts:
             whole_register.measure_bond_fund(bench, size)
         if "money" in parts:

@@ -79,13 +79,18 @@ class Bench:
         return middle
 
 
-def build_register(size: int, classes: Sequence[str], first_day: date = business.DAY) -> None:
+def build_register(
+    size: int,
+    classes: Sequence[str],
+    first_day: date = business.DAY,
+    distributors: Sequence[str] = business.DISTRIBUTORS,
+) -> None:
     open_register("Simulated registrar", first_day)
     Registrar.objects.update(posts_by_itself=False)
     for terms in sorted((files("mingce.demo") / "funds").iterdir(), key=str):
         load_terms(terms.read_bytes())
     open_accounts(business.accounts(size))
-    load_opening_lots(business.opening_lots(size, classes, first_day))
+    load_opening_lots(business.opening_lots(size, classes, first_day, distributors))
 
 
 def price(day: date) -> None:
@@ -141,7 +146,9 @@ def watching_memory(peaks: dict[str, int]) -> Iterator[None]:
 
     def watch() -> None:
         me = psutil.Process()
-        while not finished.wait(0.5):
+        is_last = False
+        while not is_last:
+            is_last = finished.wait(0.5)
             for process in (me, *me.children(recursive=True)):
                 with suppress(psutil.Error):
                     memory = process.memory_info()

@@ -50,7 +50,7 @@ def measure(bench: Bench, size: int, *, in_full: bool) -> float:
         with watching_memory(peaks):
             intake = _take_in_csv(size)
         price(DAY)
-        decide(LARGE_FUND, DAY, accept=Decimal("0.1"), defer_holder_excess=True)
+        decide_large_redemption()
         rest()
         connection.close()
 
@@ -59,7 +59,7 @@ def measure(bench: Bench, size: int, *, in_full: bool) -> float:
             rest()
             with workers(backend, 2), watching_memory(peaks):
                 trial, post = trial_and_post(DAY)
-            _must_be_the_stated_day(size)
+            must_be_the_stated_day(size)
             bench.report_ratio(f"Trial and post, N = {size:,}", trial + post, floor, 2.5)
             bench.report("… the trial with two workers, and the post", f"{trial:.1f} s, {post:.1f} s")
             bench.report_ratio(f"Taking in {size:,} from CSV", intake, floor, 2)
@@ -80,7 +80,11 @@ def _take_in_csv(size: int) -> float:
         return timed(lambda: import_applications(Table(path, path.name, Report()), References.from_register(DAY)))
 
 
-def _must_be_the_stated_day(size: int) -> None:
+def decide_large_redemption() -> None:
+    decide(LARGE_FUND, DAY, accept=Decimal("0.1"), defer_holder_excess=True)
+
+
+def must_be_the_stated_day(size: int) -> None:
     totals = totals_of(Run.objects.get())
     rejected = sum(each.applications for each in totals if each.status == "rejected") / size
     large = list(LargeDay.objects.values_list("fund", flat=True))

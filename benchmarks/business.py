@@ -38,11 +38,13 @@ def lot_hundredths(index: int) -> list[int]:
     return [100_000 + (index * 2_654_435_761 + age * 40_503_001) % 1_900_000 for age in LOT_AGES]
 
 
-def opening_lots(size: int, classes: Sequence[str], first_day: date = DAY) -> Iterator[OpeningLot]:
+def opening_lots(
+    size: int, classes: Sequence[str], first_day: date, distributors: Sequence[str]
+) -> Iterator[OpeningLot]:
     """One position of three lots for each account."""
     starts = [first_day - timedelta(days=age) for age in LOT_AGES]
     for index in range(size):
-        position = (number(index), DISTRIBUTORS[index % 3], classes[index % len(classes)])
+        position = (number(index), distributors[index % len(distributors)], classes[index % len(classes)])
         for start, hundredths in zip(starts, lot_hundredths(index), strict=True):
             yield OpeningLot(*position, from_hundredths(hundredths), start)
 
