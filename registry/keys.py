@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 from django.db.models.signals import post_save
@@ -22,6 +23,7 @@ from registry.models import DIRECT_CHANNEL, Account, ApiKey, Distributor
 
 MOST_KEYS = 10
 PREFIX_LENGTH = 15
+RANDOM_MARK = "mingce_"
 ROLES = {ApiKey.Kind.INVESTOR: (Role.INVESTOR,), ApiKey.Kind.STAFF: STAFF}
 
 
@@ -47,7 +49,7 @@ def make_key(
     (User if user else Distributor).objects.select_for_update(no_key=True).get(pk=owner.pk)
     if keys_of(owner, kind).filter(revoked_at=None).count() >= MOST_KEYS:
         raise Refused(_("There can be %(most)s keys at a time. Revoke one first.") % {"most": MOST_KEYS})
-    secret = secret or f"mingce_{secrets.token_hex(28)}"
+    secret = secret or f"{RANDOM_MARK}{secrets.token_hex(28)}"
     key = ApiKey.objects.create(
         kind=kind,
         user=user,
@@ -82,6 +84,9 @@ def revoke_keys(keys: QuerySet[ApiKey], by: User | None) -> None:
 
 def key_for(secret: str) -> ApiKey | None:
     """The key, if it works now: approved, not revoked, and its owner still what they were."""
+    # The demo's secrets are printed in the manual, so they must not work in a copy of its data either.
+    if not (settings.DEMO or secret.startswith(RANDOM_MARK)):
+        return None
     live = ApiKey.objects.select_related("user", "distributor").filter(is_approved=True, revoked_at=None)
     key = live.filter(digest=_digest(secret)).first()
     if key is None or (key.user and not key.user.has_role(*ROLES[ApiKey.Kind(key.kind)])):

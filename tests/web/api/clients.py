@@ -1,16 +1,42 @@
-"""Clients of the API. Each sends JSON, asks for English, and has its `key` and `secret`."""
+"""Clients of the API. Each sends JSON, asks for English, has its `key` and `secret`, and checks answers by schema."""
 
+from functools import cache
+
+import requests
+import schemathesis
 from rest_framework.test import APIClient
 
 from registry.keys import approve_key, make_key
 from registry.models import Distributor
 from tests.web.cast import ACCOUNT, person
+from web.api.reference import described
 
 BOTH = ("read", "write")
 
 
+@cache
+def schema():
+    return schemathesis.openapi.from_dict(described())
+
+
+class CheckingClient(APIClient):
+    def request(self, **given):
+        response = super().request(**given)
+        method, path = given["REQUEST_METHOD"], response.wsgi_request.path
+        if response.status_code != 500 and (operation := schema().find_operation_by_path(method, path)):
+            assert str(response.status_code) in operation.definition.raw["responses"], (method, path)
+            if response.get("Content-Type") == "application/json":
+                sent = requests.Request(method, f"http://testserver{path}").prepare()
+                headers = {name: [value] for name, value in response.items()}
+                answer = schemathesis.Response(response.status_code, headers, response.content, sent, 0, False)
+                operation.validate_response(answer)
+        return response
+
+
 def client_with(secret=""):
-    client = APIClient(headers={"Accept-Language": "en"} | ({"Authorization": f"Bearer {secret}"} if secret else {}))
+    client = CheckingClient(
+        headers={"Accept-Language": "en"} | ({"Authorization": f"Bearer {secret}"} if secret else {})
+    )
     client.default_format = "json"
     client.secret = secret
     return client

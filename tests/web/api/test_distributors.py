@@ -1,8 +1,10 @@
+import json
 from datetime import date, datetime
 from decimal import Decimal
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.signing import b64_decode
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -82,8 +84,38 @@ def test_opening_an_account_again_gives_the_first_and_faults_name_their_field(ba
         response = bank.post(f"{API}/accounts/", HOLDER | {field: value})
         assert (error_of(response), fields_of(response)) == ((400, "invalid"), [field])
     bank.post(f"{API}/accounts/", HOLDER | {"document_type": "passport", "document_number": "E12345678"})
-    Position.objects.create(account_id="5", distributor_id="301", share_class_id="006520")
-    assert [each["account"] for each in listed(bank, "accounts", limit=1)] == [ACCOUNT, "000000000002", "5"]
+    bank.post(f"{API}/accounts/", HOLDER | {"trading_account": "T2"})
+    assert [each["account"] for each in listed(bank, "accounts", limit=1)] == [ACCOUNT, "000000000002"]
+
+
+def test_a_purchase_under_a_strangers_number_does_not_show_who_they_are(bank, register):
+    register.apply("5", "purchase", "006520", "100", distributor="301")
+    register.clear()
+    assert [each["account"] for each in listed(bank, "balances")] == ["5"]
+    assert [each["account"] for each in listed(bank, "accounts")] == [ACCOUNT]
+    assert error_of(bank.get(f"{API}/accounts/5/")) == (404, "not_found")
+    selling = order(account="5", type="redeem", amount=None, shares="10", accepted_at="2025-06-10T09:00:00+08:00")
+    assert bank.post(f"{API}/applications/", selling).status_code == 201
+
+
+def test_a_page_searches_one_stretch_and_its_cursor_names_no_other_distributors_customer(bank, register, monkeypatch):
+    own = [("2", "006519"), ("2", "006520"), ("5", "006520")]
+    for account, share_class in own:
+        register.apply(account, "purchase", share_class, "100", distributor="301")
+    for account in "12345":
+        register.apply(account, "purchase", "006520", "100")
+    register.clear()
+    for path, query in {"applications": {"trade_date": "2025-06-09"}, "balances": {}}.items():
+        for searched, limit in [(100, 1), (2, 1), (3, 100), (1, 100)]:
+            monkeypatch.setattr("web.api.paging.SEARCH_ROWS", searched)
+            found = listed(bank, path, limit=limit, **query)
+            assert sorted((each["account"], each["share_class"]) for each in found) == own
+        first = bank.get(f"{API}/{path}/", query).json()
+        [carried] = json.loads(b64_decode(first["next_cursor"].partition(":")[0].encode()))
+        model = Application if query else Position
+        assert (first["results"], model.objects.get(pk=carried).distributor_id) == ([], "000")
+        other_filters = bank.get(f"{API}/{path}/", query | {"account": "2", "cursor": first["next_cursor"]})
+        assert fields_of(other_filters) == ["cursor"]
 
 
 def test_an_application_is_taken_once_and_until_intake_closes(bank, monkeypatch):
@@ -165,7 +197,7 @@ def test_results_appear_only_on_release_and_page_past_other_distributors_rows(ba
         assert listed(bank, "balances") == bank.get(f"{API}/applications/A1/").json()["confirmations"] == []
         step(run.pk)
     for searched, limit in [(20_000, 100), (2, 1), (3, 100), (1, 1)]:
-        monkeypatch.setattr("web.api.distributors.results.SEARCH_ROWS", searched)
+        monkeypatch.setattr("web.api.paging.SEARCH_ROWS", searched)
         found = listed(bank, "confirmations", trade_date="2025-06-09", limit=limit)
         assert sorted((each["application_id"], each["status"], each["reason"], each["shares"]) for each in found) == [
             ("A1", "confirmed", "", "800.00"),

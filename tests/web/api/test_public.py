@@ -1,12 +1,14 @@
 from datetime import date
 from decimal import Decimal
 
+import pytest
 from django.utils import timezone
 
 from funds.models import DailyIncome, Nav, Restriction
 from funds.operations import record_incomes, record_navs
-from tests.notices import Desk
-from tests.web.api.clients import client_with, error_of
+from tests.notices import PDF, Desk
+from tests.web.api.clients import client_with, error_of, schema
+from web.api.public.days import CalendarDay
 
 
 def get(path, **query):
@@ -63,8 +65,18 @@ def test_only_published_announcements_are_given(db):
     desk = Desk()
     published = [desk.notice().pk for _ in range(3)]
     assert [each["id"] for each in walk("announcements")] == published[::-1]
-    assert get(f"announcements/{published[0]}").json()["body"] == "正文"
+    notice = get(f"announcements/{published[0]}").json()
+    [file] = notice["attachments"]
+    assert (notice["body"], file["name"], file["size"]) == ("正文", "报告.pdf", len(PDF))
+    assert client_with().get(file["url"]).content == PDF
     for state in ("draft", "in_review", "scheduled"):
         assert get(f"announcements/{desk.notice(state).pk}").status_code == 404
     assert len(walk("announcements")) == 3
     assert walk("announcements", fund="006519") == []
+
+
+def test_the_tests_client_notices_an_answer_outside_the_schema(register, monkeypatch):
+    schema()
+    monkeypatch.setattr(CalendarDay, "to_representation", lambda *_: {"day": 1, "is_working_day": True})
+    with pytest.raises(BaseException, match="violates schema"):
+        get("calendar", limit=1)

@@ -1,4 +1,8 @@
-"""A distributor's own customers. Of an account it sees what identifies the holder, and what it sent itself."""
+"""A distributor's own customers. Of an account it sees what identifies the holder, and what it sent itself.
+
+That takes a trading account, for which it gave the holder's name and document. A position is not enough: a purchase
+in a file opens one under any account number.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -25,7 +29,7 @@ from web.api.base import DistributorView
 from web.api.distributors.fields import Identifier
 from web.api.errors import ApiError, Code
 from web.api.fields import Day, Input, Shape, Text
-from web.api.paging import PageQuery, page_found_by, page_of
+from web.api.paging import PageQuery, page, page_of
 
 
 class AccountOpening(Input):
@@ -63,29 +67,28 @@ def _links(distributor: Distributor) -> QuerySet[TradingAccount]:
     return TradingAccount.objects.filter(distributor=distributor, closed_on=None)
 
 
-def customers(distributor: Distributor, most: int, **lookups: Any) -> list[str]:
-    """The first accounts that it has a trading account or a position for."""
-    found: set[str] = set()
-    for rows in (_links(distributor), Position.objects.filter(distributor=distributor)):
-        found.update(
-            rows.filter(**lookups).order_by("account_id").values_list("account_id", flat=True).distinct()[:most]
-        )
-    return sorted(found)[:most]
+def customers_among(distributor: Distributor, numbers: Sequence[str]) -> set[str]:
+    """Those that it has a trading account or a position for, and so can send applications for."""
+    return {
+        number
+        for rows in (_links(distributor), Position.objects.filter(distributor=distributor))
+        for number in rows.filter(account__in=numbers).values_list("account_id", flat=True)
+    }
 
 
 class Accounts(DistributorView):
     @extend_schema(
         operation_id="distributor_list_accounts",
-        summary="List your customers' accounts",
+        summary="List the accounts for which you have a trading account",
         parameters=[PageQuery],
         responses=page_of(CustomerAccount),
     )
     def get(self, request: Request) -> Response:
-        def find(after: str | None, limit: int) -> tuple[list[dict[str, Any]], str | None]:
-            numbers = customers(self.distributor, limit + 1, account__gt=after or "")
-            return _shown(self.distributor, numbers[:limit]), numbers[limit - 1] if len(numbers) > limit else None
+        def prepare(links: list[TradingAccount]) -> list[dict[str, Any]]:
+            return _shown(self.distributor, [each.account_id for each in links])
 
-        return page_found_by(request, self.query(PageQuery), find, CustomerAccount)
+        links = _links(self.distributor).distinct("account_id")
+        return page(request, self.query(PageQuery), links, ["account_id"], CustomerAccount, prepare)
 
     @extend_schema(
         operation_id="distributor_open_account",
@@ -125,7 +128,7 @@ class Accounts(DistributorView):
 class OneAccount(DistributorView):
     @extend_schema(operation_id="distributor_get_account", summary="Read an account", responses=CustomerAccount)
     def get(self, request: Request, account: str) -> Response:
-        if not customers(self.distributor, 1, account=account):
+        if not _links(self.distributor).filter(account=account).exists():
             raise Http404
         return Response(CustomerAccount(_shown(self.distributor, [account])[0]).data)
 

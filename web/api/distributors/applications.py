@@ -19,7 +19,7 @@ from web.api.distributors.sending import send
 from web.api.distributors.shapes import BatchReceipt, DistributorApplication, NewApplication, NewBatch, NewCancellation
 from web.api.errors import ApiError, Code
 from web.api.fields import Day, Text
-from web.api.paging import PageQuery, page, page_of
+from web.api.paging import MAY_BE_SHORT, PageQuery, page_of, page_searched
 
 NEW_OR_REPEATED = {201: DistributorApplication, 200: DistributorApplication}
 REPEATS = "Sending it again gives the first back with a 200. The same id with other content is a 409 `id_conflict`."
@@ -52,13 +52,17 @@ class Applications(ApplicationView):
     @extend_schema(
         operation_id="distributor_list_applications",
         summary="List a trade date's applications, however they came",
+        description=MAY_BE_SHORT,
         parameters=[ApplicationsQuery],
         responses=page_of(DistributorApplication),
     )
     def get(self, request: Request) -> Response:
         query = self.query(ApplicationsQuery)
-        found = self.own.filter(**{name: query[name] for name in ("trade_date", "account") if name in query})
-        return page(request, query, found, ["account", "serial"], DistributorApplication, _followed)
+        rows = Application.objects.filter(**{name: query[name] for name in ("trade_date", "account") if name in query})
+        keys = ["account", "distributor_id", "serial"]
+        return page_searched(
+            request, query, rows, lambda stretch: stretch & self.own, keys, DistributorApplication, _followed
+        )
 
     @extend_schema(
         operation_id="distributor_send_application",

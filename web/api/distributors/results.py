@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from django.db.models import F, OuterRef, Subquery, Sum, prefetch_related_objects
+from django.db.models import F, OuterRef, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
@@ -21,8 +21,7 @@ from web.api.base import DistributorView
 from web.api.distributors.shapes import DistributorConfirmation
 from web.api.errors import ApiError, Code
 from web.api.fields import Day, Figure, Shape, Text
-from web.api.paging import PageQuery, page, page_found_by, page_of
-from web.paging import SEARCH_ROWS
+from web.api.paging import MAY_BE_SHORT, PageQuery, page_of, page_searched
 
 
 class ConfirmationsQuery(PageQuery):
@@ -46,7 +45,7 @@ class Confirmations(DistributorView):
     @extend_schema(
         operation_id="distributor_list_confirmations",
         summary="List a trade date's confirmations",
-        description="A 404 until the day is released. A page may be short or empty: go on while there is a cursor.",
+        description=f"A 404 until the day is released. {MAY_BE_SHORT}",
         parameters=[ConfirmationsQuery],
         responses=page_of(DistributorConfirmation),
     )
@@ -57,39 +56,37 @@ class Confirmations(DistributorView):
         if run_id is None:
             raise ApiError(Code.NOT_FOUND, _("No run of this trade date has been released."))
 
-        def find(after: str | None, limit: int) -> tuple[list[Confirmation], int | None]:
-            # No index has a confirmation's distributor, so a page searches a stretch of the run and no more.
-            rows = Confirmation.with_drafts.of(run_id).filter(id__gt=int(after or 0)).order_by("id")
-            edge = next(iter(rows.values_list("id", flat=True)[SEARCH_ROWS - 1 : SEARCH_ROWS]), None)
+        def own(stretch: QuerySet[Any]) -> QuerySet[Any]:
             # A subquery, as for a join the planner might read every application there has ever been.
             sender = Subquery(Application.objects.filter(pk=OuterRef("application_id")).values("distributor_id"))
-            stretch = rows if edge is None else rows.filter(id__lte=edge)
-            found = list(stretch.alias(sender=sender).filter(sender=self.distributor.code)[: limit + 1])
-            shown: list[Confirmation] = [*found[:limit]]
-            prefetch_related_objects(shown, "application")
-            return shown, shown[-1].pk if len(found) > limit else edge
+            return stretch.alias(sender=sender).filter(sender=self.distributor.code).prefetch_related("application")
 
-        return page_found_by(request, query, find, DistributorConfirmation)
+        rows = Confirmation.with_drafts.of(run_id)
+        return page_searched(request, query, rows, own, ["id"], DistributorConfirmation)
 
 
 class Balances(DistributorView):
     @extend_schema(
         operation_id="distributor_list_balances",
         summary="List what your customers hold through you",
-        description="As the released runs left it. Empty positions are left out.",
+        description=f"As the released runs left it. Empty positions are left out. {MAY_BE_SHORT}",
         parameters=[BalancesQuery],
         responses=page_of(Balance),
     )
     def get(self, request: Request) -> Response:
         query = self.query(BalancesQuery)
         chosen = {name: query[name] for name in ("account", "share_class") if name in query}
-        # One statement, so a run that posts meanwhile is in both the balance and what is taken off it, or in neither.
-        positions = Position.objects.filter(distributor=self.distributor, **chosen).annotate(
-            released_shares=F("shares") - _unreleased(Entry, "shares"),
-            released_income=F("accrued") - _unreleased(Accrual, "change"),
-        )
-        held = positions.exclude(released_shares=0, released_income=0)
-        return page(request, query, held, ["account_id", "share_class_id"], Balance, _with_frozen)
+
+        def held(stretch: QuerySet[Any]) -> QuerySet[Any]:
+            # One statement, so a run that posts meanwhile is in both the balance and what is taken off, or in neither.
+            positions: QuerySet[Any] = stretch.filter(distributor=self.distributor).annotate(
+                released_shares=F("shares") - _unreleased(Entry, "shares"),
+                released_income=F("accrued") - _unreleased(Accrual, "change"),
+            )
+            return positions.exclude(released_shares=0, released_income=0)
+
+        keys = ["account_id", "distributor_id", "share_class_id"]
+        return page_searched(request, query, Position.objects.filter(**chosen), held, keys, Balance, _with_frozen)
 
 
 def _unreleased(journal: type[Entry | Accrual], column: str) -> Coalesce:

@@ -9,10 +9,11 @@ from core import clock
 from core.problems import BadInput, Problem
 from funds.models import ShareClass
 from registry.choices import Business
+from registry.exchange.inbound.standing import barred_from_choosing
 from registry.intake import Receipt, take_in
 from registry.models import Application, Distributor, Instruction
 from registry.submissions import Submission, find_faults
-from web.api.distributors.accounts import customers
+from web.api.distributors.accounts import customers_among
 from web.api.errors import ApiError, Code
 
 API_NAMES = {"submitted_at": "accepted_at", "class": "share_class", "ref": "cancels"}
@@ -60,7 +61,9 @@ def _submission(distributor: Distributor, item: Item, index: int) -> Submission:
 def _faults(
     distributor: Distributor, items: Sequence[Item], submissions: Sequence[Submission], stored: set[str]
 ) -> Iterator[tuple[int, str, str]]:
-    own = set(customers(distributor, len(items), account__in=[each.account for each in submissions]))
+    own = customers_among(distributor, [each.account for each in submissions])
+    choosing = {each.account for each in submissions if each.type == Business.DIVIDEND_METHOD}
+    barred = barred_from_choosing(distributor.code, choosing & own)
     classes, now, seen = {"", *ShareClass.objects.values_list("code", flat=True)}, clock.now(), set()
     for index, (item, each) in enumerate(zip(items, submissions, strict=True)):
         faults = dict(find_faults(each))
@@ -77,7 +80,7 @@ def _faults(
                 }
             if each.type != Business.CANCEL:
                 # The same words whether or not it exists, as it may be another distributor's customer.
-                if each.account not in own:
+                if each.account not in own or (each.type == Business.DIVIDEND_METHOD and each.account in barred):
                     faults["account"] = _("You have no such account. Open a trading account for the holder first.")
                 for field, code in (("class", each.share_class), ("to_class", each.to_class)):
                     if code not in classes:

@@ -1,10 +1,11 @@
 from django.shortcuts import get_object_or_404
+from django.urls import reverse
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from funds.models import Notice
+from funds.models import Attachment, Notice
 from web.api.base import PublicView
 from web.api.fields import Moment, Shape, Text
 from web.api.paging import PageQuery, page, page_of
@@ -25,9 +26,22 @@ class Announcement(Shape):
     corrects = serializers.IntegerField(source="corrects_id", allow_null=True, help_text="The one that it corrects")
 
 
+class AnnouncementFile(Shape):
+    name = serializers.CharField()
+    size = serializers.IntegerField(help_text="Bytes")
+    sha256 = serializers.CharField()
+    url = serializers.SerializerMethodField(help_text="Where to download the PDF, without a key")
+
+    def get_url(self, file: Attachment) -> str:
+        return str(
+            self.context["request"].build_absolute_uri(reverse("announcement-file", args=[file.notice_id, file.pk]))
+        )
+
+
 class AnnouncementText(Announcement):
     body = serializers.CharField(help_text="Markdown. The Chinese text governs")
     body_en = serializers.CharField(allow_blank=True)
+    attachments = AnnouncementFile(many=True)
 
 
 class Announcements(PublicView):
@@ -45,6 +59,9 @@ class Announcements(PublicView):
 
 
 class OneAnnouncement(PublicView):
-    @extend_schema(operation_id="get_announcement", summary="An announcement's text", responses=AnnouncementText)
+    @extend_schema(
+        operation_id="get_announcement", summary="An announcement's text and files", responses=AnnouncementText
+    )
     def get(self, request: Request, id: int) -> Response:
-        return Response(AnnouncementText(get_object_or_404(Notice.objects.published(), pk=id)).data)
+        notice = get_object_or_404(Notice.objects.published(), pk=id)
+        return Response(AnnouncementText(notice, context={"request": request}).data)

@@ -1,6 +1,5 @@
 """The fund page's calculator."""
 
-
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
