@@ -59,7 +59,8 @@ class Confirmations(DistributorView):
         def own(stretch: QuerySet[Any]) -> QuerySet[Any]:
             # A subquery, as for a join the planner might read every application there has ever been.
             sender = Subquery(Application.objects.filter(pk=OuterRef("application_id")).values("distributor_id"))
-            return stretch.alias(sender=sender).filter(sender=self.distributor.code).prefetch_related("application")
+            found: QuerySet[Any] = stretch.alias(sender=sender).filter(sender=self.distributor.code)
+            return found.prefetch_related("application")
 
         rows = Confirmation.with_drafts.of(run_id)
         return page_searched(request, query, rows, own, ["id"], DistributorConfirmation)
