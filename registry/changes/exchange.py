@@ -1,6 +1,7 @@
 """Changing how files are exchanged with distributors."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -10,8 +11,9 @@ from core.problems import BadInput, Problem, Refused
 from core.roles import Role
 from registry.distributors import distributor_of
 from registry.exchange.codec import VERSIONS
-from registry.exchange.parties import file_code_fault, registrar_code
-from registry.models import Distributor, Registrar
+from registry.exchange.parties import file_code_fault, owe_files, registrar_code
+from registry.locks import lock_register
+from registry.models import Distributor, Registrar, Run
 from registry.registrar import the_registrar
 
 ANSWERS = {True: gettext_noop("Yes"), False: gettext_noop("No")}
@@ -25,20 +27,30 @@ class ChangeRegistrarCode(Change):
     approvers = (Role.ADMIN, Role.REVIEWER)
 
     code: str
+    files_from: date | None = None  # The first trade date whose missing files are still to be written.
 
     def subject(self) -> str:
         return the_registrar().name
 
     def compare(self) -> list[Line]:
-        return [Line(gettext_noop("Registrar’s code"), registrar_code(), self.code)]
+        lines = [Line(gettext_noop("Registrar’s code"), registrar_code(), self.code)]
+        if self.files_from:
+            lines.append(Line(gettext_noop("Write missing files from trade date"), "", str(self.files_from)))
+        return lines
 
     def apply(self) -> None:
         # It has to fit every version, since each distributor chooses its own.
         if cause := file_code_fault(self.code, min(VERSIONS)):
             raise BadInput([Problem(cause, field="code")])
-        if self.code == registrar_code():
+        if self.code == registrar_code() and not self.files_from:
             raise Refused(_("These are the settings in force already."))
+        # A run that is being released must either see the code or be seen here.
+        lock_register()
         Registrar.objects.update(code=self.code)
+        if self.files_from:
+            owe_files(
+                Run.objects.filter(state=Run.State.POSTED, trade_date__gte=self.files_from, released_at__isnull=False)
+            )
 
 
 @dataclass

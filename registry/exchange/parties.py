@@ -35,7 +35,10 @@ def exchanging() -> list[Distributor]:
 
 
 def owe_files(runs: QuerySet[Run]) -> None:
-    """Call it as the runs are released. So none is missed, and whoever joins later is owed no earlier day."""
+    """Call it as the runs are released. So none is missed, and whoever joins later is owed no earlier day.
+
+    What is owed or sent already stays as it is.
+    """
     run_ids = list(runs.values_list("pk", flat=True))
     owed = [Dispatch(run_id=run, distributor=each) for each in exchanging() for run in run_ids]
-    Dispatch.objects.bulk_create(owed)
+    Dispatch.objects.bulk_create(owed, ignore_conflicts=True)

@@ -23,6 +23,7 @@ def send(client, path, terms=TERMS, **changes):
         "admin-again": "a long pass phrase",
         "registrar-name": "Test registrar",
         "registrar-first_day": "2025-06-09",
+        "registrar-code": " H0 ",
         "staff-TOTAL_FORMS": 3,
         "staff-INITIAL_FORMS": 0,
         "staff-0-username": "qian",
@@ -46,7 +47,7 @@ def test_the_first_admin_sets_up_once():
     event = AuditEvent.objects.get(action="Set up the register")
     assert event.username == "zhao"
     assert event.details == {"staff": ["qian (operator)", "sun (reviewer)"], "terms": ["fund.toml"]}
-    assert Registrar.objects.get().first_day == date(2025, 6, 9)
+    assert Registrar.objects.values_list("first_day", "code").get() == (date(2025, 6, 9), "H0")
     assert Fund.objects.get().code == "015008"
     assert setup_path() is None
     assert send(in_english(), path).status_code == 404
@@ -54,7 +55,7 @@ def test_the_first_admin_sets_up_once():
 
 
 def test_the_first_staff_choose_their_own_passwords():
-    send(in_english(), setup_path(), **{"staff-1-role": "admin"})
+    send(in_english(), setup_path(), **{"staff-1-role": "admin", "registrar-code": ""})
     admin = signed_in_as(User.objects.get(username="zhao"))
     assert admin.user.check_password("a long pass phrase")
     qian, sun = re.findall(r"/activate/[^\"]+", admin.get("/console/staff/").text)
@@ -77,6 +78,7 @@ def test_the_path_depends_on_the_secret_key(client, settings):
         ({"terms": b"#" * 1_000_001}, "over 1 MB"),
         ({"admin-again": "something else"}, "The two passwords differ"),
         ({"admin-password": "short", "admin-again": "short"}, "too short"),
+        ({"registrar-code": "H/0"}, "at most 9 letters and digits"),
         ({"staff-1-role": "auditor"}, "Four eyes need two people"),
         ({"staff-0-username": "ZHAO"}, "The user name ZHAO is taken"),
         ({"staff-0-role": "custodian"}, "Name the bank"),

@@ -10,6 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from core.models import User
 from core.roles import STAFF, Role
 from funds.operations import bundled_calendar
+from registry.exchange.codec import VERSIONS
+from registry.exchange.parties import file_code_fault
 from web.fields import DayField
 
 LARGEST_TERMS_FILE = 1_000_000
@@ -53,6 +55,15 @@ StaffFormSet = forms.formset_factory(StaffForm, extra=4, max_num=20, absolute_ma
 class RegistrarForm(forms.Form):
     name = forms.CharField(label=_("Registrar’s name"), max_length=200)
     first_day = DayField(label=_("First trade date"), help_text=_("The first working day that is cleared here."))
+    code = forms.CharField(
+        label=_("Registrar’s code"), required=False, help_text=_("Optional. Distributors’ files need it.")
+    )
+
+    def clean_code(self) -> str:
+        code: str = self.cleaned_data["code"]
+        if code and (cause := file_code_fault(code, min(VERSIONS))):
+            raise forms.ValidationError(cause)
+        return code
 
     def clean_first_day(self) -> date:
         # Days are cleared in order, so a mistyped year would hold up the register for good.

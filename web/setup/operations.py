@@ -39,7 +39,8 @@ def set_up(
     if not needs_setup():
         raise Refused(_("This register has been set up already."))
     if registrar:
-        open_register(**registrar)
+        open_register(registrar["name"], registrar["first_day"])
+        Registrar.objects.update(code=registrar.get("code", ""))
     # A real register does nothing unattended until two people have chosen so.
     Registrar.objects.update(posts_by_itself=False, releases_by_itself=False)
     problems: list[Problem] = []

@@ -18,6 +18,7 @@ from registry.codes import code_fault
 from registry.documents import compact
 from registry.exchange.inbound import rejections as codes
 from registry.exchange.inbound.rejections import Rejected, bad_field
+from registry.exchange.inbound.standing import is_registered, speaks_for
 from registry.holdings import deferrals_of
 from registry.models import Account, Application, Position, TradingAccount
 from registry.registrar import first_uncleared_day
@@ -43,13 +44,27 @@ class Opening(NamedTuple):
 
 def own_account(distributor: str, number: str) -> Account:
     """A live account that the distributor has a trading account or a position for. Any other seems not to exist."""
-    mine = {"account": number, "distributor": distributor}
-    if not (TradingAccount.objects.filter(**mine, closed_on=None).exists() or Position.objects.filter(**mine).exists()):
-        raise Rejected(codes.NO_SUCH_ACCOUNT, _("there is no account %(number)s") % {"number": number})
+    if not (
+        is_registered(distributor, number) or Position.objects.filter(account=number, distributor=distributor).exists()
+    ):
+        raise no_such_account(number)
     account = Account.objects.get(number=number)
     if account.closed_on:
         raise _closed(account)
     return account
+
+
+def check_speaks_for(distributor: str, account: str) -> None:
+    if not speaks_for(distributor, account):
+        raise not_registered()
+
+
+def no_such_account(number: str) -> Rejected:
+    return Rejected(codes.NO_SUCH_ACCOUNT, _("there is no account %(number)s") % {"number": number})
+
+
+def not_registered() -> Rejected:
+    return Rejected(codes.NO_SUCH_ACCOUNT, _("this needs a trading account: register one with a 008 first"))
 
 
 def open_trading_account(distributor: str, opening: Opening, today: date) -> str:
@@ -118,7 +133,7 @@ def _same_holder(distributor: str, account: Account | None, holder: NewAccount, 
         holder.document_type,
         holder.document_number,
     ):
-        raise Rejected(codes.NO_SUCH_ACCOUNT, _("there is no account %(number)s") % {"number": holder.number})
+        raise no_such_account(holder.number)
     if compact(account.name) != compact(holder.name):
         raise bad_field("name", _("the document's account is in another name"))
     if account.investor_type != holder.investor_type:
@@ -135,9 +150,11 @@ def _same_holder(distributor: str, account: Account | None, holder: NewAccount, 
 def change_details(distributor: str, account: str, trading_account: str, details: Mapping[str, str]) -> TradingAccount:
     """Change the distributor's copy of any of `DETAILS`. The account's own, which the portal rests on, stay."""
     own_account(distributor, account)
+    if not is_registered(distributor, account):
+        raise not_registered()
     faults = contact_faults(*(details.get(field, "") for field in ("phone", "email", "address")))
     _reject_any({**faults, "trading_account": code_fault(trading_account)})
-    # A holder who came with an opening register has positions, but no trading account yet.
+    # Trades may have come under a further number, which was never registered.
     link, _is_new = TradingAccount.objects.select_for_update().get_or_create(
         account_id=account, distributor_id=distributor, number=trading_account
     )
@@ -171,6 +188,7 @@ def remove_trading_account(distributor: str, account: str, trading_account: str,
 def close_account(distributor: str, account: str, today: date) -> None:
     """With the distributor's trading accounts. Another distributor's must have been removed first."""
     own_account(distributor, account)
+    check_speaks_for(distributor, account)
     links = TradingAccount.objects.filter(account=account, closed_on=None)
     # The reasons would tell of the holder's business elsewhere.
     if links.exclude(distributor=distributor).exists() or counter.why_not_closable(account):

@@ -15,6 +15,7 @@ from registry.documents import compact
 from registry.exchange.inbound import accounts, values
 from registry.exchange.inbound import rejections as codes
 from registry.exchange.inbound.rejections import Rejected, bad_field
+from registry.exchange.inbound.standing import is_registered
 from registry.freezes import lift_freeze, not_over_on, place_freeze, standing_freezes
 from registry.models import Account, Distributor, Freeze, Instruction, Position, TradingAccount, Transfer
 from registry.transfers import TransferOrder, transfer_shares
@@ -91,6 +92,9 @@ def _open(instruction: Instruction, day: date) -> None:
 def _change(instruction: Instruction, day: date) -> None:
     account, fields = own_account_of(instruction), instruction.fields
     trading_account = fields.get("TransactionAccountID", "")
+    if "CertificateNo" in fields and not is_registered(instruction.distributor_id, account.number):
+        # A holder from the opening register has no trading account yet. This registers one, as a 008 would.
+        accounts.open_trading_account(instruction.distributor_id, opening_of(instruction), day)
     accounts.change_details(instruction.distributor_id, account.number, trading_account, values.details_of(fields))
     if new := new_identity(instruction):
         if not instruction.evidence:
@@ -114,6 +118,8 @@ def _remove(instruction: Instruction, day: date) -> None:
 def _freeze(instruction: Instruction, day: date) -> None:
     fields, account = instruction.fields, own_account_of(instruction)
     kind = values.chosen("FrozenCause", fields.get("FrozenCause", ""), FREEZE_KINDS)
+    if instruction.business_code == "004":
+        accounts.check_speaks_for(instruction.distributor_id, account.number)
     _check_not_frozen(account.number, day)
     position = _position_of(instruction) if instruction.business_code == "031" else None
     shares = values.shares_of(fields) if position else None

@@ -34,7 +34,7 @@ def take_in_file(file: ExchangeFile) -> dict[str, int]:
         aside = None
         if header.type == "03":
             trades = Trades(file.distributor, header.layout, desk)
-            trades.look_up_accounts(_records(content, header))
+            trades.look_up_accounts(lambda: _records(content, header))
             with bulk_work():
                 receipt = take_in(trades.submissions(_records(content, header)), file.name, set_aside=trades.set_aside)
             desk.counts.update(applications=receipt.taken, repeated=receipt.repeated)

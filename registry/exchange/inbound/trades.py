@@ -1,7 +1,7 @@
 """The trades of a 03 as submissions. There may be a million, so each record is only cut, and little is decoded."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -12,10 +12,12 @@ from core.db import stream
 from core.problems import Problem, Refused
 from registry.exchange.codec import Layout
 from registry.exchange.inbound import values
+from registry.exchange.inbound.accounts import not_registered
 from registry.exchange.inbound.business import only_account
 from registry.exchange.inbound.desk import Desk, not_the_sender
 from registry.exchange.inbound.rejections import as_rejection, bad_field
-from registry.models import Distributor
+from registry.exchange.inbound.standing import barred_from_choosing
+from registry.models import Application, Distributor
 from registry.submissions import Submission
 
 Records = Iterable[tuple[int, bytes]]
@@ -29,11 +31,18 @@ TYPES = {
     b"039": "purchase",
     b"052": "cancel",
 }
+BUYING = (b"020", b"022", b"039")
 IF_LARGE = {"": "", "0": "cancel", "1": "defer"}
 METHODS = {"0": "reinvest", "1": "cash"}
 YUAN = (b"156", b"", b"   ", b"000")
 CODES = ("AppSheetSerialNo", "TAAccountID", "TransactionAccountID")
 CIRCUMSTANCES = ("DistributorCode", "CurrencyType", "FundCode", "BranchCode")
+
+
+def _code(raw: bytes) -> str:
+    """Fit to be looked up. One that is not is rejected when its record is read."""
+    code = raw.decode("gb18030", "ignore").strip()
+    return code if code.isprintable() else ""
 
 
 class Trades:
@@ -43,6 +52,7 @@ class Trades:
         self.distributor, self.layout, self.desk = distributor, layout, desk
         self.aside: dict[int, tuple[str, str] | None] = {}
         self._accounts: dict[str, list[str]] = defaultdict(list)
+        self._barred: set[str] = set()
         self._serial = ""
         self._held = set(desk.stored.filter(holds_serial=True).values_list("serial", flat=True).iterator())
         # These repeat from record to record, and so do the causes.
@@ -51,17 +61,35 @@ class Trades:
         self._discount = lru_cache(1000)(self._read_discount)
         self._verdict = lru_cache(1000)(lambda code, cause: (code, cause))
 
-    def look_up_accounts(self, records: Records) -> None:
-        """For the records that name only a trading account. No query can be made once the COPY has begun."""
-        cut = self.layout.slicer("TAAccountID", "TransactionAccountID")
-        pairs = (cut(record) for _line, record in records)
-        wanted = {number.rstrip().decode("gb18030", "ignore") for account, number in pairs if not account.strip()}
+    def look_up_accounts(self, records: Callable[[], Records]) -> None:
+        """For a 029, and a record that names only a trading account. No query can be made once the COPY has begun."""
+        cut, cut_serial = self.layout.slicer("BusinessCode", *CODES[1:]), self.layout["AppSheetSerialNo"].cut
+        wanted, choices = set(), []
+        for _line, record in records():
+            business, account, number = cut(record)
+            if not account.strip():
+                wanted.add(_code(number))
+            elif business == b"029":
+                choices.append((_code(cut_serial(record)), _code(account)))
+        self._bar_choices(choices, records)
         for number, account in stream(
             """SELECT number, account_id FROM registry_tradingaccount
                WHERE distributor_id = %s AND number = ANY (%s) AND closed_on IS NULL""",
-            [self.distributor.code, [number for number in wanted if number.isprintable()]],
+            [self.distributor.code, list(wanted)],
         ):
             self._accounts[number].append(account)
+
+    def _bar_choices(self, choices: list[tuple[str, str]], records: Callable[[], Records]) -> None:
+        sender, cut = self.distributor.code, self.layout.slicer("BusinessCode", "TAAccountID")
+        barred = barred_from_choosing(sender, {account for _serial, account in choices}) if choices else set()
+        if not barred:
+            return
+        bought = (_code(account) for code, account in (cut(record) for _line, record in records()) if code in BUYING)
+        barred = barred_from_choosing(sender, barred, barred.intersection(bought))
+        serials = {serial for serial, account in choices if account in barred}
+        # One that went in earlier is only compared with the first, whatever has become of its account.
+        stored = Application.objects.filter(distributor=sender, serial__in=serials)
+        self._barred = serials - set(stored.values_list("serial", flat=True))
 
     def submissions(self, records: Records) -> Iterator[Submission]:
         layout, sender, held = self.layout, self.distributor.code, self._held
@@ -114,6 +142,8 @@ class Trades:
         if kind == "cancel":
             return None, None, "", None, "", "", None, text("OriginalAppSheetNo")
         if kind == "dividend_method":
+            if _code(self.layout["AppSheetSerialNo"].cut(record)) in self._barred:
+                raise not_registered()
             return None, None, "", None, "", values.chosen("method", text("DefDividendMethod"), METHODS), None, ""
         volume = self.layout["ApplicationVol"]
         shares = volume.number(volume.cut(record))

@@ -5,15 +5,18 @@ from datetime import date
 from functools import lru_cache
 from uuid import UUID
 
+from django.db.models import Min
+
 from core.db import fetch
 from core.money import ZERO, r2
 from funds.calendar import ONE_DAY
 from funds.history import History, PublishedDay, latest_histories
-from funds.models import EditionMark, Fund, Restriction
+from funds.models import DailyIncome, EditionMark, Fund, Nav, Restriction
 from funds.operations import load_calendar, terms_on
 from funds.terms import PAR
 from registry.exchange.codec import layout
 from registry.exchange.outbound.records import METHOD_CODES, Addressee, Fields, Records, signed
+from registry.models import Dispatch, ExchangeFile
 from registry.registrar import the_registrar
 from registry.rules import day as rules
 
@@ -32,7 +35,7 @@ def prices(to: Addressee) -> Iterator[Records]:
     # A header has room for a longer code than this field has.
     code_width = layout(to.distributor.file_version, "07")["RegistrarCode"].length
     edition = frozenset(EditionMark.objects.values_list("mark", flat=True))
-    for fields in _published(run.trade_date, run.confirmed_on, edition):
+    for fields in _published(run.trade_date, run.confirmed_on, _published_late(to), edition):
         in_issue = shares.get(fields["FundCode"], ZERO)
         yield Records(
             {
@@ -46,8 +49,23 @@ def prices(to: Addressee) -> Iterator[Records]:
         )
 
 
+def _published_late(to: Addressee) -> frozenset[tuple[str, date]]:
+    """The class and day of each figure that was published too late for this distributor's earlier files."""
+    run = to.previous_run
+    last = run and ExchangeFile.objects.filter(run=run, distributor=to.code).order_by("id").first()
+    if not last:
+        return frozenset()
+    first = Dispatch.objects.filter(distributor=to.code).aggregate(day=Min("run__trade_date"))["day"]
+    late = {"day__gte": first, "day__lt": to.run.trade_date, "published_at__gt": last.stored_at}
+    return frozenset(
+        row for model in (Nav, DailyIncome) for row in model.objects.filter(**late).values_list("share_class", "day")
+    )
+
+
 @lru_cache(maxsize=1)
-def _published(trade_date: date, next_day: date, _edition: frozenset[UUID]) -> list[Fields]:
+def _published(
+    trade_date: date, next_day: date, late: frozenset[tuple[str, date]], _edition: frozenset[UUID]
+) -> list[Fields]:
     """The same for every distributor, and slow to work out: a cumulative NAV takes a class's whole history."""
     funds = terms_on(next_day)
     in_force = Restriction.objects.filter(starts_on__lte=next_day, ends_on__gte=next_day)
@@ -58,11 +76,11 @@ def _published(trade_date: date, next_day: date, _edition: frozenset[UUID]) -> l
     return [
         {**_terms(each), **_status(each), "NextTradeDate": next_day, **figures}
         for code, each in sorted(classes.items())
-        for figures in _figures(histories[code], trade_date, next_day)
+        for figures in _figures(histories[code], trade_date, next_day, {day for of, day in late if of == code})
     ]
 
 
-def _figures(history: History, trade_date: date, next_day: date) -> Iterator[Fields]:
+def _figures(history: History, trade_date: date, next_day: date, late: set[date]) -> Iterator[Fields]:
     """An income for each calendar day that the run covers. With nothing newer, the last that was published."""
     until = history.count_until(next_day - ONE_DAY if history.is_money_market else trade_date)
     days = history.days[:until]
@@ -70,7 +88,7 @@ def _figures(history: History, trade_date: date, next_day: date) -> Iterator[Fie
         # Nothing is published yet. The record is there for its status.
         nav = PAR if history.is_money_market or trade_date < history.effective else ZERO
         yield {"UpdateDate": trade_date, "AnnouncFlag": "1", **dict.fromkeys(NAVS, nav)}
-    for day in [each for each in days if each.day >= trade_date] or days[-1:]:
+    for day in [each for each in days[:-1] if each.day >= trade_date or each.day in late] + list(days[-1:]):
         figures = _income(history, day) if history.is_money_market else _nav(day)
         yield {"UpdateDate": day.day, "AnnouncFlag": "0", **figures}
 

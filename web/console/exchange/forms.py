@@ -10,6 +10,7 @@ from registry.exchange.codec import VERSIONS
 from registry.exchange.parties import exchanging
 from registry.models import Distributor, ExchangeFile
 from web.console.funds.proposing import ProposalForm
+from web.fields import DayField
 
 ALL = ("", _("All"))
 TYPES = {
@@ -66,6 +67,11 @@ class FileFilter(forms.Form):
 
 class RegistrarCodeForm(ProposalForm):
     code = forms.CharField(label=_("Registrar’s code"), max_length=20)
+    files_from = DayField(
+        label=_("Write missing files from trade date"),
+        required=False,
+        help_text=_("Optional. For runs that were released before there was a code."),
+    )
 
     def change(self) -> Change:
         return ChangeRegistrarCode(**self.values())
