@@ -146,6 +146,7 @@ def _held_lot(lot: register.Lot, trade_date: date, calendar: Calendar, suspended
     matures_on = maturity(lot.holding_ends_on, calendar, suspended)
     is_provisional = matures_on >= trade_date and not calendar.covers(matures_on)
     free_on = max(matures_on, calendar.after(lot.registered_on))
+    assert lot.id is not None  # It was read from the register.
     return HeldLot(
         lot.id, lot.shares, lot.started_on, matures_on, free_on, is_provisional, lot.is_redeemable(trade_date)
     )

@@ -63,7 +63,8 @@ def import_applications(table: Table, known: References, *, add_distributors: bo
 
 
 def read_applications(table: Table, known: References) -> Iterator[Submission]:
-    return (Submission(*row[1:], row[0]) for row in table.report.all_or_refuse(_read(table, known)))
+    no_echo = ("", "", "")  # Only a distributor's 03 has a trading account, a branch and a business code.
+    return (Submission._make(row[1:] + row[:1] + no_echo) for row in table.report.all_or_refuse(_read(table, known)))
 
 
 def _read(table: Table, known: References) -> Iterator[Row]:

@@ -169,7 +169,8 @@ def test_loading_again_changes_nothing():
 def test_the_first_day_needs_no_staff(django_capture_on_commit_callbacks):
     with django_capture_on_commit_callbacks() as queued:
         assert next_working_day() == date(2025, 6, 19)
-    assert len(queued) == 1
+    # One task for the bank's file of the morning, and one to clear the day.
+    assert [callback.__qualname__.split(".")[0] for callback in queued] == ["receive", "nudge"]
     assert clock.now() == datetime(2025, 6, 19, 10, tzinfo=clock.BEIJING)
     assert Application.objects.latest("submitted_at").submitted_at <= clock.now()
     keep_clearing()
