@@ -2,15 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from decimal import Decimal
 from typing import Any
 
 from core.db import fetch
-from core.money import ZERO
+from core.money import from_hundredths, to_hundredths
 from registry.exchange.outbound.freezes import in_force
 from registry.exchange.outbound.holders import OF_POSITION
 from registry.exchange.outbound.pieces import PIECE, pieces_of
-from registry.exchange.outbound.records import Addressee, Records, signed_sql
+from registry.exchange.outbound.records import Addressee, Records, packed_sql, signed_sql
 from registry.freezes import FreezeFigures, frozen_shares
 from registry.models.postings import ROWS_PER_POSTING
 
@@ -30,31 +29,30 @@ BALANCES = f"""
     WHERE shares <> 0 OR accrued <> 0 GROUP BY 1, {PIECE} ORDER BY {PIECE}"""
 COLUMNS = {**OF_POSITION, **signed_sql("UndistributeMonetaryIncome", "b.accrued")}
 NAMES = ["TotalVolOfDistributorInTA", "AvailableVol", "TotalFrozenVol", "AccountStatus", *COLUMNS]
-ROWS = f"""
-    SELECT p.id, p.account_id, b.shares, {", ".join(COLUMNS.values())}
+ROWS = """
+    SELECT p.id, p.account_id, (b.shares * 100)::bigint, {columns}
     FROM unnest(%(ids)s::bigint[], %(shares)s::numeric[], %(accrued)s::numeric[]) b (id, shares, accrued)
     JOIN registry_position p ON p.id = b.id"""
-NORMAL, FROZEN = "0", "1"
+NORMAL, FROZEN = b"0", b"1"
 
 
 def balances(to: Addressee) -> Iterator[Records]:
-    yield Records({"WholeFlag": "1"}, NAMES, _rows(to))
+    yield Records({"WholeFlag": "1"}, NAMES, _rows(to), is_packed=True)
 
 
 def _rows(to: Addressee) -> Iterator[tuple[Any, ...]]:
     freezes: dict[str, list[FreezeFigures]] = defaultdict(list)
     for each in in_force(to):
         freezes[each.freeze.account_id].append(each)
+    sql = ROWS.format(columns=packed_sql(to, COLUMNS))
     for piece in pieces_of(to, BALANCES).get((), ()):
-        for position, account, shares, *rest in fetch(ROWS, piece):
+        for position, account, hundredths, *rest in fetch(sql, piece):
             if account in freezes:
-                yield *_with_freezes(freezes[account], position, shares), *rest
+                yield *_with_freezes(freezes[account], position, hundredths), *rest
             else:
-                yield shares, shares, ZERO, NORMAL, *rest
+                yield hundredths, hundredths, 0, NORMAL, *rest
 
 
-def _with_freezes(
-    freezes: list[FreezeFigures], position: int, shares: Decimal
-) -> tuple[Decimal, Decimal, Decimal, str]:
-    frozen = frozen_shares(freezes, position, shares)
-    return shares, shares - frozen, frozen, FROZEN if any(each.shares is None for each in freezes) else NORMAL
+def _with_freezes(freezes: list[FreezeFigures], position: int, hundredths: int) -> tuple[int, int, int, bytes]:
+    frozen = to_hundredths(frozen_shares(freezes, position, from_hundredths(hundredths)))
+    return hundredths, hundredths - frozen, frozen, FROZEN if any(each.shares is None for each in freezes) else NORMAL

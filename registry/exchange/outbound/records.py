@@ -99,9 +99,14 @@ def signed_sql(field: str, column: str) -> dict[str, str]:
 
 def selected(to: Addressee, same: Fields, columns: Mapping[str, str], tables: str, pieces: Iterable[Fields]) -> Records:
     """Records whose fields are SQL expressions. The query runs once for each piece, with that as its parameters."""
-    fields = known_fields(to.distributor.file_version)
-    sql = f"SELECT {', '.join(_packed(fields[name.lower()], value) for name, value in columns.items())} FROM {tables}"
+    sql = f"SELECT {packed_sql(to, columns)} FROM {tables}"
     return Records(same, list(columns), chain.from_iterable(fetch(sql, piece) for piece in pieces), is_packed=True)
+
+
+def packed_sql(to: Addressee, columns: Mapping[str, str]) -> str:
+    """SQL: the fields as `Formatter.packed` takes them."""
+    fields = known_fields(to.distributor.file_version)
+    return ", ".join(_packed(fields[name.lower()], value) for name, value in columns.items())
 
 
 def _packed(field: Field, value: str) -> str:
