@@ -42,6 +42,7 @@ INSTALLED_APPS = [
     "core",
     "funds",
     "registry",
+    "custody",
     "web",
     "mingce",
 ]
