@@ -1,1 +1,3 @@
-__all__: list[str] = []
+from custody.models.portfolios import Holding, Portfolio
+
+__all__ = ["Holding", "Portfolio"]

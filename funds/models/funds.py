@@ -3,6 +3,7 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import F, Q
+from django.db.models.functions import MD5, Cast
 from django.utils.translation import gettext_lazy as _
 
 from core.db import code_field, figure_field
@@ -57,6 +58,10 @@ class Terms(models.Model):
     fund = models.ForeignKey(Fund, models.PROTECT, related_name="terms")
     applies_from = models.DateField()
     document = models.JSONField()
+    # So that a process need not fetch again a document that it has already read.
+    digest = models.GeneratedField(
+        expression=MD5(Cast("document", models.TextField())), output_field=models.TextField(), db_persist=True
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["fund", "applies_from"], name="one_terms_a_day")]

@@ -1,0 +1,1 @@
+"""Investment limits, judged on a day's holdings."""
