@@ -615,6 +615,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("large_holders", models.JSONField(help_text="The shares of each account that has 20% or more")),
+                (
+                    "top_ten_shares",
+                    models.DecimalField(
+                        decimal_places=2,
+                        help_text="What a money-market fund's ten largest holders have",
+                        max_digits=18,
+                        null=True,
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(

@@ -1,0 +1,183 @@
+import django.db.models.deletion
+from django.conf import settings
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("funds", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="Portfolio",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                ("total_assets", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("net_assets", models.DecimalField(decimal_places=2, max_digits=18)),
+                (
+                    "shadow_net_assets",
+                    models.DecimalField(
+                        decimal_places=2,
+                        help_text="A money-market fund's net assets at market prices",
+                        max_digits=18,
+                        null=True,
+                    ),
+                ),
+                ("file_name", models.CharField(blank=True)),
+                ("imported_at", models.DateTimeField(null=True)),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="portfolios",
+                        to="funds.fund",
+                    ),
+                ),
+                (
+                    "imported_by",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Holding",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("stock", "Stock"),
+                            ("connect-stock", "Stock Connect stock"),
+                            ("depositary-receipt", "Depositary receipt"),
+                            ("treasury", "Treasury bond"),
+                            ("local-government", "Local government bond"),
+                            ("central-bank-bill", "Central bank bill"),
+                            ("policy-bank", "Policy bank bond"),
+                            ("financial", "Financial bond"),
+                            ("corporate", "Corporate bond"),
+                            ("short-term-note", "Short-term note"),
+                            ("medium-term-note", "Medium-term note"),
+                            ("convertible", "Convertible or exchangeable bond"),
+                            ("other-bond", "Other bond"),
+                            ("ncd", "Interbank certificate of deposit"),
+                            ("abs", "Asset-backed security"),
+                            ("fund", "Fund shares"),
+                            ("precious-metal", "Precious metal"),
+                            ("derivative", "Derivative"),
+                            ("reverse-repo", "Reverse repo"),
+                            ("cash", "Demand deposit"),
+                            ("time-deposit", "Time deposit"),
+                            ("callable-deposit", "Deposit that can be drawn early"),
+                            ("settlement-reserve", "Settlement reserve"),
+                            ("margin", "Margin deposit"),
+                            ("purchase-receivable", "Purchase money receivable"),
+                            ("other-asset", "Other asset"),
+                            ("repo", "Repo borrowing"),
+                        ]
+                    ),
+                ),
+                ("code", models.CharField(blank=True, db_collation="C")),
+                ("name", models.CharField()),
+                (
+                    "value",
+                    models.DecimalField(decimal_places=2, help_text="In yuan, as the books carry it", max_digits=18),
+                ),
+                (
+                    "quantity",
+                    models.DecimalField(
+                        decimal_places=2, help_text="Shares, or bonds of 100 yuan", max_digits=18, null=True
+                    ),
+                ),
+                (
+                    "issuer",
+                    models.CharField(blank=True, help_text="A deposit's bank; an asset-backed security's originator"),
+                ),
+                ("industry", models.CharField(blank=True)),
+                (
+                    "rating",
+                    models.CharField(
+                        blank=True, help_text="One of RATINGS. Without one, the issuer's stands in, but for ABS"
+                    ),
+                ),
+                ("issuer_rating", models.CharField(blank=True)),
+                ("matures_on", models.DateField(help_text="The next put date, if it has one", null=True)),
+                (
+                    "resets_on",
+                    models.DateField(help_text="A floating rate's next reset. None for a fixed rate", null=True),
+                ),
+                ("is_illiquid", models.BooleanField(null=True)),
+                (
+                    "is_custodian_bank",
+                    models.BooleanField(help_text="Whether the issuer is licensed as a fund custodian", null=True),
+                ),
+                (
+                    "issue_size",
+                    models.DecimalField(
+                        decimal_places=2,
+                        help_text="The whole issue, in the unit of the quantity",
+                        max_digits=18,
+                        null=True,
+                    ),
+                ),
+                (
+                    "tradable_shares",
+                    models.DecimalField(
+                        decimal_places=2,
+                        help_text="All the tradable shares of a stock's issuer",
+                        max_digits=18,
+                        null=True,
+                    ),
+                ),
+                (
+                    "originator_size",
+                    models.DecimalField(
+                        decimal_places=2,
+                        help_text="All the originator's ABS, in the unit of the quantity",
+                        max_digits=18,
+                        null=True,
+                    ),
+                ),
+                (
+                    "issuer_net_assets",
+                    models.DecimalField(
+                        decimal_places=2,
+                        help_text="A bank's own, in yuan, at its last quarter's end",
+                        max_digits=18,
+                        null=True,
+                    ),
+                ),
+                (
+                    "portfolio",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="holdings", to="custody.portfolio"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.AddConstraint(
+            model_name="portfolio",
+            constraint=models.UniqueConstraint(fields=("fund", "day"), name="one_portfolio_a_day"),
+        ),
+        migrations.AddConstraint(
+            model_name="portfolio",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("net_assets__gt", 0), ("total_assets__gt", 0)), name="portfolio_has_assets"
+            ),
+        ),
+    ]
