@@ -1,3 +1,5 @@
+from custody.models.fees import FeeBill, FeeKind, NetAssets, ServiceFeePart
 from custody.models.portfolios import Holding, Portfolio
+from custody.models.registers import RegisterDelivery
 
-__all__ = ["Holding", "Portfolio"]
+__all__ = ["FeeBill", "FeeKind", "Holding", "NetAssets", "Portfolio", "RegisterDelivery", "ServiceFeePart"]
