@@ -1,4 +1,6 @@
 import django.db.models.deletion
+import pgtrigger.compiler
+import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
@@ -8,10 +10,31 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("funds", "0001_initial"),
+        ("registry", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="NetAssets",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField(db_index=True)),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("management_fee", models.DecimalField(decimal_places=2, max_digits=18, null=True)),
+                ("custody_fee", models.DecimalField(decimal_places=2, max_digits=18, null=True)),
+                ("service_fee", models.DecimalField(decimal_places=2, max_digits=18, null=True)),
+                (
+                    "share_class",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="funds.shareclass",
+                    ),
+                ),
+            ],
+        ),
         migrations.CreateModel(
             name="Portfolio",
             fields=[
@@ -170,6 +193,132 @@ class Migration(migrations.Migration):
                 "ordering": ["id"],
             },
         ),
+        migrations.CreateModel(
+            name="RegisterDelivery",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                (
+                    "occasion",
+                    models.CharField(
+                        choices=[
+                            ("effective", "The contract takes effect"),
+                            ("dividend", "A dividend’s record date"),
+                            ("half_year", "A half-year’s end"),
+                            ("meeting", "A holders’ meeting’s record date"),
+                            ("termination", "The contract’s termination"),
+                            ("request", "On request"),
+                        ]
+                    ),
+                ),
+                ("asked_on", models.DateField(null=True)),
+                ("received_at", models.DateTimeField(null=True)),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="funds.fund"
+                    ),
+                ),
+                (
+                    "received_by",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ServiceFeePart",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("month", models.DateField()),
+                (
+                    "share_days",
+                    models.DecimalField(decimal_places=2, help_text="The sum of its daily shares", max_digits=20),
+                ),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=18)),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="registry.distributor",
+                    ),
+                ),
+                (
+                    "share_class",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="funds.shareclass",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="FeeBill",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("month", models.DateField(help_text="Its first day")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("management", "Management fee"),
+                            ("custody", "Custody fee"),
+                            ("service", "Sales service fee"),
+                        ]
+                    ),
+                ),
+                ("number", models.PositiveSmallIntegerField(default=1, help_text="From 2 on it is a correction")),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("due_on", models.DateField()),
+                ("billed_at", models.DateTimeField()),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="fee_bills",
+                        to="funds.fund",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("fund", "month", "kind", "number"), name="one_fee_bill")
+                ],
+            },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="feebill",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="cb3e9b95f8d797ee28b6598033b865b70b32b27d",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_keep_d71a7",
+                    table="custody_feebill",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="netassets",
+            constraint=models.UniqueConstraint(fields=("share_class", "day"), name="one_net_assets_a_day"),
+        ),
+        migrations.AddConstraint(
+            model_name="netassets",
+            constraint=models.CheckConstraint(condition=models.Q(("amount__gte", 0)), name="net_assets_not_negative"),
+        ),
         migrations.AddConstraint(
             model_name="portfolio",
             constraint=models.UniqueConstraint(fields=("fund", "day"), name="one_portfolio_a_day"),
@@ -178,6 +327,16 @@ class Migration(migrations.Migration):
             model_name="portfolio",
             constraint=models.CheckConstraint(
                 condition=models.Q(("net_assets__gt", 0), ("total_assets__gt", 0)), name="portfolio_has_assets"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="registerdelivery",
+            constraint=models.UniqueConstraint(fields=("fund", "day", "occasion"), name="one_register_delivery"),
+        ),
+        migrations.AddConstraint(
+            model_name="servicefeepart",
+            constraint=models.UniqueConstraint(
+                fields=("share_class", "month", "distributor"), name="one_service_fee_part"
             ),
         ),
     ]
