@@ -1,3 +1,7 @@
 """Where Celery looks for this app's tasks."""
 
-__all__: list[str] = []
+from custody.payouts.tasks import keep_listing_payouts
+
+__all__ = [
+    "keep_listing_payouts",
+]

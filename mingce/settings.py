@@ -66,6 +66,7 @@ CELERY_BEAT_SCHEDULE = {
     "keep-importing": {"task": "registry.keep_importing", "schedule": 30, "options": {"expires": 30}},
     "keep-issuing-statements": {"task": "registry.keep_issuing_statements", "schedule": 10, "options": {"expires": 10}},
     "keep-plans": {"task": "registry.keep_plans", "schedule": 30, "options": {"expires": 30}},
+    "keep-listing-payouts": {"task": "custody.keep_listing_payouts", "schedule": 10, "options": {"expires": 10}},
     "keep-mailing": {"task": "registry.keep_mailing", "schedule": 5, "options": {"expires": 5}},
     "keep-telling": {"task": "registry.keep_telling", "schedule": 10, "options": {"expires": 10}},
     "publish-notices": {"task": "funds.publish_notices", "schedule": 10, "options": {"expires": 10}},

@@ -1,0 +1,1 @@
+"""Paying the direct channel's holders. Distributors pay their own."""

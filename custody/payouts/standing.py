@@ -1,0 +1,61 @@
+"""Where payouts stand: held, payable, or close to their due date."""
+
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import Count, Exists, Max, OuterRef, Q, QuerySet, Sum
+
+from core.money import ZERO
+from custody.models import Payout, PayoutRun
+from funds.operations import load_calendar
+from registry.freezes import not_over_on
+from registry.models import Account, Freeze
+from registry.registrar import next_trade_date
+
+WARNING_DAYS = 2  # Working days before the due date.
+UNPAID = (Payout.State.OWED, Payout.State.FILED)
+REDEMPTIONS = (Payout.Kind.REDEEM, Payout.Kind.FORCED_REDEEM)
+HAS_BANK_ACCOUNT = Q(Exists(Account.objects.filter(number=OuterRef("account")).exclude(bank_account="")))
+
+
+class Total(NamedTuple):
+    payouts: int
+    amount: Decimal
+
+
+def total_of(payouts: QuerySet[Payout]) -> Total:
+    return Total(*payouts.aggregate(count=Count("*"), total=Sum("amount", default=ZERO)).values())
+
+
+def is_held() -> Q:
+    """The whole account is frozen, or the freeze whose shares earned it still stands."""
+    standing = Freeze.objects.filter(not_over_on(next_trade_date(load_calendar())))
+    of_account = standing.filter(position=None, account=OuterRef("account"))
+    return Q(Exists(of_account)) | Q(Exists(standing.filter(pk=OuterRef("freeze"))))
+
+
+def owed() -> QuerySet[Payout]:
+    return Payout.objects.filter(state=Payout.State.OWED)
+
+
+def payable() -> QuerySet[Payout]:
+    return owed().filter(~is_held(), HAS_BANK_ACCOUNT)
+
+
+def due_soon(today: date) -> QuerySet[Payout]:
+    """Not paid, not held, and overdue or within the warning days of it."""
+    last = load_calendar().after(today, WARNING_DAYS)
+    return Payout.objects.filter(~is_held(), state__in=UNPAID, due_on__lte=last)
+
+
+def listed_through() -> date | None:
+    """The last trade date whose payouts are listed."""
+    day: date | None = PayoutRun.objects.aggregate(day=Max("trade_date"))["day"]
+    return day
+
+
+def payouts_of(account: str) -> QuerySet[Payout]:
+    """As their holder sees them, each with `is_held`."""
+    payouts = Payout.objects.filter(account=account).exclude(state=Payout.State.RETURNED)
+    return payouts.annotate(is_held=is_held()).order_by("trade_date", "source", "id")
