@@ -16,6 +16,22 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="PayoutRun",
+            fields=[
+                (
+                    "run",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="registry.run",
+                    ),
+                ),
+                ("trade_date", models.DateField(unique=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="NetAssets",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -31,6 +47,134 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="funds.shareclass",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="PaymentFile",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[("proposed", "Awaiting approval"), ("approved", "Approved"), ("dropped", "Dropped")],
+                        default="proposed",
+                    ),
+                ),
+                ("made_on", models.DateField()),
+                ("made_by", models.CharField()),
+                ("count", models.PositiveIntegerField(default=0)),
+                ("amount", models.DecimalField(decimal_places=2, default=0, max_digits=18)),
+                (
+                    "left_owing",
+                    models.DecimalField(
+                        decimal_places=2, default=0, help_text="What a pro-rata payment leaves for later", max_digits=18
+                    ),
+                ),
+                ("downloads", models.PositiveIntegerField(default=0)),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        help_text="None for all funds",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="funds.fund",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Payout",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("redeem", "Redemption"),
+                            ("forced_redeem", "Small balance redeemed"),
+                            ("cash_dividend", "Cash dividend"),
+                            ("refund", "Refund"),
+                        ]
+                    ),
+                ),
+                (
+                    "source",
+                    models.BigIntegerField(
+                        help_text="The id of its confirmation or, for a cash dividend, of its dividend"
+                    ),
+                ),
+                ("account", models.CharField(db_collation="C")),
+                ("share_class", models.CharField(db_collation="C")),
+                ("trade_date", models.DateField()),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("due_on", models.DateField()),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("owed", "To be paid"),
+                            ("filed", "In a payment file"),
+                            ("paid", "Paid"),
+                            ("returned", "Returned by the bank"),
+                        ],
+                        default="owed",
+                    ),
+                ),
+                ("payee", models.CharField(blank=True, db_default="")),
+                ("bank_name", models.CharField(blank=True, db_default="")),
+                ("bank_account", models.CharField(blank=True, db_default="")),
+                ("paid_on", models.DateField(null=True)),
+                ("returned_on", models.DateField(null=True)),
+                (
+                    "note",
+                    models.CharField(
+                        blank=True, db_default="", help_text="Why the bank returned it, or the one before it"
+                    ),
+                ),
+                (
+                    "application",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="registry.application",
+                    ),
+                ),
+                (
+                    "file",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="payouts",
+                        to="custody.paymentfile",
+                    ),
+                ),
+                (
+                    "freeze",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        help_text="The freeze whose shares earned it",
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="registry.freeze",
+                    ),
+                ),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="funds.fund",
                     ),
                 ),
             ],
@@ -318,6 +462,62 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="netassets",
             constraint=models.CheckConstraint(condition=models.Q(("amount__gte", 0)), name="net_assets_not_negative"),
+        ),
+        migrations.AddIndex(
+            model_name="payout",
+            index=models.Index(fields=["account"], name="payout_by_account"),
+        ),
+        migrations.AddIndex(
+            model_name="payout",
+            index=models.Index(fields=["trade_date"], name="payout_by_day"),
+        ),
+        migrations.AddIndex(
+            model_name="payout",
+            index=models.Index(fields=["state", "due_on", "id"], name="payout_by_state"),
+        ),
+        migrations.AddConstraint(
+            model_name="payout",
+            constraint=models.CheckConstraint(condition=models.Q(("amount__gt", 0)), name="payout_above_zero"),
+        ),
+        migrations.AddConstraint(
+            model_name="payout",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("file", None), ("state", "owed")),
+                    models.Q(models.Q(("state", "owed"), _negated=True), ("file__isnull", False)),
+                    _connector="OR",
+                ),
+                name="paid_through_a_file",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="payout",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="61dc9cf98f35cdb4c9f71268178853a3a9be40c9",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_f7f52",
+                    table="custody_payout",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="payout",
+            trigger=pgtrigger.compiler.Trigger(
+                name="one_file",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (OLD.file_id <> NEW.file_id OR (OLD.state IN ('paid', 'returned') AND NEW.file_id IS NULL))",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="180374259d57dc6c74aa8f2acdd4a18cfd33f361",
+                    operation="UPDATE",
+                    pgid="pgtrigger_one_file_9b1ba",
+                    table="custody_payout",
+                    when="BEFORE",
+                ),
+            ),
         ),
         migrations.AddConstraint(
             model_name="portfolio",
