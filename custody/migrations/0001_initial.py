@@ -86,6 +86,100 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="PaymentInstruction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "source",
+                    models.CharField(
+                        choices=[("settlement", "Net settlement"), ("fee", "Fund fees"), ("dividend", "Cash dividend")]
+                    ),
+                ),
+                ("source_id", models.BigIntegerField(help_text="The row that it pays")),
+                ("purpose", models.CharField(help_text="In Chinese, as the bank gets it")),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("payer_name", models.CharField()),
+                ("payer_bank", models.CharField()),
+                ("payer_number", models.CharField()),
+                ("payee_name", models.CharField()),
+                ("payee_bank", models.CharField()),
+                ("payee_number", models.CharField()),
+                ("due_at", models.DateTimeField(help_text="When the money is owed")),
+                (
+                    "value_at",
+                    models.DateTimeField(
+                        help_text="When it is to arrive: later than it is owed, if it was signed late"
+                    ),
+                ),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Awaiting a signature"),
+                            ("signed", "Awaiting execution"),
+                            ("executed", "Executed"),
+                            ("refused", "Refused by the custodian"),
+                            ("withdrawn", "Withdrawn"),
+                        ],
+                        db_index=True,
+                        default="draft",
+                    ),
+                ),
+                ("drafted_at", models.DateTimeField()),
+                ("signed_at", models.DateTimeField(null=True)),
+                ("signing_limit", models.DecimalField(decimal_places=2, max_digits=18, null=True)),
+                ("closed_at", models.DateTimeField(null=True)),
+                (
+                    "refusal",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("incomplete", "It is incomplete or wrong"),
+                            ("unauthorised", "It is unauthorised"),
+                            ("unlawful", "It breaks the law or the contract"),
+                            ("no_cash", "The fund has not enough cash"),
+                        ],
+                    ),
+                ),
+                (
+                    "note",
+                    models.CharField(blank=True, help_text="The bank's reference, or why it was refused or withdrawn"),
+                ),
+                (
+                    "closed_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "drafted_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="payment_instructions",
+                        to="funds.fund",
+                    ),
+                ),
+                (
+                    "signed_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Payout",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -407,6 +501,65 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Authorisation",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("manager", models.CharField()),
+                (
+                    "limit",
+                    models.DecimalField(decimal_places=2, help_text="The most for one instruction", max_digits=18),
+                ),
+                ("starts_on", models.DateField()),
+                ("ends_on", models.DateField(null=True)),
+                (
+                    "signer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("manager", "signer", "starts_on"), name="one_authorisation_a_day"),
+                    models.CheckConstraint(condition=models.Q(("limit__gt", 0)), name="signing_limit_above_zero"),
+                    models.CheckConstraint(
+                        condition=models.Q(("starts_on__lte", models.F("ends_on"))),
+                        name="authorisation_ends_after_start",
+                    ),
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="BankAccount",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "use",
+                    models.CharField(
+                        choices=[
+                            ("custody", "The fund’s custody account"),
+                            ("clearing", "The registrar’s clearing account"),
+                            ("management_fee", "Account for the management fee"),
+                            ("custody_fee", "Account for the custody fee"),
+                            ("service_fee", "Account for the sales service fee"),
+                        ]
+                    ),
+                ),
+                ("name", models.CharField()),
+                ("bank", models.CharField()),
+                ("number", models.CharField()),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="funds.fund"
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("fund", "use"), name="one_bank_account_a_use")],
+            },
+        ),
+        migrations.CreateModel(
             name="FeeBill",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -462,6 +615,85 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="netassets",
             constraint=models.CheckConstraint(condition=models.Q(("amount__gte", 0)), name="net_assets_not_negative"),
+        ),
+        migrations.AddConstraint(
+            model_name="paymentinstruction",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("state__in", ["draft", "signed", "executed"])),
+                fields=("source", "source_id"),
+                name="never_paid_twice",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="paymentinstruction",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("amount__gt", 0)), name="instructed_amount_above_zero"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="paymentinstruction",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("state__in", ["draft", "withdrawn"]),
+                    models.Q(
+                        ("signed_by__isnull", False),
+                        ("signing_limit__gte", models.F("amount")),
+                        ("signing_limit__isnull", False),
+                    ),
+                    _connector="OR",
+                ),
+                name="signed_within_limit",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="paymentinstruction",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("refusal", ""), ("state", "refused"), _negated=True), name="refused_with_a_reason"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="paymentinstruction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="11192ed2ad5974f30694c7f8b91b6bb7f23050d8",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_781f6",
+                    table="custody_paymentinstruction",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="paymentinstruction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_closed",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."closed_at" IS NOT NULL)',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="d5e11ff9254254bc6dc904ca75401a3a3b9ab692",
+                    operation="UPDATE",
+                    pgid="pgtrigger_keep_closed_d9935",
+                    table="custody_paymentinstruction",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="paymentinstruction",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_payment",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."fund_id" IS DISTINCT FROM (NEW."fund_id") OR OLD."source" IS DISTINCT FROM (NEW."source") OR OLD."source_id" IS DISTINCT FROM (NEW."source_id") OR OLD."purpose" IS DISTINCT FROM (NEW."purpose") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."due_at" IS DISTINCT FROM (NEW."due_at") OR OLD."payer_name" IS DISTINCT FROM (NEW."payer_name") OR OLD."payer_bank" IS DISTINCT FROM (NEW."payer_bank") OR OLD."payer_number" IS DISTINCT FROM (NEW."payer_number") OR OLD."payee_name" IS DISTINCT FROM (NEW."payee_name") OR OLD."payee_bank" IS DISTINCT FROM (NEW."payee_bank") OR OLD."payee_number" IS DISTINCT FROM (NEW."payee_number"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="c518f543d2336ef8c74c39636388968bf99266f4",
+                    operation="UPDATE",
+                    pgid="pgtrigger_keep_payment_03bb7",
+                    table="custody_paymentinstruction",
+                    when="BEFORE",
+                ),
+            ),
         ),
         migrations.AddIndex(
             model_name="payout",
