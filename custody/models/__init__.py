@@ -1,3 +1,4 @@
+from custody.models.breaches import Breach, BreachLetter, LimitCheck, ReportedPortfolio
 from custody.models.fees import FeeBill, FeeKind, NetAssets, ServiceFeePart
 from custody.models.instructions import Authorisation, BankAccount, PaymentInstruction
 from custody.models.payouts import PaymentFile, Payout, PayoutRun
@@ -7,9 +8,12 @@ from custody.models.registers import RegisterDelivery
 __all__ = [
     "Authorisation",
     "BankAccount",
+    "Breach",
+    "BreachLetter",
     "FeeBill",
     "FeeKind",
     "Holding",
+    "LimitCheck",
     "NetAssets",
     "PaymentFile",
     "PaymentInstruction",
@@ -17,5 +21,6 @@ __all__ = [
     "PayoutRun",
     "Portfolio",
     "RegisterDelivery",
+    "ReportedPortfolio",
     "ServiceFeePart",
 ]
