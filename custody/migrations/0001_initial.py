@@ -32,6 +32,190 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="ReportedPortfolio",
+            fields=[
+                (
+                    "notice",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="funds.notice",
+                    ),
+                ),
+                ("holdings", models.JSONField(help_text="None if there were none for its period's end", null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ServiceFeePart",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("month", models.DateField()),
+                (
+                    "share_days",
+                    models.DecimalField(decimal_places=2, help_text="The sum of its daily shares", max_digits=20),
+                ),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=18)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Authorisation",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("manager", models.CharField()),
+                (
+                    "limit",
+                    models.DecimalField(decimal_places=2, help_text="The most for one instruction", max_digits=18),
+                ),
+                ("starts_on", models.DateField()),
+                ("ends_on", models.DateField(null=True)),
+                (
+                    "signer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="BankAccount",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "use",
+                    models.CharField(
+                        choices=[
+                            ("custody", "The fund’s custody account"),
+                            ("clearing", "The registrar’s clearing account"),
+                            ("management_fee", "Account for the management fee"),
+                            ("custody_fee", "Account for the custody fee"),
+                            ("service_fee", "Account for the sales service fee"),
+                        ]
+                    ),
+                ),
+                ("name", models.CharField()),
+                ("bank", models.CharField()),
+                ("number", models.CharField()),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="funds.fund"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Breach",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("limit_id", models.CharField()),
+                ("name", models.CharField()),
+                ("name_en", models.CharField(blank=True)),
+                ("began_on", models.DateField()),
+                ("ended_on", models.DateField(null=True)),
+                ("is_withdrawn", models.BooleanField(default=False, help_text="Corrected holdings no longer show it")),
+                ("grace_ends_on", models.DateField(help_text="None if the limit allows no grace", null=True)),
+                (
+                    "suggested_cause",
+                    models.CharField(
+                        blank=True, choices=[("trade", "A trade"), ("market", "The market or the fund’s size")]
+                    ),
+                ),
+                (
+                    "cause",
+                    models.CharField(
+                        blank=True,
+                        choices=[("trade", "A trade"), ("market", "The market or the fund’s size")],
+                        help_text="As the custodian decided",
+                    ),
+                ),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="breaches", to="funds.fund"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="BreachLetter",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(choices=[("notice", "The custodian’s notice"), ("reply", "The manager’s reply")]),
+                ),
+                ("text", models.TextField()),
+                ("written_at", models.DateTimeField()),
+                (
+                    "breach",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="letters", to="custody.breach"
+                    ),
+                ),
+                (
+                    "written_by",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="FeeBill",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("month", models.DateField(help_text="Its first day")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("management", "Management fee"),
+                            ("custody", "Custody fee"),
+                            ("service", "Sales service fee"),
+                        ]
+                    ),
+                ),
+                ("number", models.PositiveSmallIntegerField(default=1, help_text="From 2 on it is a correction")),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("due_on", models.DateField()),
+                ("billed_at", models.DateTimeField()),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="fee_bills",
+                        to="funds.fund",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="LimitCheck",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("limit_id", models.CharField()),
+                ("day", models.DateField()),
+                ("state", models.CharField()),
+                ("value", models.DecimalField(decimal_places=10, max_digits=30, null=True)),
+                ("bound", models.DecimalField(decimal_places=10, max_digits=30, null=True)),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="funds.fund"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="NetAssets",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -469,130 +653,81 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        migrations.CreateModel(
-            name="ServiceFeePart",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("month", models.DateField()),
-                (
-                    "share_days",
-                    models.DecimalField(decimal_places=2, help_text="The sum of its daily shares", max_digits=20),
+        pgtrigger.migrations.AddTrigger(
+            model_name="reportedportfolio",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_change",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="11c0eafa6ebde4014d5cfe01dc8eee0203f27efe",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_no_change_4dbb0",
+                    table="custody_reportedportfolio",
+                    when="BEFORE",
                 ),
-                ("amount", models.DecimalField(decimal_places=2, max_digits=18)),
-                (
-                    "distributor",
-                    models.ForeignKey(
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="registry.distributor",
-                    ),
-                ),
-                (
-                    "share_class",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="funds.shareclass",
-                    ),
-                ),
-            ],
+            ),
         ),
-        migrations.CreateModel(
-            name="Authorisation",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("manager", models.CharField()),
-                (
-                    "limit",
-                    models.DecimalField(decimal_places=2, help_text="The most for one instruction", max_digits=18),
-                ),
-                ("starts_on", models.DateField()),
-                ("ends_on", models.DateField(null=True)),
-                (
-                    "signer",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
-                    ),
-                ),
-            ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("manager", "signer", "starts_on"), name="one_authorisation_a_day"),
-                    models.CheckConstraint(condition=models.Q(("limit__gt", 0)), name="signing_limit_above_zero"),
-                    models.CheckConstraint(
-                        condition=models.Q(("starts_on__lte", models.F("ends_on"))),
-                        name="authorisation_ends_after_start",
-                    ),
-                ],
-            },
+        migrations.AddField(
+            model_name="servicefeepart",
+            name="distributor",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="registry.distributor",
+            ),
         ),
-        migrations.CreateModel(
-            name="BankAccount",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "use",
-                    models.CharField(
-                        choices=[
-                            ("custody", "The fund’s custody account"),
-                            ("clearing", "The registrar’s clearing account"),
-                            ("management_fee", "Account for the management fee"),
-                            ("custody_fee", "Account for the custody fee"),
-                            ("service_fee", "Account for the sales service fee"),
-                        ]
-                    ),
-                ),
-                ("name", models.CharField()),
-                ("bank", models.CharField()),
-                ("number", models.CharField()),
-                (
-                    "fund",
-                    models.ForeignKey(
-                        db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="funds.fund"
-                    ),
-                ),
-            ],
-            options={
-                "constraints": [models.UniqueConstraint(fields=("fund", "use"), name="one_bank_account_a_use")],
-            },
+        migrations.AddField(
+            model_name="servicefeepart",
+            name="share_class",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="funds.shareclass"
+            ),
         ),
-        migrations.CreateModel(
-            name="FeeBill",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("month", models.DateField(help_text="Its first day")),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("management", "Management fee"),
-                            ("custody", "Custody fee"),
-                            ("service", "Sales service fee"),
-                        ]
-                    ),
+        migrations.AddConstraint(
+            model_name="authorisation",
+            constraint=models.UniqueConstraint(
+                fields=("manager", "signer", "starts_on"), name="one_authorisation_a_day"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="authorisation",
+            constraint=models.CheckConstraint(condition=models.Q(("limit__gt", 0)), name="signing_limit_above_zero"),
+        ),
+        migrations.AddConstraint(
+            model_name="authorisation",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("starts_on__lte", models.F("ends_on"))), name="authorisation_ends_after_start"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="bankaccount",
+            constraint=models.UniqueConstraint(fields=("fund", "use"), name="one_bank_account_a_use"),
+        ),
+        migrations.AddConstraint(
+            model_name="breach",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("ended_on__gt", models.F("began_on"))), name="breach_ends_later"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="breachletter",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_change",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="b32817445b3221a9a92b3879a413e1d9e88150d0",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_no_change_f93f4",
+                    table="custody_breachletter",
+                    when="BEFORE",
                 ),
-                ("number", models.PositiveSmallIntegerField(default=1, help_text="From 2 on it is a correction")),
-                ("amount", models.DecimalField(decimal_places=2, max_digits=18)),
-                ("due_on", models.DateField()),
-                ("billed_at", models.DateTimeField()),
-                (
-                    "fund",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="fee_bills",
-                        to="funds.fund",
-                    ),
-                ),
-            ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("fund", "month", "kind", "number"), name="one_fee_bill")
-                ],
-            },
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="feebill",
+            constraint=models.UniqueConstraint(fields=("fund", "month", "kind", "number"), name="one_fee_bill"),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="feebill",
@@ -607,6 +742,14 @@ class Migration(migrations.Migration):
                     when="BEFORE",
                 ),
             ),
+        ),
+        migrations.AddIndex(
+            model_name="limitcheck",
+            index=models.Index(fields=["fund", "day"], name="checks_by_day"),
+        ),
+        migrations.AddConstraint(
+            model_name="limitcheck",
+            constraint=models.UniqueConstraint(fields=("fund", "limit_id", "day"), name="one_check_a_day"),
         ),
         migrations.AddConstraint(
             model_name="netassets",
