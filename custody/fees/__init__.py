@@ -1,0 +1,1 @@
+"""Management, custody and sales service fees: accrued from the manager's net assets, and billed by the month."""
