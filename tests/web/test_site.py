@@ -25,7 +25,7 @@ def test_chinese_is_the_default_whatever_the_browser_prefers(client):
 
 
 @pytest.mark.parametrize(
-    ("role", "home"), [("investor", "/portal/"), ("auditor", "/console/"), ("custodian", "/console/nav-desk/")]
+    ("role", "home"), [("investor", "/portal/"), ("auditor", "/console/"), ("custodian", "/console/custodian/")]
 )
 def test_signing_in_leads_to_a_page_that_the_role_may_open(client, role, home):
     User.objects.create_user("wang", password=PASSWORD, roles=[role])

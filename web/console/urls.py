@@ -7,6 +7,8 @@ urlpatterns = [
     path("", include("web.console.accounts.urls")),
     path("", include("web.console.duties.urls")),
     path("", include("web.console.exchange.urls")),
+    path("", include("web.console.custodian.urls")),
+    path("", include("web.console.fees.urls")),
     path("", include("web.console.funds.urls")),
     path("", include("web.console.imports.urls")),
     path("", include("web.console.nav_import.urls")),

@@ -12,8 +12,8 @@ from web.access import admits, user_of
 
 register = template.Library()
 
-# Every staff role may open the last. The desk shows no figure that a custodian may want to key blind.
-CONSOLE_HOMES = ("console:day", "console:nav-desk", "console:approvals")
+# Every staff role may open the last. Neither desk shows a figure that a custodian may want to key blind.
+CONSOLE_HOMES = ("console:day", "console:custodian-desk", "console:nav-desk", "console:approvals")
 
 
 @register.filter

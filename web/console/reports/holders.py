@@ -56,7 +56,7 @@ def holders(request: HttpRequest) -> HttpResponseBase:
         classes, day = filters.classes[filters.cleaned_data["of"]], filters.cleaned_data["day"]
         register = HolderRegister([each.code for each in classes], day, filters.cleaned_data["account"])
         if wants_export(request):
-            return _export(request, register, classes)
+            return export_register(request, register, classes)
         context |= _shown(request, register, classes)
     elif wants_export(request):
         raise Refused(_("Choose a fund and a date first."))
@@ -97,7 +97,7 @@ def _page(request: HttpRequest, register: HolderRegister) -> Page[Any]:
     return Page(found[::-1], onward, back, goes_on) if backward else Page(found, back, onward, goes_on)
 
 
-def _export(request: HttpRequest, register: HolderRegister, classes: list[ShareClass]) -> HttpResponseBase:
+def export_register(request: HttpRequest, register: HolderRegister, classes: list[ShareClass]) -> HttpResponseBase:
     """With whole document numbers, as the custodian must have them."""
     types = {value: str(label) for value, label in (*InvestorType.choices, *DocumentType.choices)}
     apart = len(classes) if len(classes) > 1 else 0
