@@ -60,6 +60,53 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="SettledRun",
+            fields=[
+                (
+                    "run",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="registry.run",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Settlement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "side",
+                    models.CharField(
+                        choices=[
+                            ("fund", "Net settlement"),
+                            ("dividend", "Cash dividends"),
+                            ("distributor", "Distributor"),
+                            ("offering", "Offering account"),
+                            ("frozen", "Frozen money"),
+                        ]
+                    ),
+                ),
+                ("day", models.DateField()),
+                (
+                    "amount",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=0,
+                        help_text="Above zero the fund or distributor pays; below, it receives",
+                        max_digits=18,
+                    ),
+                ),
+                ("is_final", models.BooleanField(default=False, help_text="Every run before its day has been read")),
+                ("done_at", models.DateTimeField(null=True)),
+                ("done_by", models.CharField(blank=True)),
+                ("reference", models.CharField(blank=True, help_text="The bank's, or the instruction's number")),
+            ],
+        ),
+        migrations.CreateModel(
             name="Authorisation",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -167,6 +214,85 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["id"],
             },
+        ),
+        migrations.CreateModel(
+            name="CashItem",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("source", models.CharField(blank=True, help_text="What it came from, if not from a run")),
+                ("trade_date", models.DateField()),
+                (
+                    "side",
+                    models.CharField(
+                        choices=[
+                            ("fund", "Net settlement"),
+                            ("dividend", "Cash dividends"),
+                            ("distributor", "Distributor"),
+                            ("offering", "Offering account"),
+                            ("frozen", "Frozen money"),
+                        ]
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("purchase", "Purchase"),
+                            ("subscribe", "Subscription"),
+                            ("raised", "Money raised in the offering"),
+                            ("interest", "Interest earned in the offering"),
+                            ("refund", "Refund"),
+                            ("offering_refund", "Refund at the offering’s end"),
+                            ("redeem", "Redemption"),
+                            ("forced_redeem", "Small balance redeemed"),
+                            ("convert_in", "Conversion in"),
+                            ("convert_out", "Conversion out"),
+                            ("purchase_fee", "Purchase fee"),
+                            ("subscription_fee", "Subscription fee"),
+                            ("redemption_fee", "Redemption fee, less the fund’s part"),
+                            ("conversion_fee", "Conversion fee, less the fund’s part"),
+                            ("top_up", "Conversion top-up fee"),
+                            ("dividend", "Cash dividend"),
+                            ("held_back", "Dividend held back by a freeze"),
+                            ("released", "Frozen dividend released"),
+                        ]
+                    ),
+                ),
+                ("count", models.PositiveIntegerField(help_text="Of the confirmations or dividends behind it")),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("lag", models.PositiveSmallIntegerField()),
+                ("not_before", models.DateField(null=True)),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="registry.distributor",
+                    ),
+                ),
+                (
+                    "fund",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="funds.fund"
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="registry.run"
+                    ),
+                ),
+                (
+                    "share_class",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="funds.shareclass",
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="FeeBill",
@@ -685,6 +811,35 @@ class Migration(migrations.Migration):
                 db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="funds.shareclass"
             ),
         ),
+        migrations.AddField(
+            model_name="settlement",
+            name="distributor",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="registry.distributor",
+            ),
+        ),
+        migrations.AddField(
+            model_name="settlement",
+            name="fund",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="settlements",
+                to="funds.fund",
+            ),
+        ),
+        migrations.AddField(
+            model_name="cashitem",
+            name="settlement",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="items", to="custody.settlement"
+            ),
+        ),
         migrations.AddConstraint(
             model_name="authorisation",
             constraint=models.UniqueConstraint(
@@ -912,6 +1067,85 @@ class Migration(migrations.Migration):
             model_name="servicefeepart",
             constraint=models.UniqueConstraint(
                 fields=("share_class", "month", "distributor"), name="one_service_fee_part"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="settlement",
+            index=models.Index(condition=models.Q(("done_at", None)), fields=["day"], name="settlement_open"),
+        ),
+        migrations.AddConstraint(
+            model_name="settlement",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("fund__isnull", False)), fields=("day", "side", "fund"), name="one_transfer_a_fund"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="settlement",
+            constraint=models.UniqueConstraint(fields=("day", "distributor"), name="one_transfer_a_distributor"),
+        ),
+        migrations.AddConstraint(
+            model_name="settlement",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("distributor__isnull", False), ("fund", None), ("side", "distributor")),
+                    models.Q(
+                        models.Q(("side", "distributor"), _negated=True), ("distributor", None), ("fund__isnull", False)
+                    ),
+                    _connector="OR",
+                ),
+                name="settlement_has_one_party",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="settlement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_done",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."done_at" IS NOT NULL)',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="b2b611b9160afb256a4d6dd0d6c474ca383e50b4",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_keep_done_c50f1",
+                    table="custody_settlement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="cashitem",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("run", None)),
+                fields=("source", "side", "kind", "share_class", "distributor"),
+                name="one_cash_item_a_source",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="cashitem",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="148c03597a7ad169db00f08c39a5ede756cb6285",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_398f3",
+                    table="custody_cashitem",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="cashitem",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_moves",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."run_id" IS DISTINCT FROM (NEW."run_id") OR OLD."source" IS DISTINCT FROM (NEW."source") OR OLD."trade_date" IS DISTINCT FROM (NEW."trade_date") OR OLD."side" IS DISTINCT FROM (NEW."side") OR OLD."kind" IS DISTINCT FROM (NEW."kind") OR OLD."fund_id" IS DISTINCT FROM (NEW."fund_id") OR OLD."share_class_id" IS DISTINCT FROM (NEW."share_class_id") OR OLD."distributor_id" IS DISTINCT FROM (NEW."distributor_id") OR OLD."count" IS DISTINCT FROM (NEW."count") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."lag" IS DISTINCT FROM (NEW."lag") OR OLD."not_before" IS DISTINCT FROM (NEW."not_before"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="9807b17bc16d6930b30d08ff6e352baf26350fff",
+                    operation="UPDATE",
+                    pgid="pgtrigger_only_moves_d59e6",
+                    table="custody_cashitem",
+                    when="BEFORE",
+                ),
             ),
         ),
     ]
