@@ -1,7 +1,9 @@
 """Where Celery looks for this app's tasks."""
 
 from custody.payouts.tasks import keep_listing_payouts
+from custody.settlement.tasks import keep_settling
 
 __all__ = [
     "keep_listing_payouts",
+    "keep_settling",
 ]

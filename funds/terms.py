@@ -1,8 +1,10 @@
 """A fund's dealing terms, as plain values. Rates are fractions: 0.30% is 0.003."""
 
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, field
+from datetime import date, time
 from decimal import Decimal
+
+from funds.limits import Limit
 
 PAR = Decimal("1.00")
 FUND_KINDS = ("bond", "mixed", "equity", "money-market")
@@ -79,8 +81,20 @@ class FundTerms:
     carry: str | None
     management_fee: Decimal
     custody_fee: Decimal
+    # Working days from T until the fund's cash moves.
+    purchase_lag: int
+    redemption_lag: int
+    conversion_lag: int
+    # When a net transfer to the fund, or from it, must have been made on its day.
+    receipt_by: time
+    payment_by: time
+    # Working days for paying a month's fees, and for handing the register of holders to the custodian.
+    fees_due_days: int
+    register_due_days: int
+    register_on_request: bool
     benchmark: tuple[BenchmarkPart, ...]
     classes: tuple[ClassTerms, ...]
+    limits: tuple[Limit, ...] = field(default=(), hash=False)
 
     @property
     def is_money_market(self) -> bool:

@@ -2,14 +2,26 @@
 
 import json
 from dataclasses import fields
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from funds.limits import Limit
+from funds.limits_text import limit_document
 from funds.terms import BenchmarkPart, ClassTerms, EntryFee, ExitFee, FundTerms
 
+SETTLEMENT_LABELS = {
+    "purchase_lag": _("Purchases settle at T+"),
+    "redemption_lag": _("Redemptions settle at T+"),
+    "conversion_lag": _("Conversions settle at T+"),
+    "receipt_by": _("Net receipt due by"),
+    "payment_by": _("Net payment due by"),
+    "fees_due_days": _("Fees paid in (working days)"),
+    "register_due_days": _("Register of holders due in (working days)"),
+    "register_on_request": _("The register goes to the custodian only on request"),
+}
 FUND_LABELS = {
     "name": _("Full name"),
     "short_name": _("Short name"),
@@ -31,6 +43,7 @@ FUND_LABELS = {
     "carry": _("Money-market income"),
     "management_fee": _("Management fee"),
     "custody_fee": _("Custody fee"),
+    **SETTLEMENT_LABELS,
 }
 CLASS_LABELS = {
     "code": _("Class code"),
@@ -66,7 +79,7 @@ DIVIDEND_OFFERS = {
     "reinvest cash": _("Reinvestment, unless the holder chooses cash"),
 }
 RATES = {"max_holder", "large_redemption", "management_fee", "custody_fee", "service_fee", "rate", "to_fund", "weight"}
-KEYS = {"classes": "class", "from_amount": "from", "from_days": "days"}
+KEYS = {"classes": "class", "limits": "limit", "from_amount": "from", "from_days": "days"}
 
 
 def document_of(terms: FundTerms | ClassTerms | EntryFee | ExitFee | BenchmarkPart) -> dict[str, Any]:
@@ -80,6 +93,8 @@ def document_of(terms: FundTerms | ClassTerms | EntryFee | ExitFee | BenchmarkPa
 def _written(key: str, value: Any) -> Any:
     if isinstance(value, tuple):
         return [_written(key, item) for item in (dict.fromkeys(value) if key != "offering" else value)]
+    if isinstance(value, Limit):
+        return limit_document(value)
     if isinstance(value, ClassTerms | EntryFee | ExitFee | BenchmarkPart):
         return document_of(value)
     if isinstance(value, Decimal) and key in RATES:
@@ -87,20 +102,29 @@ def _written(key: str, value: Any) -> Any:
         return f"{percentage:.{max(2, -int(percentage.as_tuple().exponent))}f}%"
     if isinstance(value, Decimal):
         return f"{value:.2f}"
+    if isinstance(value, time):
+        return f"{value:%H:%M}"
     return value.isoformat() if isinstance(value, date) else value
 
 
 def toml_of(terms: FundTerms) -> str:
     fund = document_of(terms)
-    classes = fund.pop("class")
-    tables = ["".join(f"{key} = {_toml(value)}\n" for key, value in table.items()) for table in (fund, *classes)]
-    return "\n[[class]]\n".join(tables)
+    tables = [toml_tables(name, fund.pop(name)) for name in ("class", "limit")]
+    return toml_keys(fund) + "".join(tables)
+
+
+def toml_tables(name: str, tables: list[dict[str, Any]]) -> str:
+    return "".join(f"\n[[{name}]]\n{toml_keys(table)}" for table in tables)
+
+
+def toml_keys(table: dict[str, Any]) -> str:
+    return "".join(f"{key} = {_toml(value)}\n" for key, value in table.items())
 
 
 def _toml(value: Any) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, list) and value and isinstance(value[0], dict):
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
         return "[\n" + "".join(f"  {_toml(item)},\n" for item in value) + "]"
     # JSON's text, numbers and lists are TOML's too, except that TOML wants DEL escaped.
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

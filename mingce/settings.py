@@ -68,6 +68,7 @@ CELERY_BEAT_SCHEDULE = {
     "keep-plans": {"task": "registry.keep_plans", "schedule": 30, "options": {"expires": 30}},
     "keep-listing-payouts": {"task": "custody.keep_listing_payouts", "schedule": 10, "options": {"expires": 10}},
     "keep-mailing": {"task": "registry.keep_mailing", "schedule": 5, "options": {"expires": 5}},
+    "keep-settling": {"task": "custody.keep_settling", "schedule": 10, "options": {"expires": 10}},
     "keep-telling": {"task": "registry.keep_telling", "schedule": 10, "options": {"expires": 10}},
     "publish-notices": {"task": "funds.publish_notices", "schedule": 10, "options": {"expires": 10}},
 }

@@ -4,12 +4,16 @@ from custody.models.instructions import Authorisation, BankAccount, PaymentInstr
 from custody.models.payouts import PaymentFile, Payout, PayoutRun
 from custody.models.portfolios import Holding, Portfolio
 from custody.models.registers import RegisterDelivery
+from custody.models.settlement import CUSTODY_SIDES, CashItem, CashKind, SettledRun, Settlement, Side
 
 __all__ = [
+    "CUSTODY_SIDES",
     "Authorisation",
     "BankAccount",
     "Breach",
     "BreachLetter",
+    "CashItem",
+    "CashKind",
     "FeeBill",
     "FeeKind",
     "Holding",
@@ -23,4 +27,7 @@ __all__ = [
     "RegisterDelivery",
     "ReportedPortfolio",
     "ServiceFeePart",
+    "SettledRun",
+    "Settlement",
+    "Side",
 ]

@@ -25,6 +25,7 @@ from funds.terms_text import (
     ROUNDINGS,
     SERIES_LABELS,
     document_of,
+    toml_keys,
 )
 from registry.changes.business import fund_line
 from registry.choices import InvestorType
@@ -35,6 +36,7 @@ WORDS: dict[str, dict[Any, Any]] = {
     "kind": dict(Fund.Kind.choices),
     "dividend_methods": DIVIDEND_OFFERS,
     "reinvested_keep_holding": {True: gettext_noop("Yes"), False: gettext_noop("No")},
+    "register_on_request": {True: gettext_noop("Yes"), False: gettext_noop("No")},
     "share_rounding": ROUNDINGS,
     "carry": CARRIES,
 }
@@ -55,7 +57,18 @@ def differences(old: FundTerms | None, new: FundTerms) -> list[Line]:
         heading, *others = _class_lines(old_classes.get(code, {}), new_classes.get(code, {}))
         if changed := [line for line in others if line.before != line.after]:
             lines += [heading, *changed]
-    return lines
+    return [*lines, *_limit_lines(before, after)]
+
+
+def _limit_lines(*sides: dict[str, Any]) -> Iterator[Line]:
+    """A line for each limit that differs, with its name and the keys that do."""
+    old, new = ({each["id"]: each for each in side.get("limit", ())} for side in sides)
+    for name in {**new, **old}:
+        pair = old.get(name, {}), new.get(name, {})
+        if changed := {key for side in pair for key in side if pair[0].get(key) != pair[1].get(key)}:
+            shown = ({key: side[key] for key in side if key in changed or key == "name"} for side in pair)
+            before, after = (" ".join(toml_keys(side).split()) for side in shown)
+            yield Line(gettext_noop("Investment limit"), before, after)
 
 
 def _fund_lines(*sides: dict[str, Any]) -> Iterator[Line]:

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from core.approvals import Change
 from core.problems import BadInput, Problem, Refused
+from funds.limits_file import read_limits
 from funds.models import Fund
 from funds.terms_text import (
     CARRIES,
@@ -22,6 +23,8 @@ from funds.terms_text import (
     RISK_LABELS,
     ROUNDINGS,
     SERIES_LABELS,
+    SETTLEMENT_LABELS,
+    toml_tables,
 )
 from registry.changes.funds import NewFund, TermsChange
 from registry.choices import InvestorType
@@ -53,6 +56,13 @@ IF_EMPTY = {
     "min_instalment": _("As for any purchase"),
     "to_fund": "100%",
     "rate": "%",
+    "purchase_lag": "2",
+    "redemption_lag": "3",
+    "conversion_lag": "3",
+    "receipt_by": "15:00",
+    "payment_by": "12:00",
+    "fees_due_days": "5",
+    "register_due_days": "5",
 }
 DATES = ["offering_from", "offering_to", "effective", "purchases_from", "redemptions_from"]
 SECTIONS = [
@@ -60,6 +70,7 @@ SECTIONS = [
     (_("Key dates"), DATES),
     (_("Dealing terms"), ["investors", "min_holding_days", "max_holder", "large_redemption", "share_rounding"]),
     (_("Income and fees"), ["dividend_methods", "reinvested_keep_holding", "carry", "management_fee", "custody_fee"]),
+    (_("Settlement"), list(SETTLEMENT_LABELS)),
 ]
 LABELS = {**FUND_LABELS, "offering_from": _("First day of the offering"), "offering_to": _("Last day of the offering")}
 OTHER_NAMES = {"code": "class[1].code", "offering[1]": "offering_from", "offering[2]": "offering_to"}
@@ -73,6 +84,7 @@ def fields_of(document: Mapping[str, Any]) -> dict[str, Any]:
         cause = gettext("The form takes %(classes)s classes, and %(tiers)s tiers for each fee. These terms have more.")
         raise Refused(cause % {"classes": MAX_CLASSES, "tiers": MAX_TIERS})
     values = {**document, "dividend_methods": " ".join(document["dividend_methods"])}
+    values["limits"] = toml_tables("limit", document["limit"]).lstrip()
     values["offering_from"], values["offering_to"] = document.get("offering", ("", ""))
     for row, part in enumerate(document["benchmark"], start=1):
         values |= {f"benchmark[{row}].{key}": value for key, value in part.items()}
@@ -92,7 +104,7 @@ def _field(key: str, label: Any) -> forms.Field:
         return DayField(**options)
     if key == "investors":
         return forms.MultipleChoiceField(choices=InvestorType.choices, widget=forms.CheckboxSelectMultiple, **options)
-    if key == "reinvested_keep_holding":
+    if key in ("reinvested_keep_holding", "register_on_request"):
         return forms.BooleanField(**options)
     hints = {"placeholder": IF_EMPTY.get(key, ""), "aria-label": label}
     return forms.CharField(max_length=200, widget=forms.TextInput(hints), **options)
@@ -102,6 +114,15 @@ class TermsForm(ProposalForm):
     """With `fund`, it changes that fund's terms. `shown` are values to show afresh, in place of what was sent."""
 
     applies_from = DayField(label=_("Terms apply from"), help_text=_("A trade date that has not been cleared."))
+    limits = forms.CharField(
+        label=_("Investment limits"),
+        help_text=_(
+            "One [[limit]] table for each, as in a terms file. The custodian checks each day's holdings by them."
+        ),
+        required=False,
+        strip=False,
+        widget=forms.Textarea({"rows": 16, "spellcheck": "false"}),
+    )
 
     def __init__(self, request: HttpRequest, fund: str = "", shown: Mapping[str, Any] | None = None) -> None:
         super().__init__(request)
@@ -169,6 +190,12 @@ class TermsForm(ProposalForm):
     def has_room(self) -> bool:
         return len(self.layout) < MAX_CLASSES
 
+    def clean_limits(self) -> list[Any]:
+        try:
+            return read_limits(self.cleaned_data["limits"])
+        except BadInput as bad:
+            raise forms.ValidationError([str(problem) for problem in bad.problems]) from None
+
     def change(self) -> Change:
         document = self._document()
         return TermsChange(document, self.cleaned_data["applies_from"]) if self.fund else NewFund(document)
@@ -183,6 +210,7 @@ class TermsForm(ProposalForm):
             if part := self._filled(f"{row}.", BENCHMARK_PART):
                 document.setdefault("benchmark", []).append(part)
                 self._row_of[f"benchmark[{len(document['benchmark'])}]"] = row
+        document["limit"] = self.cleaned_data["limits"]
         classes: list[dict[str, Any]] = []
         for name, fees in self.layout.items():
             share_class, path = self._filled(f"{name}.", CLASS_LABELS), f"class[{len(classes) + 1}]"
@@ -209,6 +237,8 @@ class TermsForm(ProposalForm):
             has_moved = problem.field.startswith("offering[")
             if field in self.fields and not self.cleaned_data.get(field) and not may_be_empty and not has_moved:
                 cause = str(self.fields[field].error_messages["required"])
+            if field.startswith("limit["):
+                field, cause = "limits", f"{field}: {cause}"
             problems[field, cause] = Problem(cause, field=field)
         return BadInput(problems.values())
 
@@ -224,7 +254,7 @@ class TermsForm(ProposalForm):
 
 
 def _as_in_a_file(key: str, value: Any) -> Any:
-    if key in ("min_holding_days", "days"):
+    if key.endswith(("days", "_lag")):
         digits = unicodedata.normalize("NFKC", value)
         return int(digits) if re.fullmatch(r"[0-9]{1,9}", digits) else value
     return value if isinstance(value, list | bool) else str(value)
