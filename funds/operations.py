@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
 from importlib.resources import files
 from itertools import chain
 from typing import Any
@@ -13,12 +12,16 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from core import clock
-from core.db import fetch
+from core.db import array_of, fetch
 from core.problems import BadInput, Problem
 from funds.calendar import Calendar
 from funds.models import CalendarYear, DailyIncome, Fund, Nav, ShareClass, Terms
 from funds.terms import FundTerms
 from funds.terms_file import parse_terms, read_terms
+
+# Terms that this process has read are not fetched again. It keeps so many besides those of the day last asked for.
+SPARE_TERMS = 200
+_terms_by_digest: dict[str, FundTerms] = {}
 
 
 def load_terms(content: bytes, file: str = "", applies_from: date = date.min) -> Fund:
@@ -65,17 +68,17 @@ def _conflicts(terms: FundTerms, file: str) -> Iterable[Problem]:
 
 def terms_on(day: date) -> dict[str, FundTerms]:
     """Every fund's terms for a trade date, by fund code."""
+    known = _terms_by_digest.copy()
     rows = fetch(
-        """SELECT DISTINCT ON (fund_id) fund_id, document::text FROM funds_terms WHERE applies_from <= %s
-           ORDER BY fund_id, applies_from DESC""",
-        [day],
+        """SELECT DISTINCT ON (fund_id) fund_id, digest, CASE WHEN digest <> ALL(%s::text[]) THEN document::text END
+           FROM funds_terms WHERE applies_from <= %s ORDER BY fund_id, applies_from DESC""",
+        [array_of(known), day],
     )
-    return {code: _parsed(document) for code, document in rows}
-
-
-@lru_cache(maxsize=2000)
-def _parsed(document: str) -> FundTerms:
-    return parse_terms(json.loads(document))
+    found = {digest: known.get(digest) or parse_terms(json.loads(document)) for _code, digest, document in rows}
+    if len(known) > len(found) + SPARE_TERMS:
+        _terms_by_digest.clear()
+    _terms_by_digest.update(found)
+    return {code: found[digest] for code, digest, _document in rows}
 
 
 def load_calendar() -> Calendar:

@@ -8,7 +8,7 @@ REASONS = {
     "no_portfolio": _("No holdings have been imported for this day."),
     "incomplete": _("The lines differ from total assets by %(detail)s yuan."),
     "manual": _("Holdings can't decide this; check it by hand against: %(detail)s"),
-    "other_funds": _("These funds have no complete holdings for this day: %(detail)s"),
+    "other_funds": _("Full holdings for this day are missing for %(detail)s of the manager's other funds."),
     "top_ten": _("The register has not yet recorded this day's ten largest holders."),
     "shadow": _("No net assets at shadow prices are given for %(detail)s."),
     "no_base": _("What it is measured against is zero."),

@@ -18,7 +18,8 @@ from registry.models.postings import ROWS_PER_POSTING
 
 FEWEST_HOLDERS, LEAST_ASSETS, LARGE_PART = 200, Decimal(50_000_000), Decimal("0.2")
 # Today's positions less what was registered after the day, in one statement so that no posting comes between.
-# A reversed run and its reversal cancel out. The last rows, with an account, are the large holders.
+# A reversed run and its reversal cancel out. Rows with an account are the large holders, and those
+# with no class at all are the sum of a money-market fund's ten largest.
 HOLDERS = f"""
     WITH later AS (
         SELECT position_id, sum(shares) AS shares
@@ -38,7 +39,12 @@ HOLDERS = f"""
     UNION ALL
     SELECT fund_id, '', '', account_id, 1, shares
     FROM (SELECT *, sum(shares) OVER (PARTITION BY fund_id) AS total FROM held WHERE code = '') whole
-    WHERE shares >= total * %(part)s"""
+    WHERE shares >= total * %(part)s
+    UNION ALL
+    SELECT fund.code, NULL, '', '', count(*), sum(shares)
+    FROM funds_fund fund, LATERAL (SELECT shares FROM held WHERE fund_id = fund.code AND held.code = ''
+                                   ORDER BY shares DESC LIMIT 10) largest
+    WHERE kind = '{Fund.Kind.MONEY_MARKET.value}' GROUP BY 1"""
 PRICES = """
     SELECT code, CASE WHEN %(money_market)s = (SELECT kind FROM funds_fund WHERE funds_fund.code = fund_id) THEN %(par)s
                       ELSE (SELECT nav FROM funds_nav WHERE share_class_id = code AND day <= %(day)s
@@ -82,8 +88,11 @@ def _last_empty_day() -> date:
 
 def _closes_on(day: date) -> Iterator[FundClose]:
     by_type, large = defaultdict(list), defaultdict[str, dict[str, str]](dict)
+    top_ten = {}
     for fund, code, investor_type, account, holders, shares in fetch(HOLDERS, {"day": day, "part": LARGE_PART}):
-        if account:
+        if code is None:
+            top_ten[fund] = shares
+        elif account:
             large[fund][account] = str(shares)
         else:
             by_type[fund].append((code, investor_type, holders, shares))
@@ -108,4 +117,5 @@ def _closes_on(day: date) -> Iterator[FundClose]:
             small_days=small_days.get(fund, 0) + 1 if is_small else 0,
             by_type=[(*row[:3], str(row[3])) for row in sorted(by_type[fund])],
             large_holders=large[fund],
+            top_ten_shares=top_ten.get(fund),
         )

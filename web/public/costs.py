@@ -13,7 +13,7 @@ from funds.calendar import ONE_DAY
 from funds.history import PublishedDay
 from funds.models import Fund, Restriction
 from funds.terms import PAR, ClassTerms
-from funds.terms_file import MAX_DAYS
+from funds.terms_keys import MAX_DAYS
 from registry.holdings import maturity
 from registry.rules.orders import Price
 from registry.rules.pricing import exit_tier, price_purchase, price_subscription

@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from core.problems import Refused
-from funds.terms_file import MAX_DAYS
+from funds.terms_keys import MAX_DAYS
 from web.api.base import PublicView
 from web.api.fields import Day, Figure, Input, Quantity, Shape
 from web.public import costs

@@ -1,5 +1,6 @@
 from datetime import date
 from decimal import Decimal
+from importlib.resources import files
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -196,3 +197,12 @@ def test_terms_that_a_run_was_posted_by_cannot_be_withdrawn(desk, register):
     register.clear()
     terms = Terms.objects.get(applies_from=date(2025, 6, 9))
     assert "until their first day is cleared" in desk.errors("withdraw-terms", "015008", terms.pk, data={})["__all__"]
+
+
+def test_limits_are_changed_in_the_form_and_a_fault_names_its_key(desk):
+    load_terms((files("mingce") / "demo/funds/015008.toml").read_bytes())
+    data = present(desk, "015008", applies_from="2025-06-10")
+    errors = desk.errors("change-terms", "015008", data=data | {"limits": data["limits"].replace('"140%"', "1.4")})
+    assert "limit[16].max" in errors["limits"]
+    lines = desk.make("change-terms", "015008", data=data | {"limits": data["limits"].replace("140%", "120%")})
+    assert lines[2:] == [("Investment limit", *(f'name = "总资产占净资产" max = "{each}%"' for each in (140, 120)))]
