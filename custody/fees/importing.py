@@ -41,7 +41,7 @@ def columns(classes: Sequence[str] = ()) -> list[Column]:
     days = ["day", "valuation date", "日期", "净值日期", "估值日期", "估值日", "业务日期"]
     assets = ["基金资产净值", "资产净值", "净资产", "基金净资产"]
     return [
-        Column("class", KnownCode(set(classes)), codes),
+        Column("class", KnownCode(set(classes), unknown=_("There is no share class %(value)s.")), codes),
         Column("date", Date(), days),
         Column("net_assets", Amount(sign="not negative"), assets),
         fee("management_fee", "管理费", "管理人报酬"),

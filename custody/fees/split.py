@@ -21,7 +21,7 @@ SHARES = f"""
     UNION ALL
     SELECT e.share_class, p.distributor_id, e.dated_on, sum(e.shares)
     FROM registry_posting b
-    JOIN registry_entry e ON e.id >= b.id::bigint * {ROWS_PER_POSTING} AND e.id < (b.id::bigint + 1) * {ROWS_PER_POSTING}
+    JOIN registry_entry e ON e.id >= b.id * {ROWS_PER_POSTING} AND e.id < (b.id + 1) * {ROWS_PER_POSTING}
     JOIN registry_position p ON p.id = e.position_id
     WHERE b.posted_at IS NOT NULL AND e.share_class = ANY (%(classes)s) AND e.dated_on >= %(since)s
           AND b.id IN (SELECT posting_id FROM registry_movement

@@ -13,6 +13,7 @@ from core.problems import Refused
 from funds.calendar import Calendar
 from funds.models import DailyIncome, Nav
 from funds.operations import load_calendar
+from mingce.demo.fees import supply_net_assets
 from mingce.demo.figures import supply_figures
 from mingce.demo.scenes import play
 from mingce.demo.waiting import hold_up
@@ -39,6 +40,7 @@ def advance(from_day: date | None) -> date:
         raise Refused(str(held))
     _stand_in_for_staff(next_day)
     supply_figures(today, calendar)
+    supply_net_assets([today])
     open_day(next_day, calendar)
     nudge()
     return next_day

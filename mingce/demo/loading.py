@@ -16,6 +16,7 @@ from mingce.demo import (
     BUSINESS_DATE,
     FIRST_DAY,
     SIGN_INS,
+    fees,
     file_history,
     keys,
     messages,
@@ -65,6 +66,7 @@ def load() -> None:
     notices.play(CUSTODIANS_FUND)
     nav_desk.play(CUSTODIANS_FUND)
     nav_history.play()
+    fees.play(CUSTODIANS_FUND, BUSINESS_DATE)
     notices.meet_duties(BUSINESS_DATE)
     for period in periods_due():
         issue_statements([people.INVESTOR], period, calendar.after(period.last))

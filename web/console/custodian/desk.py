@@ -2,12 +2,14 @@
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.translation import get_language
 from django.views.decorators.http import require_safe
 
 from core import approvals, clock
 from core.models import Approval, User
 from core.roles import Role
 from custody.instructions.seeing import waiting_for
+from custody.models import Breach
 from custody.registers import funds_in_custody, registers_of
 from funds.models import Notice
 from funds.notices.review import CustodianReview
@@ -22,16 +24,19 @@ REVIEWED = (NewDividend.kind, WithdrawDividend.kind, CustodianReview.kind)
 @allow(Role.CUSTODIAN)
 @require_safe
 def desk(request: HttpRequest) -> HttpResponse:
-    user = user_of(request)
+    user, today = user_of(request), clock.today()
     funds = funds_in_custody(user)
     navs = [each for each in backlogs(classes_in_custody(user).in_bulk()) if each.to_verify or each.disputed]
+    breaches = Breach.objects.filter(fund__in=funds, ended_on=None, is_withdrawn=False).select_related("fund")
+    uncured = sorted(breaches, key=lambda breach: (breach.cure_by, breach.pk))
     context = {
         "funds": funds,
         "navs": navs,
         "figures_waiting": sum(each.to_verify + each.disputed for each in navs),
         "instructions": list(waiting_for(user).filter(fund__in=funds)),
         "reviews": _reviews(user),
-        "registers": [each for each in registers_of(funds, clock.today()) if not each.receipt],
+        "breaches": [(each, each.name_in(get_language()), each.cure_by < today) for each in uncured],
+        "registers": [each for each in registers_of(funds, today) if not each.receipt],
         "receives": True,
     }
     return render(request, "console/custodian/desk.html", context)
