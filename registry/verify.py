@@ -3,7 +3,7 @@
 Each check is a query for the rows that break it. They share nothing with the code that writes those rows.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from django.db import connection, transaction
@@ -17,7 +17,7 @@ STANDING = "posting_id IN (SELECT posting_id FROM registry_run WHERE state = 'po
 LAST_CLEARED = "(SELECT max(trade_date) FROM registry_run WHERE state = 'posted')"
 
 
-def _disagree(key: str, left_name: str, left: str, right_name: str, right: str) -> str:
+def disagree(key: str, left_name: str, left: str, right_name: str, right: str) -> str:
     """The keys for which two lists of (key…, figure) rows have different sums."""
     return f"""SELECT {key}, sum(a) AS {left_name}, sum(b) AS {right_name} FROM (
                    SELECT {key}, figure AS a, 0 AS b FROM ({left}) l ({key}, figure)
@@ -27,33 +27,33 @@ def _disagree(key: str, left_name: str, left: str, right_name: str, right: str) 
 
 LOT = "position_id, started_on, registered_on, holding_ends_on"
 CHECKS = {
-    gettext_noop("Lots equal the journal"): _disagree(
+    gettext_noop("Lots equal the journal"): disagree(
         f"lot, {LOT}",
         "stored", f"SELECT id, {LOT}, shares FROM registry_lot",
         "journal", f"SELECT lot_id, {LOT}, shares FROM registry_entry WHERE {POSTED}",
     ),
-    gettext_noop("Positions equal their lots"): _disagree(
+    gettext_noop("Positions equal their lots"): disagree(
         "position_id",
         "stored", "SELECT id, shares FROM registry_position",
         "lots", "SELECT position_id, shares FROM registry_lot",
     ),
-    gettext_noop("Accrued income equals its journal"): _disagree(
+    gettext_noop("Accrued income equals its journal"): disagree(
         "position_id",
         "stored", "SELECT id, accrued FROM registry_position WHERE accrued <> 0",
         "journal", f"SELECT position_id, change FROM registry_accrual WHERE {POSTED}",
     ),
-    gettext_noop("Class totals equal their positions"): _disagree(
+    gettext_noop("Class totals equal their positions"): disagree(
         "class",
         "stored", "SELECT share_class_id, shares FROM registry_classtotal",
         "positions", "SELECT share_class_id, shares FROM registry_position",
     ),
-    gettext_noop("Daily movements equal the journal"): _disagree(
+    gettext_noop("Daily movements equal the journal"): disagree(
         "posting, class, day, kind",
         "stored", f"SELECT posting_id, share_class_id, dated_on, kind, shares FROM registry_movement WHERE {POSTED}",
         "journal", f"""SELECT posting_id, p.share_class_id, dated_on, kind, e.shares
                        FROM registry_entry e JOIN registry_position p ON p.id = position_id WHERE {POSTED}""",
     ),
-    gettext_noop("Confirmed shares equal the journal"): _disagree(
+    gettext_noop("Confirmed shares equal the journal"): disagree(
         "run, application, kind, account, distributor, class",
         "confirmed", f"""SELECT posting_id, a.id, side.kind, a.account, a.distributor_id, side.class, side.shares
                          FROM registry_confirmation c JOIN registry_application a ON a.id = application_id,
@@ -65,12 +65,12 @@ CHECKS = {
                        FROM registry_entry e JOIN registry_position p ON p.id = position_id
                        WHERE {STANDING} AND kind NOT IN ('reinvest', 'carry')""",
     ),
-    gettext_noop("Reinvested dividends equal the journal"): _disagree(
+    gettext_noop("Reinvested dividends equal the journal"): disagree(
         "run, position_id",
         "dividend", f"SELECT posting_id, position_id, reinvested FROM registry_dividend WHERE {STANDING}",
         "journal", f"SELECT posting_id, position_id, shares FROM registry_entry WHERE kind = 'reinvest' AND {STANDING}",
     ),
-    gettext_noop("Income earned was settled, carried or is still accrued"): _disagree(
+    gettext_noop("Income earned was settled, carried or is still accrued"): disagree(
         "run",
         "released", f"""SELECT posting_id, coalesce((SELECT sum(day) FROM unnest(earned) day), 0) - change
                         FROM registry_accrual WHERE {STANDING}""",
@@ -81,7 +81,7 @@ CHECKS = {
     gettext_noop("Each confirmation's money adds up"): f"""
         SELECT application_id AS application, amount, fee, income, net FROM registry_confirmation WHERE {STANDING}
         AND net <> amount - fee + CASE type WHEN 'subscribe' THEN 0 ELSE coalesce(income, 0) END""",
-    gettext_noop("Each application of a cleared day has one outcome"): _disagree(
+    gettext_noop("Each application of a cleared day has one outcome"): disagree(
         "application",
         "expected", f"SELECT id, 1 FROM registry_application WHERE trade_date <= {LAST_CLEARED}",
         "outcomes", """SELECT application_id, 1 FROM registry_confirmation c JOIN registry_run r USING (posting_id)
@@ -113,21 +113,21 @@ CHECKS = {
         SELECT trade_date, state FROM registry_run JOIN registry_posting ON id = posting_id
         WHERE (state IN ('posted', 'reversed')) <> (posted_at IS NOT NULL)
         OR (state = 'reversed') <> (reversal_id IS NOT NULL)""",
-    gettext_noop("A reversal cancels its run, lot by lot"): _disagree(
+    gettext_noop("A reversal cancels its run, lot by lot"): disagree(
         "run, lot",
         "posted", """SELECT r.posting_id, lot_id, shares FROM registry_run r
                      JOIN registry_entry e ON e.posting_id = r.posting_id WHERE state = 'reversed'""",
         "reversed", """SELECT r.posting_id, lot_id, -shares FROM registry_run r
                        JOIN registry_entry e ON e.posting_id = reversal_id""",
     ),
-    gettext_noop("Transfers equal the journal"): _disagree(
+    gettext_noop("Transfers equal the journal"): disagree(
         "posting, position_id",
         "stored", """SELECT posting_id, source_id, -shares FROM registry_transfer
                      UNION ALL SELECT posting_id, target_id, shares FROM registry_transfer""",
         "journal", """SELECT posting_id, position_id, shares FROM registry_entry
                       WHERE kind IN ('transfer_in', 'transfer_out')""",
     ),
-    gettext_noop("The totals of what came in equal the applications"): _disagree(
+    gettext_noop("The totals of what came in equal the applications"): disagree(
         "day, distributor",
         "stored", "SELECT trade_date, distributor_id, applications FROM registry_arrival",
         "applications", "SELECT trade_date, distributor_id, 1 FROM registry_application",
@@ -151,14 +151,14 @@ class Difference(NamedTuple):
         return f"{gettext(self.check)}: " + ", ".join(f"{name}={value}" for name, value in self.row.items())
 
 
-def verify() -> list[Difference]:
+def verify(checks: Mapping[str, str] = CHECKS) -> list[Difference]:
     """The first few differences of each check. None means that the register holds."""
     is_outermost = not connection.in_atomic_block
     with transaction.atomic():
         if is_outermost:
             # One snapshot for all checks, so a run may post meanwhile.
             execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-        return [difference for check, sql in CHECKS.items() for difference in _differences(check, sql)]
+        return [difference for check, sql in checks.items() for difference in _differences(check, sql)]
 
 
 def _differences(check: str, sql: str) -> Iterator[Difference]:

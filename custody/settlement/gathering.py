@@ -12,6 +12,7 @@ from django.db.models import Count, Q, Sum
 from custody.models import CashItem, CashKind, SettledRun, Settlement
 from custody.settlement.booking import book, follow_calendar, lock_settlements
 from custody.settlement.flows import FLOWS, Flow, Source
+from custody.settlement.releases import release_frozen
 from funds.models import DividendPlan, ShareClass
 from funds.operations import terms_on
 from funds.terms import FundTerms
@@ -29,6 +30,7 @@ def settle_runs() -> None:
     unread = Run.objects.filter(released_at__isnull=False).exclude(pk__in=SettledRun.objects.values("run"))
     for run in unread.order_by("trade_date").only("trade_date", "confirmed_on"):
         _settle_run(run)
+    release_frozen()
 
 
 def lag_of(kind: str, terms: FundTerms, payment_delay: int = 0) -> int:

@@ -17,5 +17,6 @@ urlpatterns = [
     path("", include("web.console.reports.urls")),
     path("", include("web.console.oversight.urls")),
     path("", include("web.console.review.urls")),
+    path("", include("web.console.settlement.urls")),
     path("", include("web.console.questions.urls")),
 ]

@@ -1,4 +1,4 @@
-"""The five-funds book is replayed once, for its results and for every account's statements."""
+"""The five-funds book is replayed once, for its results, its settlement and every account's statements."""
 
 from collections import Counter
 from datetime import date
@@ -13,6 +13,7 @@ from registry.clearing import clear_day
 from registry.statements.making import make_statements
 from registry.statements.periods import MONTH, Period, periods_between
 from tests.books import BOOKS, differences, read_rows
+from tests.custody.book import assert_settlement_sums_to
 
 BOOK = BOOKS / "five-funds"
 WHOLE = Period(date(2025, 3, 24), date(2025, 10, 13))
@@ -81,6 +82,7 @@ def test_the_results_and_every_accounts_statements_agree_with_the_book(tmp_path)
         clear_day(day)
     write_results(tmp_path)
     assert differences(BOOK / "expected", tmp_path) == []
+    assert_settlement_sums_to(BOOK)
 
     accounts = [row["account"] for row in read_rows(BOOK / "accounts.csv")]
     whole = make_statements(accounts, WHOLE, TODAY)
