@@ -16,6 +16,17 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="BankStatement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField()),
+                ("first_day", models.DateField()),
+                ("last_day", models.DateField()),
+                ("imported_by", models.CharField(blank=True)),
+                ("imported_at", models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="PayoutRun",
             fields=[
                 (
@@ -584,6 +595,65 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="BankLine",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("fingerprint", models.CharField(help_text="The same in any file that has this line", unique=True)),
+                ("booked_on", models.DateField()),
+                ("amount", models.DecimalField(decimal_places=2, help_text="Above zero for money in", max_digits=18)),
+                ("party", models.CharField(blank=True)),
+                ("party_account", models.CharField(blank=True)),
+                ("reference", models.CharField(blank=True, help_text="The bank's")),
+                ("memo", models.CharField(blank=True)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("unmatched", "Not matched"),
+                            ("proposed", "Match proposed"),
+                            ("matched", "Matched"),
+                            ("explained", "Explained"),
+                        ],
+                        default="unmatched",
+                    ),
+                ),
+                ("note", models.CharField(blank=True, help_text="Staff's explanation")),
+                (
+                    "payment",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="bank_line",
+                        to="registry.payment",
+                    ),
+                ),
+                (
+                    "statement",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="lines", to="custody.bankstatement"
+                    ),
+                ),
+                (
+                    "file",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="bank_line",
+                        to="custody.paymentfile",
+                    ),
+                ),
+                (
+                    "payout",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="bank_lines",
+                        to="custody.payout",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Portfolio",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -838,6 +908,16 @@ class Migration(migrations.Migration):
             name="settlement",
             field=models.ForeignKey(
                 on_delete=django.db.models.deletion.PROTECT, related_name="items", to="custody.settlement"
+            ),
+        ),
+        migrations.AddField(
+            model_name="bankline",
+            name="settlement",
+            field=models.OneToOneField(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="bank_line",
+                to="custody.settlement",
             ),
         ),
         migrations.AddConstraint(
@@ -1144,6 +1224,39 @@ class Migration(migrations.Migration):
                     operation="UPDATE",
                     pgid="pgtrigger_only_moves_d59e6",
                     table="custody_cashitem",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="bankline",
+            index=models.Index(fields=["state", "booked_on", "id"], name="bank_line_by_state"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="bankline",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="a137b7a5b9d9a5468979dab241122c35d357eeb1",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_1d90b",
+                    table="custody_bankline",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="bankline",
+            trigger=pgtrigger.compiler.Trigger(
+                name="as_booked",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."fingerprint" IS DISTINCT FROM (NEW."fingerprint") OR OLD."booked_on" IS DISTINCT FROM (NEW."booked_on") OR OLD."amount" IS DISTINCT FROM (NEW."amount"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="20e1d2b4bd38b775781ae9797c2687b92bc17a0d",
+                    operation="UPDATE",
+                    pgid="pgtrigger_as_booked_ad2b5",
+                    table="custody_bankline",
                     when="BEFORE",
                 ),
             ),
