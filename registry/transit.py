@@ -38,7 +38,7 @@ class ShareSplit(NamedTuple):
 
 
 def money_in_transit(account: str, events: Sequence[Event], today: date) -> list[Transit]:
-    """`events` are the account's. The register is not told of a payout, so it counts until the day it is due."""
+    """A payout among the account's `events` counts until the day it is due. Leave out those whose fate is known."""
     classes = {each.code: each for each in ShareClass.objects.select_related("fund")}
     orders = _open_orders(account)
     states = payment_states(orders)

@@ -87,9 +87,7 @@ class DelayPayouts(Change):
             cause = _("Payment can be delayed by 1 to %(most)s working days.") % {"most": MAX_PAYMENT_DELAY}
             raise BadInput([Problem(cause, field="days")])
         lock_payouts()
-        if not self._unpaid().exists() or not self._unpaid().filter(due_on__lt=self._due_on()).update(
-            due_on=self._due_on()
-        ):
+        if not self._unpaid().filter(due_on__lt=self._due_on()).update(due_on=self._due_on()):
             raise Refused(_("This fund has no unpaid redemption of that trade date that is due any sooner."))
 
     def _due_on(self) -> date:

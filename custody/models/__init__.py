@@ -1,3 +1,4 @@
+from custody.models.bank import BankLine, BankStatement
 from custody.models.breaches import Breach, BreachLetter, LimitCheck, ReportedPortfolio
 from custody.models.fees import FeeBill, FeeKind, NetAssets, ServiceFeePart
 from custody.models.instructions import Authorisation, BankAccount, PaymentInstruction
@@ -10,6 +11,8 @@ __all__ = [
     "CUSTODY_SIDES",
     "Authorisation",
     "BankAccount",
+    "BankLine",
+    "BankStatement",
     "Breach",
     "BreachLetter",
     "CashItem",

@@ -37,10 +37,11 @@ OF_CONFIRMATIONS = f"""{INSERT}
     ) owed WHERE amount > 0 ORDER BY id"""
 OF_DIVIDENDS = f"""
     WITH held AS (
-        SELECT position_id, freeze_id, cash FROM registry_freezegain WHERE id >= %(first)s AND id < %(stop)s AND cash > 0
+        SELECT position_id, freeze_id, cash FROM registry_freezegain
+        WHERE id >= %(first)s AND id < %(stop)s AND cash > 0
     ), cash AS (
         SELECT d.id, d.position_id, d.cash, p.account_id, p.share_class_id, class.fund_id,
-               coalesce(plan.paid_on, %(due)s) AS due_on
+               coalesce(plan.paid_on, %(confirmed_on)s) AS due_on
         FROM registry_dividend d
         JOIN registry_position p ON p.id = d.position_id AND p.distributor_id = %(direct)s
         JOIN funds_shareclass class ON class.code = p.share_class_id
@@ -80,6 +81,7 @@ def _collect(run: Run, calendar: Calendar) -> int:
         "stop": ids.stop,
         "direct": DIRECT_CHANNEL,
         "day": day,
+        "confirmed_on": run.confirmed_on,
         "due": payment_due(day, 0, calendar),
         "refund_due": calendar.after(run.confirmed_on),
         "delayed": list(delays),

@@ -48,7 +48,7 @@ def bank_details_now() -> dict[str, Subquery]:
 
 @transaction.atomic
 def make_file(by: User, today: date, due_by: date, fund: str = "", cash: Decimal | None = None) -> PaymentFile:
-    """Set aside what is payable and due by a day. With `cash`, only a fund's redemptions, and pro rata if it is short."""
+    """Set aside what is payable and due by a day. With `cash`, only a fund's redemptions, pro rata if it is short."""
     lock_payouts()
     chosen = payable().filter(due_on__lte=due_by)
     if fund:

@@ -2,7 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Count, Exists, Max, OuterRef, Q, QuerySet, Sum
 
@@ -55,7 +55,11 @@ def listed_through() -> date | None:
     return day
 
 
-def payouts_of(account: str) -> QuerySet[Payout]:
-    """As their holder sees them, each with `is_held`."""
+def with_standing(payouts: QuerySet[Payout]) -> QuerySet[Any]:
+    return payouts.annotate(is_held=is_held(), has_bank_account=HAS_BANK_ACCOUNT)
+
+
+def payouts_of(account: str) -> QuerySet[Any]:
+    """As their holder sees them, each with `is_held` and `has_bank_account`."""
     payouts = Payout.objects.filter(account=account).exclude(state=Payout.State.RETURNED)
-    return payouts.annotate(is_held=is_held()).order_by("trade_date", "source", "id")
+    return with_standing(payouts).order_by("trade_date", "source", "id")

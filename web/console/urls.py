@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("web.console.nav_import.urls")),
     path("", include("web.console.notices.urls")),
     path("", include("web.console.payments.urls")),
+    path("", include("web.console.payouts.urls")),
     path("", include("web.console.reports.urls")),
     path("", include("web.console.oversight.urls")),
     path("", include("web.console.review.urls")),

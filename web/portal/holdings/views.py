@@ -9,17 +9,17 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from core import clock
-from core.money import ZERO
 from core.roles import Role
 from registry.holdings import holdings_of
 from registry.maturities import lot_costs
 from registry.models import DIRECT_CHANNEL
 from registry.returns.portfolio import Portfolio, PositionReturns, Returns, portfolio_of
-from registry.transit import money_in_transit, splits_of
+from registry.transit import splits_of
 from web.access import allow
 from web.charts import Series, mix_chart, value_chart
 from web.portal.common import own_account, trade_date_now
 from web.portal.holdings import workings
+from web.portal.holdings.transit import under_way
 
 ROWS_AT_FIRST = 20
 
@@ -29,12 +29,12 @@ ROWS_AT_FIRST = 20
 def holdings(request: HttpRequest) -> HttpResponse:
     account, trade_date = own_account(request), trade_date_now()
     portfolio = portfolio_of(account.number, trade_date)
-    transit = money_in_transit(account.number, portfolio.events if portfolio else [], clock.today())
+    transit = under_way(account.number, portfolio.events if portfolio else [], clock.today())
     context: dict[str, Any] = {
         "account": account,
         "returns": portfolio,
-        "in_transit": sum((each.amount for each in transit), ZERO),
-        "transit_working": workings.of_transit(transit),
+        "in_transit": transit.amount,
+        "transit_working": transit.working,
         "direct_channel": DIRECT_CHANNEL,
     }
     if portfolio:

@@ -1,7 +1,6 @@
 """The working of each figure on the holdings pages, with its real numbers."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
@@ -11,7 +10,6 @@ from registry.dealings import Kind
 from registry.returns.days import Balance
 from registry.returns.portfolio import Portfolio, PositionReturns, Returns
 from registry.review.steps import Working
-from registry.transit import Transit
 
 
 def of_portfolio(portfolio: Portfolio) -> dict[str, Working]:
@@ -43,17 +41,6 @@ def of_position(returns: PositionReturns) -> dict[str, Working]:
     _add_last_profit(last_day, _("Last day’s profit"), returns)
     _add_holding_profit(holding, _("Holding profit"), returns)
     return {"value": value, "last_day": last_day, "holding": holding, "cumulative": _cumulative(returns)}
-
-
-def of_transit(transit: Sequence[Transit]) -> Working:
-    working = Working([_("Money that is on its way into a fund or back to you. It is not part of the total value.")])
-    for each in transit:
-        if each.due_on:
-            remark = _("Due to you by %(day)s") % {"day": each.due_on}
-        else:
-            remark = _("Paid for %(day)s, and not yet in shares") % {"day": each.trade_date}
-        working.add(f"{Kind(each.kind).label} · {each.share_class}", "", result=each.amount, remark=remark)
-    return working
 
 
 def _last_day_note() -> str:

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 from core import clock
 from core.problems import Refused
 from core.roles import Role
+from custody.payouts.standing import payouts_of
 from funds.operations import load_calendar
 from registry.choices import PaymentState, Status
 from registry.models import DIRECT_CHANNEL, Application, RiskConsent
@@ -26,7 +27,7 @@ from web.outcomes import class_names
 from web.paging import paginate
 from web.portal.common import own_account
 from web.portal.orders.forms import OrderFilters
-from web.portal.orders.timeline import timeline
+from web.portal.orders.timeline import payout_step, timeline
 
 ORDERS_A_PAGE = 20
 NEWEST_FIRST = ("-trade_date", "-id")
@@ -51,6 +52,10 @@ def order(request: HttpRequest, pk: int) -> HttpResponse:
     [row] = _rows([application], class_names())
     progress = row["progress"]
     dues = {each.pk: due for each in progress.confirmations if (due := money_due(each, calendar))}
+    payouts = list(payouts_of(application.account).filter(application=application))
+    listed = {each.source: each.due_on for each in sorted(payouts, key=lambda each: each.due_on)}
+    expected = [due for source, due in dues.items() if source not in listed]
+    dues = {source: due._replace(day=listed.get(source, due.day)) for source, due in dues.items()}
     parts = [
         {
             "confirmation": each,
@@ -63,7 +68,8 @@ def order(request: HttpRequest, pk: int) -> HttpResponse:
     is_direct = application.distributor_id == DIRECT_CHANNEL
     consents = RiskConsent.objects.filter(account=application.account, serial=application.serial)
     context = {
-        "timeline": timeline(progress, row["payment"], list(dues.values()), calendar, clock.today()),
+        "timeline": timeline(progress, row["payment"], expected, calendar, clock.today())
+        + [payout_step(each, clock.today()) for each in payouts],
         "parts": parts,
         "was_deferred": any(each.deferred for each in progress.confirmations),
         "is_direct": is_direct,

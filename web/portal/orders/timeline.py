@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from custody.models import Payout
 from funds.calendar import Calendar
 from funds.operations import terms_on
 from registry.choices import Business, PaymentState, Status
 from registry.models import Application
 from registry.orders.following import MoneyDue, Progress
 from registry.review.large import payment_due
+from web.portal.payouts import hindrance
 from web.templatetags.figures import moment, money, shares
 
 DONE, TO_COME, WARNING = "done", "to-come", "warning"
@@ -45,6 +47,19 @@ def timeline(
     if application.type == Business.REDEEM and not progress.confirmations:
         steps.append(Milestone(TO_COME, _("Money due"), _expected(payment_due(application.trade_date, 0, calendar))))
     return steps
+
+
+def payout_step(payout: Payout, today: date) -> Milestone:
+    """For one of `payouts_of`."""
+    is_refund, amount = payout.kind == Payout.Kind.REFUND, {"amount": money(payout.amount)}
+    if payout.state == Payout.State.PAID:
+        note = _("¥%(amount)s was paid to your bank account ending in %(digits)s.")
+        title = _("Refund paid") if is_refund else _("Money paid")
+        return Milestone(DONE, title, str(payout.paid_on), note % (amount | {"digits": payout.bank_account[-4:]}))
+    title = _("Refund due") if is_refund else _("Money due")
+    if cause := hindrance(payout, today):
+        return Milestone(WARNING, title, str(payout.due_on), f"¥{amount['amount']} · {cause}")
+    return Milestone(TO_COME, title, str(payout.due_on), _("¥%(amount)s reaches you by this day.") % amount)
 
 
 def _payment(payment: PaymentState, trade_date: date) -> Milestone:

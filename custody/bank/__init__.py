@@ -1,0 +1,1 @@
+"""Importing bank statements, and matching their lines to what the register expects."""

@@ -1,0 +1,132 @@
+"""A statement as banks export it: debit and credit columns, or one amount with a sign or a direction."""
+
+import hashlib
+import re
+from collections import Counter
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from core.money import ZERO, r2
+from core.tables import Amount, Choice, Code, Column, Date, Kind, Report, Table, Text, Time, Unreadable
+from core.tables.kinds import tidy
+from registry.documents import compact
+
+MAX_LINES = 200_000
+
+
+class Day(Kind):
+    """A date, with or without a time of day."""
+
+    def parse(self, text: str) -> date:
+        try:
+            return Time().parse(text).date()
+        except Unreadable:
+            return Date().parse(text)
+
+
+class DayIfAny(Day):
+    """A column of times, which gives the date only at some banks."""
+
+    def read(self, cell: str) -> date | None:
+        is_time_alone = re.fullmatch(r"\d{1,2}[:.]\d\d([:.][\d.]+)?( ?[AP]M)?|\d{1,6}|0\.\d+", tidy(cell))
+        return None if is_time_alone else super().read(cell)
+
+
+def _optional(name: str, kind: Kind, aliases: str, default: object = None) -> Column:
+    return Column(name, kind, aliases.split(), required=False, default=default)
+
+
+FIGURE, WORDS = Amount(sign="any"), Text(500)
+DIRECTIONS = Choice({"in": "贷 贷方 收 收入 入 转入 入账 来账 C CR credit".split(),  # noqa: SIM905
+                     "out": "借 借方 支 付 支出 出 转出 出账 往账 D DR debit".split()})  # noqa: SIM905  # fmt: skip
+COLUMNS = (
+    _optional("date", Day(), "交易日期 交易日 日期 transaction_date"),
+    _optional("booked", Day(), "记账日期 入账日期 记账日 会计日期 账务日期 booking_date"),
+    _optional("time", DayIfAny(), "交易时间 时间"),
+    _optional("debit", FIGURE, "借方发生额 借方金额 借方 借 支出 支出金额 支取 转出金额 付款金额 借方发生额/元"),
+    _optional(
+        "credit", FIGURE, "贷方发生额 贷方金额 贷方 贷 收入 收入金额 存入 存入金额 转入金额 收款金额 贷方发生额/元"
+    ),
+    _optional("amount", FIGURE, "交易金额 发生额 金额 发生金额"),
+    _optional("direction", DIRECTIONS, "借贷标志 借贷标识 借贷方向 借贷 借/贷 收支 收/支 收支方向 收付标志"),
+    _optional("balance", FIGURE, "余额 账户余额 交易后余额"),
+    _optional("party", WORDS, "对方户名 对方名称 对方账户名称 对方单位名称 对方单位 收/付方名称 counterparty", ""),
+    _optional("party_account", Code(), "对方账号 对方帐号 对方账户 收/付方账号 收/付方帐号 counterparty_account", ""),
+    _optional("reference", Code(), "流水号 交易流水号 银行流水号 交易参考号", ""),
+    _optional("memo", WORDS, "摘要 交易摘要 description", ""),
+    _optional("purpose", WORDS, "用途", ""),
+    _optional("message", WORDS, "附言 交易附言 客户附言", ""),
+    _optional("remark", WORDS, "备注", ""),
+)
+
+
+class ReadLine(NamedTuple):
+    fingerprint: str
+    booked_on: date
+    amount: Decimal
+    party: str
+    party_account: str
+    reference: str
+    memo: str
+
+
+def read_statement(source: Path | BinaryIO, name: str) -> list[ReadLine]:
+    """All of it, or `BadInput` with every problem."""
+    report = Report()
+    table = Table(source, name, report, max_rows=MAX_LINES)
+    lines, seen = [], Counter[str]()
+    for row in table.rows(COLUMNS):
+        number, dated, booked, timed, debit, credit, amount, direction, balance, party, account, serial, *notes = row
+        if not any(map(table.has_column, ("debit", "credit", "amount"))):
+            table.problem(None, "", _("The statement needs debit and credit columns, or an amount."))
+            break
+        day, figure = dated or booked or timed, _signed(table, number, debit, credit, amount, direction)
+        # A balance brought forward moves no money.
+        if not figure:
+            continue
+        if not day:
+            table.problem(number, "date", _("A value is required."))
+            continue
+        account, memo = compact(account), " ".join(filter(None, notes))
+        rest = [serial] if serial else [account, party, memo, "" if balance is None else r2(balance)]
+        identity = "\n".join(map(str, [day, r2(figure), *rest]))
+        # Without a serial, two equal payments on a day differ only in their place.
+        seen[identity] += 0 if serial else 1
+        fingerprint = hashlib.sha256(f"{identity}\n{seen[identity]}".encode()).hexdigest()
+        lines.append(ReadLine(fingerprint, day, r2(figure), party, account, serial, memo))
+    if not lines and not report:
+        table.problem(None, "", _("The statement has no line with an amount."))
+    report.refuse_if_any()
+    return list({line.fingerprint: line for line in lines}.values())
+
+
+def _signed(
+    table: Table,
+    line: int,
+    debit: Decimal | None,
+    credit: Decimal | None,
+    amount: Decimal | None,
+    direction: str | None,
+) -> Decimal:
+    if debit and credit:
+        table.problem(line, "debit", _("A line has either a debit or a credit, not both."))
+    elif debit or credit:
+        # Some banks write debits with a minus, and others a reversal. Only the second would turn the direction.
+        if (debit or credit or ZERO) < 0:
+            table.problem(line, "debit" if debit else "credit", _negative())
+        return credit or -(debit or ZERO)
+    elif amount and table.has_column("direction"):
+        if not direction:
+            table.problem(line, "direction", _("A value is required."))
+        elif amount < 0 and direction == "in":
+            table.problem(line, "amount", _negative())
+        return abs(amount) if direction == "in" else -abs(amount)
+    return amount or ZERO
+
+
+def _negative() -> str:
+    return _("A minus here leaves the direction in doubt. Give the amount without it, on the side that the money went.")
