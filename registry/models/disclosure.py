@@ -25,7 +25,9 @@ class FundClose(models.Model):
     small_days = models.PositiveIntegerField(help_text="The working days in a row, up to this one, that it was small")
     by_type = models.JSONField(help_text="Rows of class (empty for the whole fund), investor type, holders and shares")
     large_holders = models.JSONField(help_text="The shares of each account that has 20% or more")
-    top_ten_shares = figure_field(null=True, help_text="What a money-market fund's ten largest holders have")
+    top_ten_shares = models.DecimalField(
+        max_digits=18, decimal_places=2, null=True, help_text="What a money-market fund's ten largest holders have"
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["fund", "day"], name="one_close_a_day")]
