@@ -2,8 +2,10 @@
 
 from custody.payouts.tasks import keep_listing_payouts
 from custody.settlement.tasks import keep_settling
+from custody.supervision.checking import keep_supervising
 
 __all__ = [
     "keep_listing_payouts",
     "keep_settling",
+    "keep_supervising",
 ]

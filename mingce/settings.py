@@ -69,6 +69,7 @@ CELERY_BEAT_SCHEDULE = {
     "keep-listing-payouts": {"task": "custody.keep_listing_payouts", "schedule": 10, "options": {"expires": 10}},
     "keep-mailing": {"task": "registry.keep_mailing", "schedule": 5, "options": {"expires": 5}},
     "keep-settling": {"task": "custody.keep_settling", "schedule": 10, "options": {"expires": 10}},
+    "keep-supervising": {"task": "custody.keep_supervising", "schedule": 60, "options": {"expires": 60}},
     "keep-telling": {"task": "registry.keep_telling", "schedule": 10, "options": {"expires": 10}},
     "publish-notices": {"task": "funds.publish_notices", "schedule": 10, "options": {"expires": 10}},
 }

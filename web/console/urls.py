@@ -20,4 +20,5 @@ urlpatterns = [
     path("", include("web.console.review.urls")),
     path("", include("web.console.settlement.urls")),
     path("", include("web.console.questions.urls")),
+    path("", include("web.console.supervision.urls")),
 ]

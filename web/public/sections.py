@@ -15,15 +15,19 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
 from core.money import ONE
+from custody.supervision.reported import latest_published, period_of
+from custody.supervision.tables import portfolio_tables
 from funds import performance
 from funds.calendar import ONE_DAY
 from funds.history import History, PublishedDay, latest_histories
 from funds.models import DividendPlan, Fund, Notice
+from registry.disclosure.board import report_name
 from registry.models import Distributor
 from web.public import wording
 from web.public.charts import charts_of
 from web.public.costs import CalculatorForm
 from web.public.edition import Edition, history, listing_of, listings
+from web.report_tables import written
 
 RECENT_DAYS = 10
 RECENT_NOTICES = 6
@@ -80,6 +84,7 @@ def fund_page(edition: Edition, code: str) -> str:
         "returns": _returns(past),
         "has_benchmark": any(each.benchmark is not None for each in past.days),
         "performance": performance_table(edition, code, date.max),
+        "portfolio": _portfolio(fund.code),
         "form": CalculatorForm(),
         "dividends": _dividends(code, past),
         "documents": [found for kind in Notice.LEGAL if (found := notices.filter(kind=kind, corrects=None).first())],
@@ -87,6 +92,15 @@ def fund_page(edition: Edition, code: str) -> str:
         "distributors": _distributors(code, class_terms.min_first_purchase),
     }
     return render_to_string("public/fund_sections.html", context)
+
+
+def _portfolio(fund: str) -> dict[str, Any] | None:
+    """From the latest published report, without the rows that hold nothing."""
+    if not (found := latest_published(fund)):
+        return None
+    report, held = found
+    tables = [each._replace(rows=[row for row in each.rows if row[-1] is not None]) for each in portfolio_tables(held)]
+    return {"report": report, "name": report_name(period_of(report)), "day": held.day, "tables": written(tables)}
 
 
 def _dividends(code: str, past: History) -> list[DividendPlan]:

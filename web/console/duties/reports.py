@@ -1,6 +1,5 @@
 """A periodic report's figures, as a page and a workbook."""
 
-from decimal import Decimal
 from io import BytesIO
 
 from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
@@ -12,6 +11,8 @@ from django.views.decorators.http import require_safe
 from core import audit
 from core.roles import READERS, Role
 from core.tables.writer import write_sheets
+from custody.supervision.reported import Reported, holdings_for
+from custody.supervision.tables import portfolio_tables
 from funds.deadlines import Period
 from funds.models import Fund
 from funds.operations import load_calendar
@@ -20,7 +21,7 @@ from registry.disclosure.figures import ReportFigures, Table
 from registry.registrar import the_registrar
 from web.access import allow, user_of
 from web.exports import CONTENT_TYPES, wants_export
-from web.templatetags.figures import MISSING, shares, whole
+from web.report_tables import written
 
 
 @allow(Role.PUBLISHER, *READERS)
@@ -30,11 +31,13 @@ def report_figures(request: HttpRequest, fund: str, period: str) -> HttpResponse
         raise Http404
     figures = ReportFigures(get_object_or_404(Fund, code=fund), covered)
     name, tables, caveats = report_name(covered), figures.tables(), _caveats(figures)
+    held = holdings_for(fund, covered)
+    tables += portfolio_tables(held) if held else []
+    caveats += _portfolio_caveats(held, covered)
     if wants_export(request):
         notes = [Table(_("Caveats"), [_("Caveats")], [[text] for text in caveats])] if caveats else []
         return _workbook(request, f"{fund}-{covered.name}.xlsx", [*notes, *tables])
-    shown = [(table, [[_cell(value) for value in row] for row in table.rows]) for table in tables]
-    context = {"fund": figures.fund, "period": covered, "name": name, "tables": shown, "caveats": caveats}
+    context = {"fund": figures.fund, "period": covered, "name": name, "tables": written(tables), "caveats": caveats}
     return render(request, "console/duties/report.html", context)
 
 
@@ -51,10 +54,10 @@ def _caveats(figures: ReportFigures) -> list[str]:
     return caveats
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, Decimal):
-        return shares(value)
-    return whole(value) if isinstance(value, int) else MISSING if value is None else str(value)
+def _portfolio_caveats(held: Reported | None, period: Period) -> list[str]:
+    if not held:
+        return [_("There are no portfolio tables: this report has no holdings for %(day)s.") % {"day": period.last}]
+    return [_("The portfolio tables are as at %(day)s.") % {"day": held.day}] if held.day != period.last else []
 
 
 def _workbook(request: HttpRequest, name: str, tables: list[Table]) -> FileResponse:

@@ -1,0 +1,36 @@
+"""How a holdings file may spell its words. The first spelling of each is the template's Chinese."""
+
+TOTAL, NET, SHADOW = "total-assets", "net-assets", "shadow-net-assets"
+YES_OR_NO = {"yes": ("是", "有", "y", "true", "1"), "no": ("否", "n", "false", "0")}
+KINDS = {
+    "stock": ("股票", "A股", "stocks", "equity"),
+    "connect-stock": ("港股通股票", "港股通", "港股", "Stock Connect stock"),
+    "depositary-receipt": ("存托凭证",),
+    "treasury": ("国债", "国家债券", "treasury bond"),
+    "local-government": ("地方政府债", "地方政府债券", "地方债", "local government bond"),
+    "central-bank-bill": ("央行票据", "央票"),
+    "policy-bank": ("政策性金融债", "政策性金融债券", "政金债", "policy bank bond"),
+    "financial": ("金融债", "金融债券", "商业银行债", "次级债", "二级资本债", "financial bond"),
+    "corporate": ("企业债", "企业债券", "公司债", "公司债券", "corporate bond"),
+    "short-term-note": ("短期融资券", "企业短期融资券", "超短期融资券", "短融", "超短融"),
+    "medium-term-note": ("中期票据", "中票", "MTN"),
+    "convertible": ("可转债", "可交换债", "可转换债券", "可转债(可交换债)", "convertible or exchangeable bond"),
+    "other-bond": ("其他债券",),
+    "ncd": ("同业存单", "存单", "interbank certificate of deposit"),
+    "abs": ("资产支持证券", "asset-backed security"),
+    "fund": ("基金", "基金投资", "基金份额", "fund shares"),
+    "precious-metal": ("贵金属", "贵金属投资"),
+    "derivative": ("金融衍生品", "衍生品", "权证"),
+    "reverse-repo": ("买入返售金融资产", "买入返售", "逆回购"),
+    "cash": ("活期存款", "现金", "demand deposit"),
+    "time-deposit": ("定期存款",),
+    "callable-deposit": ("可提前支取存款", "可提前支取的存款", "通知存款", "deposit that can be drawn early"),
+    "settlement-reserve": ("结算备付金",),
+    "margin": ("存出保证金", "保证金", "margin deposit"),
+    "purchase-receivable": ("应收申购款", "purchase money receivable"),
+    "other-asset": ("其他资产", "应收利息", "应收股利", "应收证券清算款", "应收清算款", "其他应收款"),
+    "repo": ("卖出回购金融资产款", "卖出回购", "正回购", "repo borrowing"),
+    TOTAL: ("资产总值", "基金资产总值", "总资产", "资产合计", "资产类合计"),
+    NET: ("资产净值", "基金资产净值", "净资产"),
+    SHADOW: ("影子定价资产净值", "影子定价净值"),
+}

@@ -1,0 +1,1 @@
+"""Investment supervision: the board of limits, holdings files and breaches."""

@@ -1,0 +1,17 @@
+"""A periodic report's tables, as pages write them."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from registry.disclosure.figures import Table
+from web.templatetags.figures import MISSING, shares, whole
+
+
+def written(tables: Iterable[Table]) -> list[Table]:
+    return [table._replace(rows=[[_cell(value) for value in row] for row in table.rows]) for table in tables]
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, Decimal):
+        return shares(value)
+    return whole(value) if isinstance(value, int) else MISSING if value is None else str(value)
