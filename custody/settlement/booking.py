@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
+from functools import cache
+from operator import attrgetter
 
 from django.db import transaction
 from django.db.models import Max, OuterRef, Subquery, Sum
@@ -11,7 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from core import audit, clock
-from core.db import execute
+from core.db import copy_rows, execute
 from core.models import User
 from core.money import ZERO
 from core.problems import Refused
@@ -43,7 +45,8 @@ def book(items: Sequence[CashItem]) -> None:
     lock_settlements()
     if items:
         _assign(items)
-        CashItem.objects.bulk_create(items, batch_size=2000)
+        columns = [field.attname for field in CashItem._meta.fields if not field.primary_key]
+        copy_rows(CashItem._meta.db_table, ", ".join(columns), map(attrgetter(*columns), items))
         _add_up()
 
 
@@ -66,11 +69,13 @@ def follow_calendar() -> None:
 
 def _assign(items: Sequence[CashItem]) -> None:
     calendar, first_open = load_calendar(), final_through() + ONE_DAY
+    after = cache(calendar.after)
 
     def key_of(item: CashItem) -> Key:
-        due_on = max(calendar.after(item.trade_date, item.lag), item.not_before or date.min, first_open)
-        party = (None, item.distributor_id) if item.side == Side.DISTRIBUTOR else (item.fund_id, None)
-        return calendar.on_or_after(due_on), item.side, *party
+        due_on = max(after(item.trade_date, item.lag), item.not_before or date.min, first_open)
+        if item.side == Side.DISTRIBUTOR:
+            return calendar.on_or_after(due_on), item.side, None, item.distributor_id
+        return calendar.on_or_after(due_on), item.side, item.fund_id, None
 
     keys = [key_of(item) for item in items]
     stored = Settlement.objects.filter(done_at=None, is_final=False)
@@ -83,7 +88,7 @@ def _assign(items: Sequence[CashItem]) -> None:
     Settlement.objects.bulk_create(new.values())
     found |= new
     for item, key in zip(items, keys, strict=True):
-        item.settlement = found[key]
+        item.settlement_id = found[key].pk
 
 
 def _add_up() -> None:

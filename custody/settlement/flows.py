@@ -9,7 +9,8 @@ from django.db.models.functions import Coalesce
 from core.money import ZERO
 from custody.models import CashKind, Side
 from registry.choices import Business, DividendMethod, Reason, Status
-from registry.models import Confirmation, Dividend, FreezeGain, Run
+from registry.models import Confirmation, Dividend, FreezeGain
+from registry.models.postings import row_ids
 
 PAYS, RECEIVES = 1, -1
 
@@ -23,10 +24,10 @@ class Source:
     share_class: str
     distributor: str
 
-    def rows(self, run: Run) -> QuerySet[Any]:
-        rows: QuerySet[Any] = self.model.with_drafts.of(run.pk)
-        # An application that waited for its fund keeps its own trade date.
-        return rows.alias(run_day=Value(run.trade_date))
+    def rows(self, *runs: int) -> QuerySet[Any]:
+        ids = row_ids(min(runs)).start, row_ids(max(runs)).stop - 1
+        rows: QuerySet[Any] = self.model.with_drafts.filter(id__range=ids, posting__in=runs)
+        return rows
 
 
 CONFIRMATIONS = Source(Confirmation, "account", "share_class", "application__distributor")
@@ -61,7 +62,9 @@ PURCHASE, SUBSCRIPTION, CONVERSION = (
 REDEMPTION, FORCED = Q(type=Business.REDEEM), Q(type=Business.FORCED_REDEEM)
 FAILED = Q(reason=Reason.OFFERING_FAILED)
 TURNED_DOWN = Q(status__in=[Status.REJECTED, Status.CANCELLED])
-IS_NEW, WAITED = Q(trade_date=F("run_day")), Q(trade_date__lt=F("run_day"))
+# A subscription that waited for its fund keeps its own trade date.
+RUNS_DAY = F("posting__run__trade_date")
+IS_NEW, WAITED = Q(trade_date=RUNS_DAY), Q(trade_date__lt=RUNS_DAY)
 # A distributor's order counts as paid. One of the direct channel's may never have been, and then moves nothing.
 PAID = Q(application__payment__isnull=True) | Q(application__payment__received_at__isnull=False)
 IN_CASH = Q(method=DividendMethod.CASH)

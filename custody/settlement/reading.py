@@ -93,7 +93,7 @@ class Line:
 
     def rows(self) -> tuple[QuerySet[Any], Q]:
         """The rows of its run, and the condition that picks its own from them."""
-        flow, run = FLOWS[self.first.side, self.first.kind], self.first.run
+        flow, run = FLOWS[self.first.side, self.first.kind], self.first.run_id
         assert run
         source = flow.source
         rows = source.rows(run).annotate(
@@ -112,6 +112,6 @@ class Line:
 
 def lines_of(settlement: Settlement) -> list[Line]:
     grouped = defaultdict(list)
-    for item in settlement.items.select_related("run").defer("run__summary", "run__income_splits").order_by("pk"):
+    for item in settlement.items.order_by("pk"):
         grouped[item.trade_date, CashKind.values.index(item.kind)].append(item)
     return [Line(items) for _key, items in sorted(grouped.items())]

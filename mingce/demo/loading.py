@@ -23,7 +23,9 @@ from mingce.demo import (
     nav_desk,
     nav_history,
     notices,
+    payouts,
     people,
+    settlement,
     staff_history,
 )
 from mingce.demo.advancing import open_day
@@ -66,10 +68,12 @@ def load() -> None:
     notices.play(CUSTODIANS_FUND)
     nav_desk.play(CUSTODIANS_FUND)
     nav_history.play()
+    settlement.play(BUSINESS_DATE)
     fees.play(CUSTODIANS_FUND, BUSINESS_DATE)
     notices.meet_duties(BUSINESS_DATE)
     for period in periods_due():
         issue_statements([people.INVESTOR], period, calendar.after(period.last))
+    payouts.play(BUSINESS_DATE)
     # The first pages should not wait for autovacuum to notice the new rows.
     execute("ANALYZE")
     messages.play(BUSINESS_DATE)

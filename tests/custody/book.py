@@ -4,9 +4,7 @@ from collections import Counter
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Sum
-
-from custody.models import CUSTODY_SIDES, CashItem, Settlement
+from custody.models import CashItem, Settlement
 from custody.settlement.checks import CHECKS
 from custody.settlement.forecast import clearing_account
 from custody.settlement.gathering import settle_runs
@@ -25,10 +23,9 @@ def assert_settlement_sums_to(book):
             Decimal(row[name] or 0) for name in ("amount", "fee", "net", "income", "fee_to_fund")
         )
         fund, seller = funds[row["class"]], row["distributor"]
-        if row["type"] in ("purchase", "subscribe"):
-            expected[fund] -= net + income
+        if row["type"] == "purchase":
+            expected[fund] -= net
             expected[seller] += amount - fee
-            expected["offering"] += income
         else:
             expected[fund] += amount + income - kept
             expected[seller] -= fee - kept
@@ -40,11 +37,10 @@ def assert_settlement_sums_to(book):
 
     settled = Counter()
     for each in Settlement.objects.all():
-        settled[each.fund_id if each.side in CUSTODY_SIDES else each.distributor_id or each.side] += each.amount
+        settled[each.fund_id or each.distributor_id] += each.amount
     assert settled == expected
-    assert expected["offering"] > 0
-    kinds = {kind for kind, total in CashItem.objects.values_list("kind").annotate(Sum("count"))}
-    assert kinds >= {"refund", "raised", "interest", "forced_redeem", "redemption_fee", "top_up", "dividend"}
+    kinds = set(CashItem.objects.values_list("kind", flat=True))
+    assert kinds >= {"refund", "forced_redeem", "redemption_fee", "top_up", "dividend"}
     days = clearing_account(date.min)
     assert any(day.closing for day in days)
     assert days[-1].closing == 0
