@@ -73,7 +73,7 @@ def registers_of(funds: QuerySet[Fund], today: date) -> list[OwedRegister]:
 
 
 @transaction.atomic
-def ask_for(fund: Fund, day: date, occasion: str, by: User, today: date) -> None:
+def ask_for(fund: Fund, day: date, occasion: str, by: User | None, today: date) -> None:
     if fund.launch != Fund.Launch.GOES_AHEAD:
         raise BadInput([Problem(_("This fund’s contract has not taken effect."), field="fund")])
     first = max(_opened_on(load_calendar()), terms_on(today)[fund.code].effective)

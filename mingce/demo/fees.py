@@ -10,7 +10,8 @@ from core.money import HUNDREDTH, ZERO, r2
 from custody.fees.accrual import month_fees
 from custody.fees.billing import close_month, why_not_close
 from custody.fees.importing import store_net_assets
-from custody.models import FeeKind, NetAssets
+from custody.models import FeeKind, NetAssets, RegisterDelivery
+from custody.registers import ask_for
 from funds.calendar import ONE_DAY, Calendar
 from funds.deadlines import months_after
 from funds.models import Fund, Nav, ShareClass
@@ -20,7 +21,7 @@ from registry.models import Movement
 
 
 def play(code: str, today: date) -> None:
-    """Close every fund's last month but one, and the last month of the fund `code`."""
+    """Close every fund's last month but one, and the last month of the fund `code`, whose register is asked for."""
     calendar, this_month = load_calendar(), today.replace(day=1)
     earlier, last = months_after(this_month, -2), months_after(this_month, -1)
     supply_net_assets(calendar.working_days(calendar.before(earlier), today - ONE_DAY))
@@ -29,7 +30,9 @@ def play(code: str, today: date) -> None:
             fees = month_fees(fund, month, calendar, today)
             if fees.total(FeeKind.MANAGEMENT) and not why_not_close(fees, calendar, today):
                 close_month(fund, month, None, today)
-    _misstate(Fund.objects.get(code=code), last, calendar, today)
+    shown = Fund.objects.get(code=code)
+    _misstate(shown, last, calendar, today)
+    ask_for(shown, calendar.before(today), RegisterDelivery.Occasion.REQUEST, None, today)
 
 
 def supply_net_assets(days: list[date]) -> None:

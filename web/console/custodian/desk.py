@@ -9,8 +9,8 @@ from core import approvals, clock
 from core.models import Approval, User
 from core.roles import Role
 from custody.instructions.seeing import waiting_for
-from custody.models import Breach
 from custody.registers import funds_in_custody, registers_of
+from custody.supervision.breaches import open_breaches
 from funds.models import Notice
 from funds.notices.review import CustodianReview
 from registry.changes.dividends import NewDividend, WithdrawDividend
@@ -27,15 +27,14 @@ def desk(request: HttpRequest) -> HttpResponse:
     user, today = user_of(request), clock.today()
     funds = funds_in_custody(user)
     navs = [each for each in backlogs(classes_in_custody(user).in_bulk()) if each.to_verify or each.disputed]
-    breaches = Breach.objects.filter(fund__in=funds, ended_on=None, is_withdrawn=False).select_related("fund")
-    uncured = sorted(breaches, key=lambda breach: (breach.cure_by, breach.pk))
+    uncured = sorted(open_breaches(user).filter(fund__in=funds), key=lambda breach: breach.cure_by)
     context = {
         "funds": funds,
         "navs": navs,
         "figures_waiting": sum(each.to_verify + each.disputed for each in navs),
         "instructions": list(waiting_for(user).filter(fund__in=funds)),
         "reviews": _reviews(user),
-        "breaches": [(each, each.name_in(get_language()), each.cure_by < today) for each in uncured],
+        "breaches": [(each, each.name_in(get_language() or ""), each.cure_by < today) for each in uncured],
         "registers": [each for each in registers_of(funds, today) if not each.receipt],
         "receives": True,
     }

@@ -32,7 +32,9 @@ class RequestForm(forms.Form):
     def __init__(self, user: User, *args: Any) -> None:
         super().__init__(*args)
         funds = funds_for(user) if user.has_role(Role.OPERATOR) else funds_in_custody(user)
-        self.fields["fund"] = forms.ModelChoiceField(funds.filter(launch=Fund.Launch.GOES_AHEAD), label=_("Fund"))
+        self.fields["fund"] = forms.ModelChoiceField(
+            funds.filter(launch=Fund.Launch.GOES_AHEAD), label=_("Fund"), empty_label=None
+        )
         self.order_fields(["fund"])
 
 

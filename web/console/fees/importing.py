@@ -18,7 +18,7 @@ from web.exports import download, wants_export
 
 
 class NetAssetsForm(UploadForm):
-    content = None
+    content = None  # type: ignore[assignment]
     replace = forms.BooleanField(label=gettext_lazy("Replace stored figures, in closed months too"), required=False)
 
 
