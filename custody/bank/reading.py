@@ -81,8 +81,8 @@ def read_statement(source: Path | BinaryIO, name: str) -> list[ReadLine]:
     lines, seen = [], Counter[str]()
     for row in table.rows(COLUMNS):
         number, dated, booked, timed, debit, credit, amount, direction, balance, party, account, serial, *notes = row
-        if not any(map(table.has_column, ("debit", "credit", "amount"))):
-            table.problem(None, "", _("The statement needs debit and credit columns, or an amount."))
+        if not lines and (fault := _header_fault(table)):
+            table.problem(None, "", fault)
             break
         day, figure = dated or booked or timed, _signed(table, number, debit, credit, amount, direction)
         # A balance brought forward moves no money.
@@ -92,7 +92,7 @@ def read_statement(source: Path | BinaryIO, name: str) -> list[ReadLine]:
             table.problem(number, "date", _("A value is required."))
             continue
         account, memo = compact(account), " ".join(filter(None, notes))
-        rest = [serial] if serial else [account, party, memo, "" if balance is None else r2(balance)]
+        rest = [serial, account, memo] if serial else [account, party, memo, "" if balance is None else r2(balance)]
         identity = "\n".join(map(str, [day, r2(figure), *rest]))
         # Without a serial, two equal payments on a day differ only in their place.
         seen[identity] += 0 if serial else 1
@@ -102,6 +102,17 @@ def read_statement(source: Path | BinaryIO, name: str) -> list[ReadLine]:
         table.problem(None, "", _("The statement has no line with an amount."))
     report.refuse_if_any()
     return list({line.fingerprint: line for line in lines}.values())
+
+
+def _header_fault(table: Table) -> str:
+    if table.has_column("debit") and table.has_column("credit"):
+        return ""
+    if not table.has_column("amount"):
+        return _("The statement needs debit and credit columns, or an amount.")
+    unknown = [name for name in table.ignored if re.search("借.?贷|收.?支|方向", name)]
+    if unknown and not table.has_column("direction"):
+        return _("If column %(name)s says which way the money went, name it 借贷标志.") % {"name": unknown[0]}
+    return ""
 
 
 def _signed(
@@ -115,7 +126,7 @@ def _signed(
     if debit and credit:
         table.problem(line, "debit", _("A line has either a debit or a credit, not both."))
     elif debit or credit:
-        # Some banks write debits with a minus, and others a reversal. Only the second would turn the direction.
+        # At some banks a minus marks every debit, and at others a reversal.
         if (debit or credit or ZERO) < 0:
             table.problem(line, "debit" if debit else "credit", _negative())
         return credit or -(debit or ZERO)

@@ -1,1 +1,5 @@
 """What needs a second person. Importing a module here makes its changes known."""
+
+from custody.changes import payouts
+
+__all__ = ["payouts"]

@@ -130,9 +130,7 @@ def mark_paid(by: User | None, file: PaymentFile, day: date, today: date, only: 
     """All of a file that is still open, or `only` some. Gives how many were marked."""
     lock_payouts()
     _refuse_unless_approved(file)
-    if not file.made_on <= day <= today:
-        cause = _("The day of payment must be from %(first)s, when the file was made, to today.")
-        raise Refused(cause % {"first": file.made_on})
+    check_day(file, day, today)
     payouts = file.payouts.filter(state=Payout.State.FILED)
     count = (payouts if only is None else payouts.filter(pk__in=only)).update(state=Payout.State.PAID, paid_on=day)
     if count:
@@ -155,6 +153,12 @@ def mark_returned(by: User | None, ids: Sequence[int], day: date, reason: str) -
         details = {"reference": each.reference, "amount": each.amount, "reason": reason}
         audit.record(by, gettext_noop("Marked a payout as returned"), each.account, **details)
     return len(payouts)
+
+
+def check_day(file: PaymentFile, day: date, today: date) -> None:
+    if not file.made_on <= day <= today:
+        cause = _("The date at the bank must be from %(first)s, when the file was made, to today.")
+        raise Refused(cause % {"first": file.made_on})
 
 
 def _refuse_unless_approved(file: PaymentFile) -> None:

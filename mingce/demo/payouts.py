@@ -27,8 +27,8 @@ def play(today: date) -> None:
     yesterday = load_calendar().before(today)
     lines: list[Cells] = [(yesterday, Decimal("-25.00"), "模拟银行", "", "账户管理费（模拟）")]
     first_due = payable().order_by("due_on").values_list("due_on", flat=True).first()
-    if first_due and first_due < yesterday:
-        file, approval = propose_file(operator, first_due, load_calendar().before(yesterday))
+    if first_due and first_due <= (due_by := load_calendar().before(yesterday)):
+        file, approval = propose_file(operator, first_due, due_by)
         approve(approval.pk, reviewer)
         mark_paid(operator, file, first_due, today)
         # One file stands for the months of daily ones.

@@ -26,7 +26,7 @@ from registry.intake import place_order
 from registry.models import Account, Decision, Payment
 from registry.payments import record_payment
 from tests.office import Office
-from tests.web.cast import in_english, person, signed_in, text_of  # noqa: F401
+from tests.web.cast import person, signed_in, text_of
 from tests.web.portal.test_orders import another_fund
 
 BANK = "006222021234567890"
@@ -115,8 +115,8 @@ def test_short_cash_is_paid_pro_rata_and_the_holder_sees_it(office):
     approve(Approval.objects.get().pk, person("reviewer"))
     for kind in ("csv", "xlsx"):
         content = b"".join(operator.get(address + f"download/?export={kind}").streaming_content)
-        [sheet] = read_sheets(BytesIO(content))
-        assert f"{BANK}1" in str(list(sheet.lines))
+        [sheet] = read_sheets(BytesIO(content), "a", max_rows=9, is_telling=bool)
+        assert sheet.lines[1].cells[1:5] == ["Test 1", f"{BANK}1", "A bank", "66.67"]
     assert AuditEvent.objects.filter(action="Exported a list", subject=file.reference).count() == 2
     assert "downloaded before" in operator.get(address).text
 
@@ -216,9 +216,15 @@ def test_banks_layouts_give_the_same_lines(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["date,debit,credit\n2025-06-10,1,2\n", "date,amount\n,5\n", "date,debit\n2025-06-10,-1\n"]
+    "text", ["date,debit,credit\n2025-06-10,1,2\n", "date,amount\n,5\n", "date,debit,credit\n2025-06-10,-1,\n"]
 )
 def test_a_doubtful_line_is_refused_with_its_place(text):
     with pytest.raises(BadInput) as refusal:
         read_statement(BytesIO(text.encode()), "a.csv")
     assert [each.line for each in refusal.value.problems] == [2]
+
+
+@pytest.mark.parametrize("text", ["date,debit,进账\n2025-06-10,,2\n", "date,amount,借贷类型\n2025-06-10,5,借\n"])
+def test_an_unknown_column_does_not_hide_or_turn_money(text):
+    with pytest.raises(BadInput, match="column|列"):
+        read_statement(BytesIO(text.encode()), "a.csv")

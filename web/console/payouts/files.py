@@ -14,7 +14,7 @@ from core.problems import Refused
 from custody.changes.payouts import ApprovePaymentFile, propose_file
 from custody.models import PaymentFile, Payout
 from custody.payouts.collecting import collect_payouts
-from custody.payouts.files import hand_out, mark_paid, mark_returned
+from custody.payouts.files import check_day, hand_out, mark_paid, mark_returned
 from custody.payouts.standing import total_of
 from funds.operations import load_calendar
 from registry.review.large import PAID_WITHIN
@@ -63,9 +63,7 @@ def new_file(request: HttpRequest) -> HttpResponse:
             file, _approval = propose_file(user_of(request), today, **form.cleaned_data)
             return redirect("console:payment-file", file.pk)
     notes = [
-        _(
-            "The file takes every payout that is due by that day, but for frozen money and holders with no bank account."
-        ),
+        _("The file takes every payout that is due by then, except frozen money and holders with no bank account."),
         _("It can be downloaded once a colleague has approved it. If they decline, its payouts are free again."),
     ]
     context = {"form": form, "title": _("Make a payment file"), "notes": notes}
@@ -119,6 +117,7 @@ def mark(request: HttpRequest, pk: int) -> HttpResponse:
             raise Refused(_("Tick the payouts first."))
         day = form.cleaned_data["day"]
         if action == "returned":
+            check_day(file, day, clock.today())
             count = mark_returned(user_of(request), ticked, day, form.cleaned_data["reason"])
         else:
             count = mark_paid(user_of(request), file, day, clock.today(), None if action == "all" else ticked)
