@@ -1029,6 +1029,17 @@ class Migration(migrations.Migration):
                 condition=models.Q(("refusal", ""), ("state", "refused"), _negated=True), name="refused_with_a_reason"
             ),
         ),
+        migrations.AddConstraint(
+            model_name="paymentinstruction",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("closed_at", None), ("state__in", ["draft", "signed"])),
+                    models.Q(("closed_at__isnull", False), ("state__in", ["executed", "refused", "withdrawn"])),
+                    _connector="OR",
+                ),
+                name="closed_with_its_time",
+            ),
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="paymentinstruction",
             trigger=pgtrigger.compiler.Trigger(
