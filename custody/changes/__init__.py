@@ -1,5 +1,5 @@
 """What needs a second person. Importing a module here makes its changes known."""
 
-from custody.changes import payouts
+from custody.changes import instructions, payouts
 
-__all__ = ["payouts"]
+__all__ = ["instructions", "payouts"]

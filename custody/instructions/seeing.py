@@ -1,5 +1,7 @@
 """Whose instructions a user sees."""
 
+from collections.abc import Iterable
+
 from django.db.models import QuerySet
 
 from core.models import User
@@ -23,3 +25,9 @@ def instructions_for(user: User) -> QuerySet[PaymentInstruction]:
 def waiting_for(user: User) -> QuerySet[PaymentInstruction]:
     """Those that the custodian has yet to execute or refuse, the most urgent first."""
     return instructions_for(user).filter(state=PaymentInstruction.State.SIGNED).order_by("value_at", "pk")
+
+
+def latest_for(user: User, sources: Iterable[str], ids: Iterable[int]) -> dict[int, PaymentInstruction]:
+    """Each row's newest instruction, by the row's id. The sources must be of one table."""
+    found = instructions_for(user).filter(source__in=sources, source_id__in=ids)
+    return {each.source_id: each for each in found.order_by("pk")}

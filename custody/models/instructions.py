@@ -74,6 +74,7 @@ class PaymentInstruction(models.Model):
 
     OPEN = (State.DRAFT, State.SIGNED)
     LIVE = (*OPEN, State.EXECUTED)
+    TRANSFERS = (Source.SETTLEMENT, Source.DIVIDEND)
 
     fund = models.ForeignKey(Fund, models.PROTECT, related_name="payment_instructions")
     source = models.CharField(choices=Source.choices)
@@ -113,6 +114,11 @@ class PaymentInstruction(models.Model):
                 name="signed_within_limit",
             ),
             models.CheckConstraint(condition=~Q(state="refused", refusal=""), name="refused_with_a_reason"),
+            models.CheckConstraint(
+                condition=Q(state__in=["draft", "signed"], closed_at=None)
+                | Q(state__in=["executed", "refused", "withdrawn"], closed_at__isnull=False),
+                name="closed_with_its_time",
+            ),
         ]
         triggers = [
             pgtrigger.Protect(name="keep", operation=pgtrigger.Delete),

@@ -17,7 +17,7 @@ from core.db import copy_rows, execute
 from core.models import User
 from core.money import ZERO
 from core.problems import Refused
-from custody.models import CashItem, SettledRun, Settlement, Side
+from custody.models import CashItem, PaymentInstruction, SettledRun, Settlement, Side
 from funds.calendar import ONE_DAY
 from funds.operations import load_calendar
 
@@ -109,6 +109,10 @@ def record_done(user: User | None, *ids: int, reference: str = "") -> None:
     for settlement in settlements:
         if cause := why_not_done(settlement, today):
             raise Refused(f"{settlement}: {cause}")
+    signed = PaymentInstruction.objects.filter(state=PaymentInstruction.State.SIGNED, source_id__in=ids)
+    if waiting := signed.filter(source__in=PaymentInstruction.TRANSFERS).first():
+        message = _("Instruction %(number)s is with the custodian. Executing it records the transfer.")
+        raise Refused(message % {"number": waiting.number})
     for settlement in settlements:
         settlement.done_at, settlement.reference = clock.now(), reference
         settlement.done_by = user.username if user else ""

@@ -48,6 +48,11 @@ class Transfer:
         return self.settlement.amount if self.settlement.amount > 0 else None
 
     @property
+    def needs_instruction(self) -> bool:
+        each = self.settlement
+        return each.side in CUSTODY_SIDES and each.amount > 0 and each.is_final and not each.done_at
+
+    @property
     def receives(self) -> Decimal | None:
         return -self.settlement.amount if self.settlement.amount < 0 else None
 

@@ -13,6 +13,7 @@ urlpatterns = [
     path("", include("web.console.imports.urls")),
     path("", include("web.console.nav_import.urls")),
     path("", include("web.console.notices.urls")),
+    path("", include("web.console.payment_instructions.urls")),
     path("", include("web.console.payments.urls")),
     path("", include("web.console.payouts.urls")),
     path("", include("web.console.reports.urls")),

@@ -19,8 +19,8 @@ from core.roles import READERS, Role
 from core.tables import Cells
 from custody.fees.accrual import MonthFees, month_fees
 from custody.fees.billing import close_month, unbilled, why_not_close
-from custody.instructions.seeing import funds_for
-from custody.models import FeeBill, FeeKind, ServiceFeePart
+from custody.instructions.seeing import funds_for, latest_for
+from custody.models import FeeBill, FeeKind, PaymentInstruction, ServiceFeePart
 from funds.deadlines import months_after
 from funds.models import Fund
 from funds.operations import load_calendar
@@ -85,6 +85,8 @@ def detail(request: HttpRequest, code: str, month: str) -> HttpResponseBase:
         "barred": fees.days and why_not_close(fees, calendar, today),
         "may_close": user_of(request).has_role(Role.OPERATOR),
     }
+    bills = [bill.pk for bill in context["bills"]]
+    context["instructions"] = latest_for(user_of(request), [PaymentInstruction.Source.FEE], bills)
     return render(request, "console/fees/month.html", context)
 
 

@@ -9,6 +9,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from core import clock
+from custody.instructions.seeing import latest_for
+from custody.models import PaymentInstruction
 from custody.settlement.reading import Line, lines_of, settlements_for, transfers_on
 from web.access import allow, user_of
 from web.console.settlement.views import VISITORS
@@ -36,7 +38,14 @@ def transfer(request: HttpRequest, settlement_id: int) -> HttpResponseBase:
         rows, matching = shown.rows()
         page = paginate(request, rows, ["id"], size=ROWS_A_PAGE, matching=matching)
     [standing] = transfers_on(settlement.day, [settlement], clock.now())
-    context = {"settlement": settlement, "transfer": standing, "lines": lines, "shown": shown, "page": page}
+    context: dict[str, Any] = {
+        "settlement": settlement,
+        "transfer": standing,
+        "lines": lines,
+        "shown": shown,
+        "page": page,
+    }
+    context["instructions"] = latest_for(user_of(request), PaymentInstruction.TRANSFERS, [settlement.pk])
     return render(request, "console/settlement/transfer.html", context)
 
 

@@ -14,7 +14,8 @@ from django.views.decorators.http import require_POST, require_safe
 from core import clock
 from core.problems import Refused
 from core.roles import Role
-from custody.models import CUSTODY_SIDES, Side
+from custody.instructions.seeing import latest_for
+from custody.models import CUSTODY_SIDES, PaymentInstruction, Side
 from custody.settlement.booking import record_done
 from custody.settlement.forecast import clearing_account, forecast, recorded_balance
 from custody.settlement.reading import SEE_ALL, Transfer, funds_for, settlements_for, transfers_on
@@ -55,6 +56,7 @@ def settlement_day(request: HttpRequest) -> HttpResponseBase:
         "previous": calendar.before(day),
         "next": calendar.after(day),
         "groups": [(title, [each for each in transfers if each.settlement.side in sides]) for title, sides in groups],
+        "instructions": latest_for(user, PaymentInstruction.TRANSFERS, [each.settlement.pk for each in transfers]),
         "has_transfers": bool(transfers),
         "earlier": earlier.aggregate(count=Count("*"), first=Min("day")),
         "clearing": clearing_account(day, day) if user.has_role(*SEE_ALL) else [],
