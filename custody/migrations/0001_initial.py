@@ -172,6 +172,12 @@ class Migration(migrations.Migration):
                 ("name_en", models.CharField(blank=True)),
                 ("began_on", models.DateField()),
                 ("ended_on", models.DateField(null=True)),
+                (
+                    "added_on",
+                    models.DateField(
+                        help_text="The first later day on which more was bought of what is over", null=True
+                    ),
+                ),
                 ("is_withdrawn", models.BooleanField(default=False, help_text="Corrected holdings no longer show it")),
                 ("grace_ends_on", models.DateField(help_text="None if the limit allows no grace", null=True)),
                 (
@@ -344,6 +350,10 @@ class Migration(migrations.Migration):
                 ("state", models.CharField()),
                 ("value", models.DecimalField(decimal_places=10, max_digits=30, null=True)),
                 ("bound", models.DecimalField(decimal_places=10, max_digits=30, null=True)),
+                (
+                    "is_added_to",
+                    models.BooleanField(default=False, help_text="More was bought of what is over the bound"),
+                ),
                 (
                     "fund",
                     models.ForeignKey(
