@@ -15,6 +15,7 @@ from core.problems import BadInput, Problem, Refused
 from core.roles import Role
 from custody.models import RegisterDelivery
 from funds.calendar import ONE_DAY, Calendar
+from funds.deadlines import months_after
 from funds.models import DividendPlan, Fund
 from funds.operations import load_calendar, terms_on
 from funds.terms import FundTerms
@@ -44,7 +45,7 @@ def funds_in_custody(user: User) -> QuerySet[Fund]:
 
 
 def first_unreleased_day(calendar: Calendar) -> date:
-    """The register is final for every day before the one on which this trade date is confirmed."""
+    """The register is final for every day before this one. A transfer can still be dated on it."""
     return calendar.on_or_after(max(last_released_day() + ONE_DAY, the_registrar().first_day))
 
 
@@ -54,7 +55,7 @@ def registers_of(funds: QuerySet[Fund], today: date) -> list[OwedRegister]:
     if not by_code:
         return []
     calendar, terms = load_calendar(), terms_on(today)
-    final_before = calendar.after(first_unreleased_day(calendar))
+    final_before = first_unreleased_day(calendar)
     rows = RegisterDelivery.objects.filter(fund__in=by_code).select_related("received_by")
     stored = {(row.fund_id, row.day, row.occasion): row for row in rows}
     opened_on = _opened_on(calendar)
@@ -79,6 +80,9 @@ def ask_for(fund: Fund, day: date, occasion: str, by: User | None, today: date) 
     first = max(_opened_on(load_calendar()), terms_on(today)[fund.code].effective)
     if day < first:
         raise BadInput([Problem(_("This fund’s register starts on %(day)s.") % {"day": first}, field="day")])
+    # A request can't be withdrawn, so a mistyped year would stay on the desk.
+    if day > (last := months_after(today, 12)):
+        raise BadInput([Problem(_("Choose a day up to %(day)s.") % {"day": last}, field="day")])
     rows = RegisterDelivery.objects
     if not rows.get_or_create(fund=fund, day=day, occasion=occasion, defaults={"asked_on": today})[1]:
         raise Refused(_("This register has been asked for already."))

@@ -2,18 +2,23 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from core.tables.grid import Batch, Damage, Grid
 from core.tables.kinds import Kind, fold, shown
+from core.tables.numbers import Amount
 
 MAX_TITLE_ROWS = 100
 # Notes in a header's brackets that don't change what its figures mean, unlike 万元 or %.
 HARMLESS_NOTES = frozenset({"", "元", "份", "人民币", "yuan", "cny", "rmb", "必填", "选填", "required", "optional"})
 NOTED = re.compile(r"(.*?)(?:[(\[](.*)[)\]])?")
+# A title that scales every figure under it, such as 单位：万元.
+SCALE = re.compile(
+    r"(?:单位|[(（])[:：\s]*(?:人民币)?\s*(?:[十百千]?[万亿]|千)[元份]|\bin (?:thousands|millions)\b", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class Header:
     places: dict[str, int]
     # The header and the cause, for each that can't be used.
     faults: list[tuple[str, str]]
+    titles: list[str] = field(default_factory=list)
 
 
 def find_header(grids: Sequence[Grid], columns: Sequence[Column]) -> Header:
@@ -57,6 +63,11 @@ def find_header(grids: Sequence[Grid], columns: Sequence[Column]) -> Header:
         for column in columns
         if column.required and column.name not in header.places
     ]
+    present = [column for column in columns if column.name in header.places]
+    has_money = any(isinstance(each.kind, Amount) and each.kind.places == 2 for each in present)
+    if has_money and (scale := next(filter(SCALE.search, header.titles), None)):
+        cause = _("The note %(note)s may change what the values mean. Give plain values, and remove it.")
+        header.faults.append(("", cause % {"note": shown(scale)}))
     return header
 
 
@@ -72,7 +83,10 @@ def _best_row(grid: Grid, names: dict[str, str]) -> Header | None:
             break
     # The first row that would do: a later one, though it named more, would leave the rows between them unread.
     most = max((len(header.places) for header in candidates), default=0)
-    return next((header for header in candidates if len(header.places) >= most * 2 / 3), None)
+    best = next((header for header in candidates if len(header.places) >= most * 2 / 3), None)
+    if best:
+        best.titles = [" ".join(each.cells).strip() for each in candidates if each.line < best.line]
+    return best
 
 
 def _match(grid: Grid, line: int, cells: list[str], names: dict[str, str]) -> Header:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet, Subquery
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -18,12 +18,13 @@ from core.problems import Refused
 from custody.bank.transfers import match_transfers
 from custody.models import BankLine, PaymentFile, Payout
 from custody.payouts.files import lock_payouts, mark_paid, mark_returned, with_the_bank
+from custody.payouts.standing import total_of
 from registry.documents import compact
 from registry.models import Account, Payment
 from registry.payments import IS_CANCELLED, first_payable_day, record_payment
 
 State = BankLine.State
-# How long after an order's trade date its money may still show on a statement.
+# How far from an order's trade date, or from the day a payout was marked paid, a statement may show its money.
 BOOKED_WITHIN = timedelta(days=10)
 
 
@@ -34,10 +35,14 @@ def match_lines(by: User | None) -> int:
     lines = list(BankLine.objects.filter(state=State.UNMATCHED).order_by("booked_on", "id"))
     if not lines:
         return 0
-    for step in (_match_files, _match_payouts, _match_returns, _match_orders):
-        step(by, [each for each in lines if each.state == State.UNMATCHED])
-    match_transfers([each for each in lines if each.state == State.UNMATCHED])
-    found = [each for each in lines if each.state != State.UNMATCHED]
+    for step in (_match_files, _match_payouts, _match_returns, _match_orders, _match_transfers):
+        tried = [each for each in lines if each.state == State.UNMATCHED]
+        step(by, tried)
+        _store([each for each in tried if each.state != State.UNMATCHED])
+    return sum(each.state == State.MATCHED for each in lines)
+
+
+def _store(found: list[BankLine]) -> None:
     execute(
         """UPDATE custody_bankline line
            SET (state, payout_id, file_id, payment_id, settlement_id)
@@ -50,7 +55,6 @@ def match_lines(by: User | None) -> int:
             for name in ("pk", "state", "payout_id", "file_id", "payment_id", "settlement_id")
         ],
     )
-    return sum(each.state == State.MATCHED for each in found)
 
 
 def not_debited() -> QuerySet[Payout]:
@@ -59,18 +63,31 @@ def not_debited() -> QuerySet[Payout]:
     return with_the_bank().filter(~Exists(debits), file__bank_line=None)
 
 
+def _was_debited() -> Q:
+    debits = BankLine.objects.filter(payout=OuterRef("pk"), amount__lt=0)
+    in_total = Q(file__bank_line__isnull=False) & ~Q(state=Payout.State.RETURNED)
+    return Q(Exists(debits)) | in_total | Q(file__bank_line__amount=-F("file__amount"))
+
+
+def not_credited() -> QuerySet[Payout]:
+    """Marked as returned, though the statements show the money going out and not coming back."""
+    return Payout.objects.filter(_was_debited(), state=Payout.State.RETURNED).exclude(bank_lines__amount__gt=0)
+
+
 def _named(line: BankLine, prefix: str, digits: int) -> int | None:
     found = re.search(rf"{prefix}(\d{{{digits}}})(?!\d)", line.memo, re.IGNORECASE)
     return int(found[1]) if found else None
 
 
 def _match_files(by: User | None, lines: list[BankLine]) -> None:
-    """A bank may debit a file's total in one line."""
+    """A bank may debit a file's total in one line, with or without what was marked as not sent."""
     for line in lines:
         if line.amount < 0 and not _named(line, "PO", 10) and (number := _named(line, "PF", 6)):
-            files = PaymentFile.objects.filter(pk=number, state=PaymentFile.State.APPROVED, amount=-line.amount)
+            files = PaymentFile.objects.filter(pk=number, state=PaymentFile.State.APPROVED)
             file = files.filter(made_on__lte=line.booked_on, bank_line=None).first()
-            if file and not BankLine.objects.filter(payout__file=file, amount__lt=0).exists():
+            if not file or BankLine.objects.filter(payout__file=file, amount__lt=0).exists():
+                continue
+            if -line.amount in (file.amount, total_of(with_the_bank().filter(file=file)).amount):
                 mark_paid(by, file, line.booked_on, line.booked_on)
                 line.state, line.file = State.MATCHED, file
                 line.save()
@@ -97,6 +114,9 @@ def _match_payouts(by: User | None, lines: list[BankLine]) -> None:
         number = _named(line, "PO", 10)
         for pk in [number] if number else by_payee[line.party_account, -line.amount]:
             payout = free.get(pk)
+            # An equal sum that was paid to the same holder long ago is not this one.
+            if payout and payout.paid_on and not number and abs(line.booked_on - payout.paid_on) > BOOKED_WITHIN:
+                continue
             if payout and payout.file and payout.amount == -line.amount and payout.file.made_on <= line.booked_on:
                 line.state, line.payout = State.MATCHED, free.pop(pk)
                 paid[payout.file, line.booked_on].append(pk)
@@ -106,10 +126,13 @@ def _match_payouts(by: User | None, lines: list[BankLine]) -> None:
 
 
 def _match_returns(by: User | None, lines: list[BankLine]) -> None:
-    """Only by our reference: other money from a holder may be for a purchase."""
+    """Only by our reference: other money from a holder may be for a purchase.
+
+    And only once its debit is seen, or a statement that lost its minus signs would have everyone paid twice.
+    """
     credits = [(each, number) for each in lines if each.amount > 0 and (number := _named(each, "PO", 10))]
     sent = Payout.objects.filter(file__state=PaymentFile.State.APPROVED).exclude(bank_lines__amount__gt=0)
-    free = sent.in_bulk([number for _line, number in credits])
+    free = sent.filter(_was_debited() | Q(state=Payout.State.RETURNED)).in_bulk([number for _line, number in credits])
     for line, number in credits:
         if number in free and free[number].amount == line.amount:
             payout = free.pop(number)
@@ -145,6 +168,14 @@ def _match_orders(by: User | None, lines: list[BankLine]) -> None:
             line.state = State.MATCHED if is_own or (payment.received_at and way == "note") else State.PROPOSED
             if line.state == State.MATCHED and not payment.received_at:
                 record_payment(by, payment.pk, reference=line.reference)
+
+
+def _match_transfers(by: User | None, lines: list[BankLine]) -> None:
+    """A holder's money is no transfer, whatever its amount: a payout that was debited twice must stay in sight."""
+    lines = [each for each in lines if not _named(each, "PO", 10) and not _named(each, "PF", 6)]
+    holders = Account.objects.filter(bank_account__in={each.party_account for each in lines} - {""})
+    theirs = set(holders.values_list("bank_account", flat=True))
+    match_transfers([each for each in lines if each.party_account not in theirs])
 
 
 def _open_payments(credits: list[BankLine]) -> QuerySet[Any]:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from django.db.models import Max, Min
 from django.db.models.functions import Coalesce
+from django.utils.translation import gettext as _
 
-from custody.bank.matching import not_debited
+from custody.bank.matching import not_credited, not_debited
 from custody.bank.transfers import unmatched_transfers
 from custody.models import BankStatement
 from registry.models import Payment
@@ -31,6 +32,16 @@ def missing_from_statements(limit: int | None = None) -> list[Missing]:
     missing = [
         Missing(each.day, each.get_kind_display(), each.reference, each.payee, -each.amount)
         for each in payouts.order_by("day", "id")[:limit]
+    ]
+    missing += [
+        Missing(
+            each.returned_on or days[1],
+            _("Marked as returned, but it has not come back"),
+            each.reference,
+            each.payee,
+            each.amount,
+        )
+        for each in not_credited().order_by("returned_on", "id")[:limit]
     ]
     for payment in payments.select_related("application").order_by("trade_date", "pk")[:limit]:
         order = payment.application

@@ -78,7 +78,8 @@ def read_statement(source: Path | BinaryIO, name: str) -> list[ReadLine]:
     """All of it, or `BadInput` with every problem."""
     report = Report()
     table = Table(source, name, report, max_rows=MAX_LINES)
-    lines, seen = [], Counter[str]()
+    lines: list[ReadLine] = []
+    seen, debits = Counter[str](), {}
     for row in table.rows(COLUMNS):
         number, dated, booked, timed, debit, credit, amount, direction, balance, party, account, serial, *notes = row
         if not lines and (fault := _header_fault(table)):
@@ -91,17 +92,23 @@ def read_statement(source: Path | BinaryIO, name: str) -> list[ReadLine]:
         if not day:
             table.problem(number, "date", _("A value is required."))
             continue
+        if amount and direction == "out":
+            debits[number] = amount
         account, memo = compact(account), " ".join(filter(None, notes))
         rest = [serial, account, memo] if serial else [account, party, memo, "" if balance is None else r2(balance)]
         identity = "\n".join(map(str, [day, r2(figure), *rest]))
-        # Without a serial, two equal payments on a day differ only in their place.
-        seen[identity] += 0 if serial else 1
+        # Two equal payments on a day may differ only in their place: a batch can share one serial.
+        seen[identity] += 1
         fingerprint = hashlib.sha256(f"{identity}\n{seen[identity]}".encode()).hexdigest()
         lines.append(ReadLine(fingerprint, day, r2(figure), party, account, serial, memo))
+    # Among debits without a minus, one with a minus is a reversal.
+    if any(each > 0 for each in debits.values()):
+        for number in (number for number, each in debits.items() if each < 0):
+            table.problem(number, "amount", _negative())
     if not lines and not report:
         table.problem(None, "", _("The statement has no line with an amount."))
     report.refuse_if_any()
-    return list({line.fingerprint: line for line in lines}.values())
+    return lines
 
 
 def _header_fault(table: Table) -> str:

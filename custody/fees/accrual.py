@@ -14,6 +14,7 @@ from funds.deadlines import months_after
 from funds.models import Fund
 from funds.terms import FundTerms
 from funds.terms_file import parse_terms
+from registry.navs.figures import is_valuation_day
 
 # Further than the longest closure reaches.
 LOOK_BACK = timedelta(days=20)
@@ -122,8 +123,8 @@ class _Books:
         return next(terms for applies_from, terms in self.terms if applies_from <= day)
 
     def is_valued(self, day: date) -> bool:
-        """A closed day has no valuation of its own, unless the manager gives one."""
-        return day in self.rows or self.calendar.is_working_day(day)
+        """A closed day has no valuation of its own, unless it ends a half-year or the manager gives one."""
+        return day in self.rows or is_valuation_day(day, self.calendar)
 
     def accrue(self, day: date) -> FeeDay:
         terms, base_on = self.terms_on(day), day - ONE_DAY

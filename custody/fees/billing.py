@@ -1,5 +1,6 @@
 """Closing a month. Its bills are what payment instructions pay."""
 
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -15,11 +16,22 @@ from core.money import ZERO
 from core.problems import Refused
 from custody.fees.accrual import MonthFees, month_fees
 from custody.fees.split import split_service_fees
-from custody.models import FeeBill, FeeKind, ServiceFeePart
+from custody.instructions.payables import payables
+from custody.models import FeeBill, FeeKind, PaymentInstruction, ServiceFeePart
 from custody.registers import first_unreleased_day
-from funds.calendar import ONE_DAY, Calendar
+from funds.calendar import Calendar
 from funds.models import Fund
 from funds.operations import load_calendar
+
+
+@dataclass(frozen=True)
+class StandingBill:
+    bill: FeeBill
+    # The one that pays it, unless that was refused or withdrawn.
+    instruction: PaymentInstruction | None
+    # A bill that is negative, or that an earlier excess covers, needs no payment.
+    is_owed: bool
+    is_overdue: bool
 
 
 def lock_fees() -> None:
@@ -35,6 +47,21 @@ def unbilled(fees: MonthFees) -> dict[FeeKind, Decimal]:
     return {kind: amount for kind, amount in left.items() if amount}
 
 
+def standing_bills(fees: MonthFees, today: date) -> list[StandingBill]:
+    bills = FeeBill.objects.filter(fund=fees.fund, month=fees.month).order_by("id").in_bulk()
+    if not bills:
+        return []
+    source = PaymentInstruction.Source.FEE
+    live = PaymentInstruction.objects.filter(source=source, source_id__in=bills, state__in=PaymentInstruction.LIVE)
+    paying = {each.source_id: each for each in live}
+    owed = {each.source_id for each in payables(Fund.objects.filter(pk=fees.fund.pk)) if each.source == source}
+    owed |= {key for key, each in paying.items() if each.state in PaymentInstruction.OPEN}
+    return [
+        StandingBill(bill, paying.get(key), key in owed, key in owed and bill.due_on < today)
+        for key, bill in bills.items()
+    ]
+
+
 def why_not_close(fees: MonthFees, calendar: Calendar, today: date) -> str | None:
     if today <= fees.last:
         return _("The month has not ended yet.")
@@ -42,7 +69,7 @@ def why_not_close(fees: MonthFees, calendar: Calendar, today: date) -> str | Non
         days = ", ".join(dict.fromkeys(str(day.base_on) for day in fees.missing_days))
         return _("Net assets are missing for %(days)s. Import them first.") % {"days": days}
     waiting = first_unreleased_day(calendar)
-    if calendar.after(waiting) <= fees.last - ONE_DAY:
+    if waiting < fees.last:
         return _("The run of %(day)s is not released yet, so the shares may still change.") % {"day": waiting}
     return None
 

@@ -24,6 +24,7 @@ class LimitCheck(models.Model):
     state = models.CharField()
     value = models.DecimalField(max_digits=30, decimal_places=10, null=True)
     bound = models.DecimalField(max_digits=30, decimal_places=10, null=True)
+    is_added_to = models.BooleanField(default=False, help_text="More was bought of what is over the bound")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["fund", "limit_id", "day"], name="one_check_a_day")]
@@ -43,6 +44,7 @@ class Breach(models.Model):
     name_en = models.CharField(blank=True)
     began_on = models.DateField()
     ended_on = models.DateField(null=True)
+    added_on = models.DateField(null=True, help_text="The first later day on which more was bought of what is over")
     is_withdrawn = models.BooleanField(default=False, help_text="Corrected holdings no longer show it")
     grace_ends_on = models.DateField(null=True, help_text="None if the limit allows no grace")
     suggested_cause = models.CharField(choices=Cause.choices, blank=True)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.db.models import Count, Exists, Max, OuterRef, Q, QuerySet, Sum
 
 from core.money import ZERO
-from custody.models import Payout, PayoutRun
+from custody.models import CUSTODY_SIDES, CashItem, CashKind, Payout, PayoutRun
 from funds.operations import load_calendar
 from registry.freezes import not_over_on
 from registry.models import Account, Freeze
@@ -16,6 +16,12 @@ from registry.registrar import next_trade_date
 WARNING_DAYS = 2  # Working days before the due date.
 UNPAID = (Payout.State.OWED, Payout.State.FILED)
 REDEMPTIONS = (Payout.Kind.REDEEM, Payout.Kind.FORCED_REDEEM)
+# The fund's cash that each kind of payout comes from. A refund never reached the fund.
+PAID_OUT_OF = {
+    Payout.Kind.REDEEM: CashKind.REDEEM,
+    Payout.Kind.FORCED_REDEEM: CashKind.FORCED_REDEEM,
+    Payout.Kind.CASH_DIVIDEND: CashKind.DIVIDEND,
+}
 HAS_BANK_ACCOUNT = Q(Exists(Account.objects.filter(number=OuterRef("account")).exclude(bank_account="")))
 
 
@@ -47,6 +53,18 @@ def due_soon(today: date) -> QuerySet[Payout]:
     """Not paid, not held, and overdue or within the warning days of it."""
     last = load_calendar().after(today, WARNING_DAYS)
     return Payout.objects.filter(~is_held(), state__in=UNPAID, due_on__lte=last)
+
+
+def ahead_of_settlement(payouts: QuerySet[Payout]) -> QuerySet[Payout]:
+    """Those whose fund's transfer is not recorded as made. To pay them now is to use other people's money."""
+    done = Q(settlement__done_at__isnull=False) | Q(settlement__is_final=True, settlement__amount=0)
+    settled = CashItem.objects.filter(
+        done, side__in=CUSTODY_SIDES, share_class=OuterRef("share_class"), trade_date=OuterRef("trade_date")
+    )
+    waiting = Q(pk=None)
+    for kind, cash in PAID_OUT_OF.items():
+        waiting |= Q(~Exists(settled.filter(kind=cash)), kind=kind)
+    return payouts.filter(waiting)
 
 
 def listed_through() -> date | None:

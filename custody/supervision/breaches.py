@@ -1,5 +1,7 @@
 """What people do about a breach."""
 
+from collections.abc import Collection, Iterator
+
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -10,8 +12,10 @@ from core.models import User
 from core.problems import Refused
 from core.roles import Role
 from custody.instructions.seeing import funds_for
+from custody.limits import Action
 from custody.models.breaches import Breach, BreachLetter
 from custody.registers import funds_in_custody
+from funds.operations import terms_on
 
 REPLIERS = (Role.OPERATOR, Role.REVIEWER)
 
@@ -20,6 +24,15 @@ def open_breaches(user: User) -> QuerySet[Breach]:
     """Of the funds that the user may see, oldest first."""
     breaches = Breach.objects.filter(fund__in=funds_for(user), ended_on=None, is_withdrawn=False)
     return breaches.select_related("fund").order_by("began_on", "id")
+
+
+def actions_for(breaches: Collection[Breach]) -> Iterator[tuple[Breach, Action]]:
+    """What those that are of a shadow price call for."""
+    terms = terms_on(clock.today()) if breaches else {}
+    for breach in breaches:
+        for limit in terms[breach.fund_id].limits:
+            if limit.id == breach.limit_id and limit.action:
+                yield breach, Action(limit.action)
 
 
 def supervises(user: User, breach: Breach) -> bool:

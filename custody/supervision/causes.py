@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
-from custody.limits import Reading, evaluate
+from custody.limits import Reading, State, evaluate
 from custody.models.breaches import Breach
 from custody.models.portfolios import Holding, Portfolio
 from funds.limits_assets import ON_DEMAND, RECEIVABLES, AssetKind
@@ -34,6 +34,12 @@ def suggest_cause(reading: Reading, fund: str, day: date) -> str:
     else:
         trades = [_has_grown(before.get(key, ()), now[key]) for key in behind]
     return Breach.Cause.TRADE if any(trades) else "" if None in trades else Breach.Cause.MARKET
+
+
+def is_added_to(reading: Reading, fund: str, day: date) -> bool:
+    """Grace is for curing a breach, not for buying more. An average is left out, since buying short paper cures it."""
+    is_over = reading.state == State.BREACHED and not reading.is_floor and not reading.limit.in_days
+    return is_over and suggest_cause(reading, fund, day) == Breach.Cause.TRADE
 
 
 def _dealt_in(lines: Iterable[Holding]) -> dict[Key, list[Holding]]:

@@ -6,7 +6,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from celery import shared_task
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Min, Q
 from django.utils.translation import gettext_noop
 
 from core import audit
@@ -15,10 +15,11 @@ from custody.limits import State, evaluate
 from custody.models.breaches import Breach, LimitCheck
 from custody.models.portfolios import Portfolio
 from custody.supervision.breaches import subject_of
-from custody.supervision.causes import suggest_cause
+from custody.supervision.causes import is_added_to, suggest_cause
 from custody.supervision.reported import keep_reported
 from funds.models import Fund
 from funds.operations import load_calendar
+from registry.models import FundClose
 
 DAYS_CHECKED_AGAIN = 5
 KEPT_PLACES = Decimal("1e-10")
@@ -38,7 +39,19 @@ def keep_supervising() -> None:
             lock_supervision()
             keep_reported(fund)
             days = Portfolio.objects.filter(fund=fund).order_by("-day").values_list("day", flat=True)
-            check_days(fund, days[:DAYS_CHECKED_AGAIN])
+            check_days(fund, {*days[:DAYS_CHECKED_AGAIN], *_days_with_late_holders(fund)})
+
+
+def _days_with_late_holders(fund: str) -> list[date]:
+    """However old: a value with no bound waited only for the ten largest holders, whom the register now has."""
+    waiting = LimitCheck.objects.filter(fund=fund, state=State.UNCHECKED, bound=None, value__isnull=False)
+    if not (days := set(waiting.values_list("day", flat=True))):
+        return []
+    calendar = load_calendar()
+    closed_on = {day: day if calendar.is_working_day(day) else calendar.before(day) for day in days}
+    closes = FundClose.objects.filter(fund=fund, day__in=closed_on.values(), top_ten_shares__gt=0)
+    known = set(closes.values_list("day", flat=True))
+    return [day for day in days if closed_on[day] in known]
 
 
 def check_days(fund: str, days: Iterable[date], *, has_new_holdings: bool = False) -> None:
@@ -49,14 +62,17 @@ def check_days(fund: str, days: Iterable[date], *, has_new_holdings: bool = Fals
 
 
 def _check(fund: str, day: date) -> bool:
-    found = {(each.limit.id, each.state, _kept(each.value), _kept(each.bound)) for each in evaluate(fund, day)}
+    found = {
+        (each.limit.id, each.state, _kept(each.value), _kept(each.bound), is_added_to(each, fund, day))
+        for each in evaluate(fund, day)
+    }
     stored = LimitCheck.objects.filter(fund=fund, day=day)
-    if found == set(stored.values_list("limit_id", "state", "value", "bound")):
+    if found == set(stored.values_list("limit_id", "state", "value", "bound", "is_added_to")):
         return False
     stored.delete()
     LimitCheck.objects.bulk_create(
-        LimitCheck(fund_id=fund, day=day, limit_id=limit_id, state=state, value=value, bound=bound)
-        for limit_id, state, value, bound in found
+        LimitCheck(fund_id=fund, day=day, limit_id=limit_id, state=state, value=value, bound=bound, is_added_to=added)
+        for limit_id, state, value, bound, added in found
     )
     return True
 
@@ -103,11 +119,13 @@ def _overlaps(breach: Breach, spell: Spell) -> bool:
 
 
 def _record(breach: Breach, spell: Spell) -> None:
-    if breach.ended_on and (breach.began_on, breach.ended_on) == spell:
+    added = LimitCheck.objects.filter(fund=breach.fund_id, limit_id=breach.limit_id, is_added_to=True)
+    added_on = added.filter(day__gt=spell[0], day__lt=spell[1] or date.max).aggregate(first=Min("day"))["first"]
+    if breach.ended_on and (breach.began_on, breach.ended_on, breach.added_on) == (*spell, added_on):
         return
     action = gettext_noop("A breach ended") if breach.pk else gettext_noop("Found a breach")
     is_news = not breach.pk or (spell[1] and not breach.ended_on)
-    breach.began_on, breach.ended_on = spell
+    breach.began_on, breach.ended_on, breach.added_on = *spell, added_on
     for reading in evaluate(breach.fund_id, breach.began_on):
         if reading.limit.id == breach.limit_id:
             breach.name, breach.name_en = reading.limit.name, reading.limit.name_en

@@ -25,6 +25,7 @@ from mingce.demo import (
     notices,
     payouts,
     people,
+    portfolios,
     settlement,
     staff_history,
 )
@@ -65,6 +66,7 @@ def load() -> None:
     keys.play()
     staff_history.play()
     file_history.play()
+    portfolios.play(CUSTODIANS_FUND, BUSINESS_DATE)
     notices.play(CUSTODIANS_FUND)
     nav_desk.play(CUSTODIANS_FUND)
     nav_history.play()

@@ -108,7 +108,8 @@ def test_what_may_be_held_at_all():
     ratings = {"AAA": "passed", "AA+": "passed", "AA": "breached", "": "unchecked"}
     assert {each: read(BOND, "credit-rating", line("corporate", 1, rating=each)).state for each in ratings} == ratings
     assert read(BOND, "abs-rating", line("abs", 1, issuer_rating="AAA")).state == "unchecked"
-    assert [read(MONEY, "long-paper", line("corporate", 1, n)).state for n in (397, 398)] == ["passed", "breached"]
+    for fund, kind in ((MONEY, "corporate"), (SISTER, "treasury"), (SISTER, "abs")):
+        assert [read(fund, "long-paper", line(kind, 1, n)).state for n in (397, 398)] == ["passed", "breached"]
     assert read(MONEY, "scope", line("cash", 9), line("stock", 0)).state == "breached"
 
 

@@ -12,12 +12,15 @@ from core.approvals import approve, decline, propose
 from core.models import Approval, AuditEvent
 from core.problems import BadInput, Refused
 from core.tables import read_sheets
+from custody.bank.importing import import_statement
 from custody.bank.missing import missing_from_statements
 from custody.bank.reading import read_statement
 from custody.changes.payouts import DelayPayouts, propose_file
 from custody.models import BankLine, PaymentFile, Payout, Settlement
 from custody.payouts.collecting import collect_payouts
+from custody.payouts.files import mark_paid, mark_returned
 from custody.payouts.standing import due_soon, payable
+from custody.settlement.gathering import settle_runs
 from funds.models import DividendPlan, Restriction
 from mingce.demo import payouts as demo
 from registry.clearing import decide
@@ -184,6 +187,68 @@ def test_a_statement_is_matched_once_and_both_sides_are_listed(office):
     assert [each.amount for each in operator.get("/console/bank/").context["page"].rows] == [-25]
 
 
+def redeemed(office, accounts):
+    for account in accounts:
+        office.apply(account, "redeem", "015008", "100")
+    office.clear()
+    collect_payouts()
+    file = approved_file(office)
+    return file, *file.payouts.order_by("id")
+
+
+def left_unmatched(*lines):
+    text = "\n".join(["date,amount,counterparty_account,memo", *lines])
+    import_statement(None, BytesIO(text.encode()), "a.csv", june(30))
+    return list(BankLine.objects.filter(state="unmatched").order_by("id").values_list("amount", flat=True))
+
+
+def test_no_statement_leads_to_a_second_payment_or_hides_one(office):
+    _file, first, second, third = redeemed(office, "123")
+    for amount in (-100, 55):
+        Settlement.objects.create(
+            side="fund", fund_id="015008", day=june(10 + amount % 2), amount=amount, is_final=True
+        )
+    mark_returned(None, [second.pk], june(10), "Not sent")
+    lines = [f"2025-06-10,-100,,{each.reference}" for each in (first, first, second)]
+    lines += [f"2025-06-10,100,,{third.reference}", f"2025-06-11,55,{BANK}1,"]
+    assert left_unmatched(*lines) == [-100, 100, 55]
+    assert Payout.objects.get(pk=third.pk).state == "filed"
+    missing = {each.reference: each.amount for each in missing_from_statements() if each.reference}
+    assert missing == {second.reference: 100, third.reference: -100}
+    left_unmatched(f"2025-06-11,100,,{second.reference}")
+    assert second.reference not in [each.reference for each in missing_from_statements()]
+
+
+def test_a_files_total_leaves_out_what_was_not_sent(office):
+    file, first, second, _third = redeemed(office, "123")
+    mark_returned(None, [first.pk], june(10), "Not sent")
+    assert left_unmatched(f"2025-06-10,-200,,{file.reference}", f"2025-06-11,100,,{second.reference}") == []
+    assert [each.state for each in file.payouts.order_by("id")] == ["returned", "returned", "paid"]
+    assert missing_from_statements() == []
+
+
+def test_a_debit_is_not_taken_for_an_equal_sum_paid_long_before(office):
+    file, old, new = redeemed(office, "11")
+    mark_paid(None, file, june(10), june(10), [old.pk])
+    assert left_unmatched(f"2025-06-25,-100,{BANK}1,") == []
+    assert Payout.objects.get(pk=new.pk).paid_on == june(25)
+
+
+def test_a_file_warns_until_the_fund_has_paid(office):
+    office.apply("1", "purchase", "999999", "11")
+    file, *_payouts = redeemed(office, "12")
+    settle_runs()
+    auditor, address = signed_in("auditor"), f"/console/payment-files/{file.pk}/"
+    assert "¥200.00 of this file has not been recorded as received" in auditor.get(address).text
+    Settlement.objects.filter(fund="015008").update(done_at=clock.now())
+    assert "recorded as received" not in auditor.get(address).text
+
+
+def test_equal_lines_of_one_batch_are_all_kept():
+    text = "日期,金额,流水号\n2025-06-10,-5,B1\n2025-06-10,-5,B1\n"
+    assert len({each.fingerprint for each in read_statement(BytesIO(text.encode()), "a.csv")}) == 2
+
+
 def test_the_demo_pays_what_was_due(office):
     office.apply("1", "purchase", "999999", "11")
     office.apply("1", "redeem", "015008", "100")
@@ -216,7 +281,13 @@ def test_banks_layouts_give_the_same_lines(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["date,debit,credit\n2025-06-10,1,2\n", "date,amount\n,5\n", "date,debit,credit\n2025-06-10,-1,\n"]
+    "text",
+    [
+        "date,debit,credit\n2025-06-10,1,2\n",
+        "date,amount\n,5\n",
+        "date,debit,credit\n2025-06-10,-1,\n",
+        "日期,借贷标志,金额\n2025-06-10,借,-5\n2025-06-10,借,5\n",
+    ],
 )
 def test_a_doubtful_line_is_refused_with_its_place(text):
     with pytest.raises(BadInput) as refusal:

@@ -11,15 +11,17 @@ from core.approvals import approve
 from core.models import AuditEvent
 from core.problems import BadInput
 from core.tables import read_sheets
-from custody.models import Breach, Portfolio
+from custody.models import Breach, LimitCheck, Portfolio
 from custody.supervision.checking import keep_supervising
 from custody.supervision.holdings_file import read_holdings
+from custody.supervision.importing import import_holdings
 from custody.supervision.words import KINDS
 from funds.limits_assets import AssetKind
 from funds.models import Fund
 from funds.notices.editing import write_notice
 from funds.notices.review import send_for_review
 from funds.operations import load_terms
+from registry.models import FundClose
 from registry.registrar import open_register
 from tests.notices import state_of
 from tests.office import FUNDS
@@ -125,6 +127,13 @@ def test_breaches_follow_late_and_corrected_files(operator):
     assert [cause for *_days, cause in spells()] == ["", "market", ""]
     board = text_of(operator.get("/console/limits/015008/"))
     assert "within the threshold · Shadow-price deviation -0.3000% · Cure by 2025-02-19" in board
+    for client, url in (
+        (operator, "/console/"),
+        (operator, "/console/limits/"),
+        (its_custodian(), "/console/custodian/"),
+    ):
+        assert "within the threshold · 015008" in text_of(client.get(url))
+    assert "015008" not in text_of(signed_in("custodian", custodian="Another bank").get("/console/custodian/"))
     hold(operator, "2025-02-10")
     assert [cause for *_days, cause in spells()] == ["trade", "market", "trade"]
     hold(operator, "2025-02-11", note=101)
@@ -134,6 +143,43 @@ def test_breaches_follow_late_and_corrected_files(operator):
     assert spells() == [("one-issuer", "2025-02-11", "2025-02-12", "trade")]
     trace = AuditEvent.objects.get(action="Replaced a day’s holdings").details
     assert trace["removed"][1].startswith("medium-term-note | N1 | N1 | 101.00")
+
+
+def test_buying_more_during_the_grace_is_shown(operator):
+    for day, net, note in (("10", 1000, 100), ("11", 999, 100), ("12", 998, 100), ("13", 998, 120)):
+        hold(operator, f"2025-02-{day}", net=net, note=note)
+    assert spells() == [("one-issuer", "2025-02-11", None, "market")]
+    for url in ("/console/limits/", "/console/custodian/"):
+        assert "More was bought on 2025-02-13" in text_of(its_custodian().get(url))
+    hold(operator, "2025-02-13", net=998)
+    assert Breach.objects.get().added_on is None
+
+
+def test_a_sister_funds_holdings_and_late_holders_decide_what_was_unchecked(operator):
+    demo = Path(__file__).parents[2] / "mingce/demo/funds"
+    for code in ("015008", "006519", "040038"):
+        load_terms((demo / f"{code}.toml").read_bytes())
+
+    def store(code, day, row):
+        file = read(f"kind,value,code,quantity,issue_size,maturity\n{row}\ntotal assets,9,,,,\nnet assets,9,,,,\n")
+        import_holdings(Fund.objects.get(code=code), date(2025, 2, day), file, "h.csv", operator.user)
+
+    def states(code, limit):
+        found = LimitCheck.objects.filter(fund=code, limit_id=limit, day="2025-02-10").get().state
+        return found, Breach.objects.filter(fund=code, limit_id=limit).count()
+
+    store("015008", 10, "mtn,9,N1,60,1000,")
+    assert states("015008", "one-issue") == ("unchecked", 0)
+    store("006519", 10, "mtn,9,N1,41,1000,")
+    assert states("015008", "one-issue") == ("breached", 1)
+
+    for day in (10, 11, 12, 13, 14, 17):
+        store("040038", day, "treasury,9,T1,,,2025-05-21")
+    assert states("040038", "average-maturity") == ("unchecked", 0)
+    close = {"holders": 300, "shares": 100, "top_ten_shares": 21, "small_days": 0, "by_type": [], "large_holders": {}}
+    FundClose.objects.create(fund_id="040038", day="2025-02-10", **close)
+    keep_supervising()
+    assert states("040038", "average-maturity") == ("breached", 1)  # 100 days, where 90 now binds.
 
 
 def test_the_prospectus_report_is_public_once_published_and_then_never_changes(operator):

@@ -18,6 +18,7 @@ from core.models import User
 from core.money import r2
 from core.problems import Refused
 from core.roles import Role
+from custody.models import Breach
 from funds.models import DailyIncome, DividendPlan, Fund, Nav, Notice
 from funds.operations import load_calendar, record_navs
 from mingce.demo import BUSINESS_DATE, SIGN_INS, load_demo, next_working_day
@@ -151,6 +152,17 @@ def test_the_investor_has_something_of_everything():
     assert {each.method for each in Dividend.objects.filter(position__account=account)} == {"cash", "reinvest"}
     assert Deferral.objects.filter(account=account).count() == 1
     assert [each.reason for each in Confirmation.objects.filter(account=account, status="rejected")] == ["not_matured"]
+
+
+def test_one_limit_is_breached_and_the_quarters_portfolio_is_public():
+    found = [
+        (each.fund_id, each.limit_id, each.suggested_cause, each.began_on, each.cure_by)
+        for each in Breach.objects.all()
+    ]
+    assert found == [("015008", "one-issuer", "market", date(2025, 6, 16), date(2025, 6, 30))]
+    page = text_of(in_english().get("/funds/015008/"))
+    assert "As at 2025-03-31" in page
+    assert "Five largest bonds" in page
 
 
 def test_each_role_can_sign_in(rf):

@@ -10,7 +10,7 @@ from core.models import Approval, User
 from core.roles import Role
 from custody.instructions.seeing import waiting_for
 from custody.registers import funds_in_custody, registers_of
-from custody.supervision.breaches import open_breaches
+from custody.supervision.breaches import actions_for, open_breaches
 from funds.models import Notice
 from funds.notices.review import CustodianReview
 from registry.changes.dividends import NewDividend, WithdrawDividend
@@ -35,6 +35,7 @@ def desk(request: HttpRequest) -> HttpResponse:
         "instructions": list(waiting_for(user).filter(fund__in=funds)),
         "reviews": _reviews(user),
         "breaches": [(each, each.name_in(get_language() or ""), each.cure_by < today) for each in uncured],
+        "shadow_actions": list(actions_for(uncured)),
         "registers": [each for each in registers_of(funds, today) if not each.receipt],
         "receives": True,
     }

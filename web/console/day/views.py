@@ -9,6 +9,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from core.approvals import propose
 from core.roles import Role
+from custody.supervision.breaches import actions_for, open_breaches
 from funds.operations import load_calendar
 from registry.changes.collection import ChangeCollectionAccount
 from registry.changes.day import ChangeDaySettings
@@ -49,6 +50,7 @@ def day(request: HttpRequest) -> HttpResponseBase:
     context = {
         "day": standing,
         "early_warnings": early_warnings(standing),
+        "shadow_actions": list(actions_for(list(open_breaches(user_of(request))))),
         "filters": filters,
         "page": page,
         "applications": follow(page.rows),

@@ -18,9 +18,9 @@ from core.money import ZERO
 from core.roles import READERS, Role
 from core.tables import Cells
 from custody.fees.accrual import MonthFees, month_fees
-from custody.fees.billing import close_month, unbilled, why_not_close
+from custody.fees.billing import close_month, standing_bills, unbilled, why_not_close
 from custody.instructions.seeing import funds_for, latest_for
-from custody.models import FeeBill, FeeKind, PaymentInstruction, ServiceFeePart
+from custody.models import FeeKind, PaymentInstruction, ServiceFeePart
 from funds.deadlines import months_after
 from funds.models import Fund
 from funds.operations import load_calendar
@@ -83,6 +83,7 @@ def detail(request: HttpRequest, code: str, month: str) -> HttpResponseBase:
         "days": [(day, [day.charges.get(fee) for fee in charged]) for day in fees.days],
         "parts": _parts(fees.fund, fees.month),
         "barred": fees.days and why_not_close(fees, calendar, today),
+        "sees_drafts": user_of(request).has_role(*READERS),
         "may_close": user_of(request).has_role(Role.OPERATOR),
     }
     bills = [bill.pk for bill in context["bills"]]
@@ -122,15 +123,17 @@ def _sums(fees: MonthFees) -> list[FeeSum]:
 
 
 def _standing(fees: MonthFees, today: date) -> dict[str, Any]:
-    bills = list(FeeBill.objects.filter(fund=fees.fund, month=fees.month).order_by("id"))
-    sums = _sums(fees)
+    bills = standing_bills(fees, today)
+    sums, left = _sums(fees), unbilled(fees)
     totals = [each.total for each in sums]
     return {
         "fees": fees,
         "sums": sums,
         "total": None if None in totals else sum(filter(None, totals), ZERO),
         "bills": bills,
-        "unbilled": unbilled(fees),
+        "unbilled": left,
+        "is_paid": bool(bills) and not any(each.is_owed for each in bills),
+        "is_overdue": any(each.is_overdue for each in bills) if bills else bool(left) and fees.due_on < today,
         "has_ended": fees.last < today,
     }
 

@@ -15,7 +15,7 @@ from custody.changes.payouts import ApprovePaymentFile, propose_file
 from custody.models import PaymentFile, Payout
 from custody.payouts.collecting import collect_payouts
 from custody.payouts.files import check_day, hand_out, mark_paid, mark_returned
-from custody.payouts.standing import total_of
+from custody.payouts.standing import ahead_of_settlement, total_of
 from funds.operations import load_calendar
 from registry.review.large import PAID_WITHIN
 from web.access import user_of
@@ -81,6 +81,7 @@ def payment_file(request: HttpRequest, pk: int) -> HttpResponse:
         "page": paginate(request, with_holder(file.payouts.all()), ("id",), size=PAGE_SIZE),
         "approval": Approval.objects.filter(kind=ApprovePaymentFile.kind, subject=file.reference).first(),
         "unmarked": unmarked,
+        "unsettled": total_of(ahead_of_settlement(file.payouts.filter(state=Payout.State.FILED))),
         "paid": paid,
         "returned": returned,
         "today": clock.today(),

@@ -16,7 +16,7 @@ from core import clock
 from custody.instructions.seeing import funds_for
 from custody.limits import State, evaluate
 from custody.models.breaches import LimitCheck
-from custody.supervision.breaches import open_breaches
+from custody.supervision.breaches import actions_for, open_breaches
 from funds.limits import Limit
 from funds.models import Fund
 from funds.operations import load_calendar, terms_on
@@ -39,7 +39,14 @@ def funds(request: HttpRequest) -> HttpResponse:
         latest |= Q(fund=fund, day=fund.day or today)
     counts = Counter(LimitCheck.objects.filter(latest).values_list("fund", "state"))
     rows = [(fund, {state: counts[fund.code, state] for state in State.values}) for fund in shown]
-    context = {"rows": rows, "breaches": open_breaches(user), "today": today, "owed": load_calendar().before(today)}
+    breaches = list(open_breaches(user))
+    context = {
+        "rows": rows,
+        "breaches": breaches,
+        "shadow_actions": list(actions_for(breaches)),
+        "today": today,
+        "owed": load_calendar().before(today),
+    }
     return render(request, "console/supervision/funds.html", context)
 
 
