@@ -31,7 +31,7 @@ def lock_supervision() -> None:
     execute("SELECT pg_advisory_xact_lock(hashtext('custody.supervision'))")
 
 
-@shared_task(name="custody.keep_supervising")
+@shared_task(name="custody.keep_supervising")  # type: ignore[untyped-decorator]
 def keep_supervising() -> None:
     """The latest readings can change with no new file: the register closes a day, or new terms apply."""
     for fund in Fund.objects.values_list("code", flat=True):

@@ -62,14 +62,18 @@ def test_a_final_register_is_taken_by_its_own_custodian_and_recorded(office):
     asked = {"fund": "015008", "day": "2025-06-10", "occasion": "termination"}
     assert "valid choice" in text_of(other.post("/console/registers/request/", asked))
     assert "starts on 2025-06-06" in text_of(ours.post("/console/registers/request/", asked | {"day": "2025-06-05"}))
+    assert "up to 2026-06-10" in text_of(ours.post("/console/registers/request/", asked | {"day": "2052-06-10"}))
     assert "2025-06-17 Not final yet" in text_of(ours.post("/console/registers/request/", asked, follow=True))
     address = "/console/registers/015008/2025-06-10/termination/?export="
     assert ours.post(address + "csv").status_code == 409
 
     office.apply("2", "purchase", "015009", "250")
-    office.clear()
-    if not (run := last_posted_run()).released_at:
-        release_run(run.pk)
+    # The day's own run counts too: until then a transfer can be dated on it.
+    for _day in range(2):
+        assert ours.post(address + "csv").status_code == 409
+        office.clear()
+        if not (run := last_posted_run()).released_at:
+            release_run(run.pk)
     assert [other.post(address + "csv").status_code, ours.post(address + "pdf").status_code] == [404, 400]
     assert "015008" not in other.get("/console/registers/").text
     assert RegisterDelivery.objects.get().received_at is None

@@ -67,6 +67,35 @@ def test_fees_accrue_each_calendar_day_under_that_days_terms(office):
     assert fees_of(date(2022, 3, 1)).days[0].day == date(2022, 3, 11)
 
 
+def test_a_half_year_that_ends_on_a_day_off_has_its_own_valuation(office):
+    take(steady(date(2024, 6, 28), date(2024, 7, 31)))
+    assert [day.base_on for day in fees_of(date(2024, 7, 1)).missing_days] == [date(2024, 6, 30)]
+    take("015008,2024-06-30,85500000\n015009,2024-06-30,36500000\n")
+    # 122,000,000 × 0.30% / 366.
+    assert fees_of(date(2024, 7, 1)).days[0].charges[MANAGEMENT].amount == Decimal("1000.00")
+
+
+def test_a_bill_is_overdue_until_it_is_paid_or_set_off(office):
+    take(steady(date(2025, 4, 30), date(2025, 5, 30)))
+    fund, auditor, address = Fund.objects.get(code="015008"), signed_in("auditor"), "/console/fees/015008/2025-05/"
+    close_month(fund, MAY, None, TODAY)
+    assert "34,779.52 2025-06-09 Past its deadline" in text_of(auditor.get(address))
+    for bill in FeeBill.objects.all():
+        FeeBill.objects.create(
+            fund=fund,
+            month=date(2025, 4, 1),
+            kind=bill.kind,
+            number=2,
+            amount=-bill.amount,
+            due_on=bill.due_on,
+            billed_at=clock.now(),
+        )
+    page = text_of(auditor.get(address))
+    assert "34,779.52 2025-06-09 Set off against an earlier excess" in page
+    assert "Billed and paid" in page
+    assert "Past its deadline" not in page
+
+
 def test_a_missing_day_is_not_zero_and_the_managers_figures_are_compared(office):
     take(steady(date(2025, 4, 30), date(2025, 5, 30), but=date(2025, 5, 9)) + "015009,2025-05-09,36500000\n")
     fees = fees_of(MAY)

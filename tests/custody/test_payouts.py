@@ -40,7 +40,7 @@ def june(day):
 
 
 @pytest.fixture
-def office(db, monkeypatch):
+def office(db, monkeypatch, english):
     """Accounts 1 to 4 hold 10,000 shares each. All but 4 have a bank account."""
     office = Office(*((account, "015008", "10000") for account in "1234"), ("2", "006519", "7777"))
     monkeypatch.setattr(clock, "now", lambda: datetime.combine(office.day, time(10), clock.BEIJING))

@@ -44,6 +44,8 @@ name = "国债"
 clause = "4"
 of = ["treasury"]
 min = "50%"
+"""
+SHADOW = """
 [[limit]]
 id = "shadow"
 name = "偏离度"
@@ -63,19 +65,19 @@ def operator(db, monkeypatch):
     return signed_in("operator")
 
 
-def its_custodian():
-    return signed_in("custodian", custodian=Fund.objects.get().custodian)
+def its_custodian(fund="015008"):
+    return signed_in("custodian", custodian=Fund.objects.get(code=fund).custodian)
 
 
-def send(client, day, content):
+def send(client, day, content, fund="015008"):
     file = SimpleUploadedFile("holdings.csv", content.encode() if isinstance(content, str) else content)
-    return client.post("/console/portfolios/import/", {"fund": "015008", "day": day, "file": file})
+    return client.post("/console/portfolios/import/", {"fund": fund, "day": day, "file": file})
 
 
-def hold(client, day, *, net=1000, note=100, state=600, issuer="A", shadow=None):
+def hold(client, day, *, net=1000, note=100, state=600, issuer="A", shadow=None, fund="015008"):
     rows = ["kind,code,value,quantity,issuer", f"mtn,N1,{note},{note},{issuer}", f"treasury,T1,{state},{state},"]
     rows += [f"cash,,{1100 - note - state},,", "total assets,,1100,,", f"net assets,,{net},,"]
-    assert send(client, day, "\n".join([*rows, f"shadow net assets,,{shadow or net},,\n"])).status_code == 302
+    assert send(client, day, "\n".join([*rows, f"shadow net assets,,{shadow or net},,\n"]), fund).status_code == 302
 
 
 def spells():
@@ -123,23 +125,24 @@ def test_a_breach_from_its_cause_to_its_cure(operator):
 
 
 def test_breaches_follow_late_and_corrected_files(operator):
-    hold(operator, "2025-02-12", note=101, state=499, shadow=997)
+    load_terms((FUNDS / "040038.toml").read_bytes() + (LIMITS + SHADOW).encode())
+    hold(operator, "2025-02-12", note=101, state=499, shadow=997, fund="040038")
     assert [cause for *_days, cause in spells()] == ["", "market", ""]
-    board = text_of(operator.get("/console/limits/015008/"))
+    board = text_of(operator.get("/console/limits/040038/"))
     assert "within the threshold · Shadow-price deviation -0.3000% · Cure by 2025-02-19" in board
     for client, url in (
         (operator, "/console/"),
         (operator, "/console/limits/"),
-        (its_custodian(), "/console/custodian/"),
+        (its_custodian("040038"), "/console/custodian/"),
     ):
-        assert "within the threshold · 015008" in text_of(client.get(url))
-    assert "015008" not in text_of(signed_in("custodian", custodian="Another bank").get("/console/custodian/"))
-    hold(operator, "2025-02-10")
+        assert "within the threshold · 040038" in text_of(client.get(url))
+    assert "040038" not in text_of(signed_in("custodian", custodian="Another bank").get("/console/custodian/"))
+    hold(operator, "2025-02-10", fund="040038")
     assert [cause for *_days, cause in spells()] == ["trade", "market", "trade"]
-    hold(operator, "2025-02-11", note=101)
+    hold(operator, "2025-02-11", note=101, fund="040038")
     assert (spells()[0], Breach.objects.count()) == (("one-issuer", "2025-02-11", None, "trade"), 3)
     for _twice in range(2):
-        hold(operator, "2025-02-12")
+        hold(operator, "2025-02-12", fund="040038")
     assert spells() == [("one-issuer", "2025-02-11", "2025-02-12", "trade")]
     trace = AuditEvent.objects.get(action="Replaced a day’s holdings").details
     assert trace["removed"][1].startswith("medium-term-note | N1 | N1 | 101.00")

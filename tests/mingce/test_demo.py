@@ -18,7 +18,7 @@ from core.models import User
 from core.money import r2
 from core.problems import Refused
 from core.roles import Role
-from custody.models import Breach
+from custody.models import Breach, Settlement
 from funds.models import DailyIncome, DividendPlan, Fund, Nav, Notice
 from funds.operations import load_calendar, record_navs
 from mingce.demo import BUSINESS_DATE, SIGN_INS, load_demo, next_working_day
@@ -152,6 +152,12 @@ def test_the_investor_has_something_of_everything():
     assert {each.method for each in Dividend.objects.filter(position__account=account)} == {"cash", "reinvest"}
     assert Deferral.objects.filter(account=account).count() == 1
     assert [each.reason for each in Confirmation.objects.filter(account=account, status="rejected")] == ["not_matured"]
+
+
+def test_todays_transfers_wait_and_earlier_ones_were_made():
+    waiting = Settlement.objects.filter(day__lte=BUSINESS_DATE, is_final=True, done_at=None)
+    assert set(waiting.values_list("day", flat=True)) == {BUSINESS_DATE}
+    assert {"fund", "distributor"} <= set(waiting.values_list("side", flat=True))
 
 
 def test_one_limit_is_breached_and_the_quarters_portfolio_is_public():

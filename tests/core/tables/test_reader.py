@@ -124,6 +124,7 @@ def test_float_noise_in_a_cell_is_not_a_decimal():
         (ROW, "No row names the columns"),
         ("class,name\n006519,a\n", "column is missing"),
         ("class,name,day,份额(万份)\n006519,a,2024-02-07,1\n", "may change what the values mean"),
+        ("持有人名册,,单位：万份\nclass,name,day,份额\n006519,a,2024-02-07,1\n", "may change what the values mean"),
         ("class,name,day,日期\n", "both give day"),
         (HEADER + "006519,a,2024-02-07,,1,200.00\n", "more cells than the header"),
         (CLEAN + '006519,"a,2024-02-07,,1\n' + ROW, "quotation mark"),

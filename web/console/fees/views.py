@@ -76,18 +76,17 @@ def detail(request: HttpRequest, code: str, month: str) -> HttpResponseBase:
         columns = [_("Date"), _("Kind of fee"), _("Class code"), _("Net assets as of"), _("Net assets to charge")]
         columns += [_("Annual fee rate"), _("Accrued fee"), _("Manager’s figure"), _("Manager’s figure less ours")]
         return export(request, f"{_('Accrued fees')} {code} {month}", columns, _daily_rows(fees))
-    charged = fees.fees
-    context = _standing(fees, today) | {
+    charged, standing = fees.fees, _standing(fees, today)
+    bill_ids = [each.bill.pk for each in standing["bills"]]
+    context = standing | {
         "month": month,
         "columns": charged,
         "days": [(day, [day.charges.get(fee) for fee in charged]) for day in fees.days],
         "parts": _parts(fees.fund, fees.month),
         "barred": fees.days and why_not_close(fees, calendar, today),
-        "sees_drafts": user_of(request).has_role(*READERS),
+        "instructions": latest_for(user_of(request), [PaymentInstruction.Source.FEE], bill_ids),
         "may_close": user_of(request).has_role(Role.OPERATOR),
     }
-    bills = [bill.pk for bill in context["bills"]]
-    context["instructions"] = latest_for(user_of(request), [PaymentInstruction.Source.FEE], bills)
     return render(request, "console/fees/month.html", context)
 
 

@@ -71,7 +71,7 @@ def _view(name: str, today: date) -> QuerySet[Payout]:
 
 def with_holder(payouts: QuerySet[Payout]) -> QuerySet[Any]:
     holder = Subquery(Account.objects.filter(number=OuterRef("account")).values("name"))
-    return standing.with_standing(payouts.select_related("file")).annotate(holder=holder)
+    return standing.with_standing(payouts.select_related("file").annotate(holder=holder))
 
 
 @for_readers

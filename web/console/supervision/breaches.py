@@ -34,7 +34,7 @@ def breaches(request: HttpRequest) -> HttpResponseBase:
     if wants_export(request):
         columns = [_("Fund"), _("Investment limit"), _("First day in breach"), _("Cause of the breach"), _("Cure by")]
         rows = [
-            (each.fund_id, each.name_in(get_language()), each.began_on, each.get_cause_display(), *_end(each))
+            (each.fund_id, each.name_in(get_language() or ""), each.began_on, each.get_cause_display(), *_end(each))
             for each in found.order_by("began_on", "id")
         ]
         return export(request, "breaches", [*columns, _("Cured on")], rows)
@@ -65,7 +65,7 @@ def breach(request: HttpRequest, pk: int) -> HttpResponse:
     readings = (each for each in evaluate(found.fund_id, found.began_on) if each.limit.id == found.limit_id)
     context = {
         "breach": found,
-        "name": found.name_in(get_language()),
+        "name": found.name_in(get_language() or ""),
         "first": next(map(Shown, readings), None),
         "today": clock.today(),
         "letters": letters,

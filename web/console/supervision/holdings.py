@@ -1,5 +1,6 @@
 """A day's holdings: importing them, the template, and the lines as they were read."""
 
+from collections.abc import Mapping
 from datetime import date
 from http import HTTPStatus
 from typing import Any
@@ -116,14 +117,14 @@ def portfolio(request: HttpRequest, fund: str) -> HttpResponseBase:
 
 
 def _word(value: str, spellings: Any) -> str:
-    return str(spellings[value][0]) if get_language().startswith("zh") else value
+    return str(spellings[value][0]) if (get_language() or "").startswith("zh") else value
 
 
 def _headers() -> Cells:
     return [_word(column.name, {column.name: column.aliases}) for column in COLUMNS]
 
 
-def _cells(row: dict[str, Any]) -> Cells:
+def _cells(row: Mapping[str, Any]) -> Cells:
     """As the import reads them."""
     words = {name: _word("yes" if cell else "no", YES_OR_NO) for name, cell in row.items() if isinstance(cell, bool)}
-    return [(row | words | {"kind": _word(row["kind"], KINDS)}).get(column.name) for column in COLUMNS]
+    return [{**row, **words, "kind": _word(row["kind"], KINDS)}.get(column.name) for column in COLUMNS]

@@ -48,7 +48,7 @@ class Shown:
 
     @property
     def name(self) -> str:
-        return self.reading.limit.name_in(get_language())
+        return self.reading.limit.name_in(get_language() or "")
 
     @property
     def tone(self) -> str:
@@ -82,7 +82,7 @@ class Shown:
             return MISSING
         limit = self.reading.limit
         scale, places = 1 if limit.in_days else 100, 4 if limit.measure == "shadow-price" else 2
-        gap = abs(self.reading.headroom or 0) * scale
+        gap = abs(self.reading.headroom or Decimal(0)) * scale
         while gap and gap * 10**places < 1 and places < MOST_PLACES:
             places += 1
         text = decimals(figure * scale, places)
