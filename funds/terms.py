@@ -88,6 +88,8 @@ class FundTerms:
     # When a net transfer to the fund, or from it, must have been made on its day.
     receipt_by: time
     payment_by: time
+    # From this time on, a custodian is not held to pay an instruction on the same day.
+    instruction_cut_off: time
     # Working days for paying a month's fees, and for handing the register of holders to the custodian.
     fees_due_days: int
     register_due_days: int

@@ -70,6 +70,7 @@ def parse_terms(document: Mapping[str, Any]) -> FundTerms:
         conversion_lag=keys.get("conversion_lag", read.working_days(MAX_LAG), 3),
         receipt_by=keys.get("receipt_by", read.time_of_day, time(15)),
         payment_by=keys.get("payment_by", read.time_of_day, time(12)),
+        instruction_cut_off=keys.get("instruction_cut_off", read.time_of_day, time(15)),
         fees_due_days=keys.get("fees_due_days", read.working_days(MAX_DUE_DAYS), 5),
         register_due_days=keys.get("register_due_days", read.working_days(MAX_DUE_DAYS), 5),
         register_on_request=keys.get("register_on_request", read.flag, False),

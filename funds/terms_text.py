@@ -18,6 +18,7 @@ SETTLEMENT_LABELS = {
     "conversion_lag": _("Conversions settle at T+"),
     "receipt_by": _("Net receipt due by"),
     "payment_by": _("Net payment due by"),
+    "instruction_cut_off": _("Cut-off for same-day instructions"),
     "fees_due_days": _("Fees paid in (working days)"),
     "register_due_days": _("Register of holders due in (working days)"),
     "register_on_request": _("The register goes to the custodian only on request"),

@@ -61,6 +61,7 @@ IF_EMPTY = {
     "conversion_lag": "3",
     "receipt_by": "15:00",
     "payment_by": "12:00",
+    "instruction_cut_off": "15:00",
     "fees_due_days": "5",
     "register_due_days": "5",
 }
