@@ -10,8 +10,7 @@ TOO_LARGE = 10**16
 def in_capitals(amount: Decimal) -> str:
     """1409.50 is 人民币壹仟肆佰零玖元伍角.
 
-    Where the rules leave a choice, 整 is left out after 角, and 零 is written for every run of inner zeros, so that
-    no gap is left to fill in.
+    Where the rules leave a choice, 整 is left out after 角, and 零 is written before 角 but not between 万 and a 仟.
     """
     if not amount.is_finite() or not 0 <= amount < TOO_LARGE or amount != round(amount, 2):
         raise ValueError(f"{amount} is not an amount in whole fen, from zero to below 10^16")
@@ -28,6 +27,6 @@ def _whole(number: int) -> str:
     for size, unit in UNITS:
         if number >= size:
             head, rest = divmod(number, size)
-            gap = "零" if head % 10 == 0 or rest < size // 10 else ""
+            gap = "零" if rest < size // 10 or (unit == "亿" and head % 10 == 0) else ""
             return _whole(head) + unit + (gap + _whole(rest) if rest else "")
     return DIGITS[number]

@@ -83,6 +83,10 @@ def sign(instruction_id: int, by: User, now: datetime, *, accept_late: bool = Fa
     return instruction
 
 
+def is_custodian_of(instruction: PaymentInstruction, by: User) -> bool:
+    return by.has_role(Role.CUSTODIAN) and by.custodian == instruction.fund.custodian
+
+
 @transaction.atomic
 def execute(instruction_id: int, by: User, now: datetime, reference: str = "") -> PaymentInstruction:
     """The custodian has paid it, which settles its source."""
@@ -148,7 +152,7 @@ def _locked(instruction_id: int, *states: State) -> PaymentInstruction:
 
 def _for_custodian(instruction_id: int, by: User) -> PaymentInstruction:
     instruction = _locked(instruction_id, State.SIGNED)
-    if not by.has_role(Role.CUSTODIAN) or by.custodian != instruction.fund.custodian:
+    if not is_custodian_of(instruction, by):
         raise Refused(_("Only the fund’s own custodian executes or refuses an instruction."))
     return instruction
 

@@ -18,6 +18,7 @@ from mingce.demo import (
     SIGN_INS,
     fees,
     file_history,
+    instructions,
     keys,
     messages,
     nav_desk,
@@ -76,6 +77,7 @@ def load() -> None:
     for period in periods_due():
         issue_statements([people.INVESTOR], period, calendar.after(period.last))
     payouts.play(BUSINESS_DATE)
+    instructions.play(CUSTODIANS_FUND, BUSINESS_DATE)
     # The first pages should not wait for autovacuum to notice the new rows.
     execute("ANALYZE")
     messages.play(BUSINESS_DATE)

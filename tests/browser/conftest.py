@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.windows import windows
 from tests.mingce.servers import Server, reachable_folder
 
 QUIET = [
@@ -33,6 +34,13 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=path, args=QUIET)
         yield browser
         browser.close()
+
+
+@pytest.fixture
+def window(live_server, chromium):
+    """Opens `live_server` as a test client's user. Name it after the fixtures that use the database."""
+    with windows(chromium, live_server.url) as open_as:
+        yield open_as
 
 
 @pytest.fixture(scope="session")

@@ -11,23 +11,14 @@ from tests.web.cast import in_english, signed_in_as
 
 
 @pytest.fixture
-def cookies(transactional_db):
+def clients(transactional_db):
     """Made before Chromium starts, as Django refuses the database from then on."""
     desk = Desk()
-    clients = [*map(signed_in_as, (desk.publisher, desk.reviewer, desk.custodian)), in_english()]
-    return [{name: cookie.value for name, cookie in client.cookies.items()} for client in clients]
+    return [*map(signed_in_as, (desk.publisher, desk.reviewer, desk.custodian)), in_english()]
 
 
-def test_a_report_goes_from_draft_to_the_public_page(live_server, cookies, chromium):
-    errors = []
-
-    def window(jar):
-        page = chromium.new_page(base_url=live_server.url)
-        page.context.add_cookies([{"name": name, "value": jar[name], "url": live_server.url} for name in jar])
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        return page
-
-    publisher, reviewer, custodian, reader = map(window, cookies)
+def test_a_report_goes_from_draft_to_the_public_page(clients, window):
+    publisher, reviewer, custodian, reader = map(window, clients)
     publisher.goto("/console/notices/")
     publisher.get_by_role("link", name="Write a notice").click()
     publisher.wait_for_url("**/new/")
@@ -56,4 +47,3 @@ def test_a_report_goes_from_draft_to_the_public_page(live_server, cookies, chrom
     with reader.expect_download() as download:
         reader.get_by_role("link", name="季报.pdf").click()
     assert Path(download.value.path()).read_bytes() == PDF
-    assert errors == []

@@ -136,7 +136,7 @@ def _page(request: HttpRequest, instruction_id: int, sent: Form | None = None) -
         context["outdated"] = operations.why_outdated(found)
         if operations.may_withdraw(found, user, now):
             offer("withdrawal", forms.WithdrawalForm)
-        if user.has_role(Role.CUSTODIAN):
+        if found.state == found.State.SIGNED and operations.is_custodian_of(found, user):
             offer("execution", forms.ExecutionForm)
             offer("refusal", forms.RefusalForm)
     if found.state == found.State.DRAFT and user.has_role(*SIGNING_ROLES) and not context["outdated"]:
