@@ -8,6 +8,7 @@ from django.db.models import Count, Exists, Max, OuterRef, Q, QuerySet, Sum
 
 from core.money import ZERO
 from custody.models import CUSTODY_SIDES, CashItem, CashKind, Payout, PayoutRun
+from funds.calendar import Calendar
 from funds.operations import load_calendar
 from registry.freezes import not_over_on
 from registry.models import Account, Freeze
@@ -53,6 +54,20 @@ def due_soon(today: date) -> QuerySet[Payout]:
     """Not paid, not held, and overdue or within the warning days of it."""
     last = load_calendar().after(today, WARNING_DAYS)
     return Payout.objects.filter(~is_held(), state__in=UNPAID, due_on__lte=last)
+
+
+class Alert(NamedTuple):
+    overdue: Total
+    soon: Total
+    warning_days: int = WARNING_DAYS
+
+
+def payout_alert(today: date, calendar: Calendar) -> Alert | None:
+    # The day's page asks too, and on most days one look at an index answers it.
+    if not Payout.objects.filter(state__in=UNPAID, due_on__lte=calendar.after(today, WARNING_DAYS)).exists():
+        return None
+    near = due_soon(today)
+    return Alert(total_of(near.filter(due_on__lt=today)), total_of(near.filter(due_on__gte=today)))
 
 
 def ahead_of_settlement(payouts: QuerySet[Payout]) -> QuerySet[Payout]:

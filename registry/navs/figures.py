@@ -20,6 +20,7 @@ from funds.calendar import ONE_DAY, Calendar, days_from
 from funds.files.cells import DIVIDEND
 from funds.models import DailyIncome, Fund, Nav, ShareClass
 from funds.operations import load_calendar, terms_on
+from funds.terms import FundTerms
 from registry.locks import lock_register
 from registry.models import Run
 from registry.registrar import first_uncleared_day, the_registrar
@@ -144,12 +145,12 @@ class Figure:
         return self.row is not None and self.row.entered_by_id == user.pk
 
 
-def figures_of(trade_date: date, calendar: Calendar) -> list[Figure]:
+def figures_of(trade_date: date, calendar: Calendar, funds: Mapping[str, FundTerms] | None = None) -> list[Figure]:
     """For each class in effect, its NAV, or its income for each calendar day that the day's run covers."""
     if not calendar.is_working_day(trade_date):
         return []
     stop = calendar.after(trade_date)
-    in_effect = [code for code, terms in terms_on(trade_date).items() if terms.effective <= trade_date]
+    in_effect = [code for code, terms in (funds or terms_on(trade_date)).items() if terms.effective <= trade_date]
     earlier = {"share_class": OuterRef("pk"), "day__lt": trade_date, "verified_at__isnull": False}
     classes = (
         ShareClass.objects.filter(fund__in=in_effect, fund__launch=Fund.Launch.GOES_AHEAD)

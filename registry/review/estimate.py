@@ -38,9 +38,11 @@ class Estimate(NamedTuple):
         return is_large_redemption(self.net_redemption, self.base, self.fund.large_redemption)
 
 
-def estimate_redemptions(trade_date: date, calendar: Calendar) -> list[Estimate]:
+def estimate_redemptions(
+    trade_date: date, calendar: Calendar, funds: dict[str, FundTerms] | None = None
+) -> list[Estimate]:
     """For each fund with outflows. Every application counts as valid and free of fees, unless suspended or unpaid."""
-    funds = terms_on(trade_date)
+    funds = funds or terms_on(trade_date)
     day_before = calendar.before(trade_date)
     fund_of = {each.code: fund.code for fund in funds.values() for each in fund.classes}
     navs = _latest_navs(trade_date)

@@ -88,6 +88,7 @@ def test_what_is_owed_and_when_and_what_a_freeze_holds(office):
     assert {each.amount for each in due_soon(june(9))} == {11, 70, 4000}
     page = signed_in("auditor").get("/console/payouts/?show=no-bank")
     assert "440,000.00" in page.text and "Due within 2 working days and not paid: 7, for ¥304,781.00" in page.text
+    assert "Due within 2 working days and not paid: 7, for ¥304,781.00" in signed_in("operator").get("/console/").text
     home = signed_in("investor", account="2").get("/portal/")
     assert home.context["in_transit"] == 700 and "¥77.70 · It is held under a freeze" in home.text
 
@@ -297,5 +298,5 @@ def test_a_doubtful_line_is_refused_with_its_place(text):
 
 @pytest.mark.parametrize("text", ["date,debit,进账\n2025-06-10,,2\n", "date,amount,借贷类型\n2025-06-10,5,借\n"])
 def test_an_unknown_column_does_not_hide_or_turn_money(text):
-    with pytest.raises(BadInput, match="column|列"):
+    with pytest.raises(BadInput, match=r"column|列"):
         read_statement(BytesIO(text.encode()), "a.csv")

@@ -6,6 +6,7 @@ from typing import Any
 from django.http import HttpRequest
 
 from core import clock
+from funds.calendar import Calendar
 from funds.operations import load_calendar
 
 WARN_FROM_MONTH = 11  # The calendar goes by whole years, so this is two months before its end.
@@ -16,9 +17,9 @@ def calendar_end_context(request: HttpRequest) -> dict[str, Any]:
     return {"year_to_add": year_to_add}
 
 
-def year_to_add() -> int | None:
+def year_to_add(calendar: Calendar | None = None) -> int | None:
     """The first year that the calendar lacks, once that is two months away or less."""
-    today, covered = clock.today(), load_calendar().years
+    today, covered = clock.today(), (calendar or load_calendar()).years
     year = today.year
     while year in covered:
         year += 1

@@ -11,6 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from core import clock
 from core.models import Approval
 from funds.calendar import CLOSE, Calendar
+from funds.operations import terms_on
+from funds.terms import FundTerms
 from registry.changes.day import PostRun, ReverseRun, subject_of
 from registry.choices import Business
 from registry.clearing import Need, RunException, exceptions_of, why_not_reversible
@@ -59,6 +61,10 @@ class Standing:
         self.is_working_day = calendar.is_working_day(self.trade_date)
         self.uncovered = [on for on in (self.trade_date, self.next_day) if not calendar.covers(on)]
 
+    @cached_property
+    def terms(self) -> dict[str, FundTerms]:
+        return terms_on(self.trade_date)
+
     # Intake
 
     @property
@@ -104,7 +110,7 @@ class Standing:
 
     @cached_property
     def figures(self) -> list[Figure]:
-        return figures_of(self.trade_date, self.calendar)
+        return figures_of(self.trade_date, self.calendar, self.terms)
 
     @property
     def figure_counts(self) -> Counter[str]:

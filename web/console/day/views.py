@@ -9,6 +9,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from core.approvals import propose
 from core.roles import Role
+from custody.payouts.standing import payout_alert
 from custody.supervision.breaches import actions_for, open_breaches
 from funds.operations import load_calendar
 from registry.changes.collection import ChangeCollectionAccount
@@ -17,6 +18,7 @@ from registry.exchange.parties import registrar_code
 from registry.models import Application
 from web.access import allow, user_of
 from web.console import READERS
+from web.console.day.calendar_end import year_to_add
 from web.console.day.exports import export_applications, export_runs
 from web.console.day.forms import CollectionForm, DayChoice, DayFilter, RunFilter, SettingsForm
 from web.console.day.runs import RUNS, counts_of
@@ -51,6 +53,8 @@ def day(request: HttpRequest) -> HttpResponseBase:
         "day": standing,
         "early_warnings": early_warnings(standing),
         "shadow_actions": list(actions_for(list(open_breaches(user_of(request))))),
+        "year_to_add": year_to_add(standing.calendar),
+        "payout_alert": payout_alert(standing.now.date(), standing.calendar),
         "filters": filters,
         "page": page,
         "applications": follow(page.rows),

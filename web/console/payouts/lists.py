@@ -15,6 +15,7 @@ from core import clock
 from custody.changes.payouts import DelayPayouts
 from custody.models import Payout
 from custody.payouts import standing
+from funds.operations import load_calendar
 from registry.models import Account
 from web.console.funds.proposing import (
     PAGE_SIZE,
@@ -87,15 +88,12 @@ def payouts(request: HttpRequest) -> HttpResponseBase:
         columns = [_("Payout reference"), _("Account"), _("Name"), _("Class code"), _("Paid for"), _("Trade date")]
         columns += [_("Money due"), _("Sum to pay (yuan)"), _("Status"), _("Day of payment")]
         return export(request, _("Payouts"), columns, map(_cells, found.order_by(*keys).iterator()))
-    soon = standing.due_soon(today)
     context = {
         "filters": filters,
         "shown": VIEWS[shown],
         "page": paginate(request, found, keys, size=PAGE_SIZE),
         "totals": [(name, VIEWS[name], standing.total_of(_view(name, today))) for name in SUMMED],
-        "soon": standing.total_of(soon.filter(due_on__gte=today)),
-        "overdue": standing.total_of(soon.filter(due_on__lt=today)),
-        "warning_days": standing.WARNING_DAYS,
+        "payout_alert": standing.payout_alert(today, load_calendar()),
         "today": today,
         "may_act": is_operator(request),
     }

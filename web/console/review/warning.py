@@ -19,6 +19,6 @@ def early_warnings(day: Standing) -> list[Estimate]:
     )
     return [
         each
-        for each in estimate_redemptions(day.trade_date, day.calendar)
+        for each in estimate_redemptions(day.trade_date, day.calendar, day.terms)
         if each.net_redemption >= WARN_FROM * each.fund.large_redemption * each.base and each.fund.code not in found
     ]
