@@ -9,6 +9,7 @@ from django.utils.translation import gettext_noop
 from core import audit
 from core.clock import BEIJING
 from core.models import User
+from core.money import ZERO
 from core.problems import BadInput, Problem, Refused
 from core.roles import Role
 from custody.instructions.payables import payables
@@ -20,7 +21,8 @@ from custody.settlement.booking import lock_settlements
 from funds.models import Fund
 from funds.operations import load_calendar, terms_on
 
-State, Use = PaymentInstruction.State, BankAccount.Use
+State = PaymentInstruction.State
+Use = BankAccount.Use
 
 
 @transaction.atomic
@@ -76,7 +78,7 @@ def sign(instruction_id: int, by: User, now: datetime, *, accept_late: bool = Fa
         message = _("It is too late for the time that it is due. Sign it as late, to arrive by %(time)s.")
         raise Refused(message % {"time": f"{instruction.arrives_by:%Y-%m-%d %H:%M}"})
     instruction.state, instruction.signed_by, instruction.signed_at = State.SIGNED, by, now
-    instruction.signing_limit = limit_of(by, instruction.fund.manager, now.date())
+    instruction.signing_limit = limit_of(by, instruction.fund.manager, now.date()) or ZERO
     instruction.save()
     action = gettext_noop("Signed a payment instruction")
     _record(by, action, instruction, value_at=instruction.arrives_by, late=instruction.is_late)

@@ -36,7 +36,7 @@ def sections_of(each: PaymentInstruction) -> list[Section]:
         Section(_("The payment"), payment),
         Section(_("Signature and execution"), steps),
         Section(_("Payer"), list(zip(labels, (each.payer_name, each.payer_bank, each.payer_number), strict=True))),
-        Section(_("Payee"), list(zip(labels, (each.payee_name, each.payee_bank, each.payee_number), strict=True))),
+        Section(_("Paid to"), list(zip(labels, (each.payee_name, each.payee_bank, each.payee_number), strict=True))),
     ]
 
 

@@ -24,7 +24,7 @@ def at(hour, minute=0, day=TODAY):
 
 
 def open_one_fund():
-    open_register("Test registrar", FIRST_DAY)
+    open_register("Test registrar", TODAY)
     load_terms((FUNDS / f"{CODE}.toml").read_bytes())
 
 

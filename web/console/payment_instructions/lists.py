@@ -53,6 +53,7 @@ def bank_accounts(request: HttpRequest) -> HttpResponse:
 @allow(*SetBankAccount.proposers)
 def change_bank_account(request: HttpRequest) -> HttpResponse:
     named = {key: request.GET.get(key, "").replace("\0", "") for key in ("fund", "use")}
-    kept = BankAccount.objects.filter(**named).values("name", "bank", "number").first() or {}
+    kept = BankAccount.objects.filter(**named).values("name", "bank", "number").first()
     note = _("An open instruction that names the old account can no longer be signed or executed.")
-    return proposal_page(request, BankAccountForm(request, **named, **kept), _("Set a fund’s bank account"), "", note)
+    form = BankAccountForm(request, **named, **(kept or {}))
+    return proposal_page(request, form, _("Set a fund’s bank account"), "", note)
