@@ -228,6 +228,7 @@ def test_the_forms_refuse_bad_input_and_propose_good(paying):
             assert list(answer.context["form"].errors) == [field]
         assert operator.post(f"/console/{address}/change/", good).status_code == 302
     assert Approval.objects.count() == 2
+    assert 'value="Test clearing"' in operator.get(f"/console/bank-accounts/change/?fund={CODE}&use=clearing").text
 
 
 def test_a_custodian_reads_and_prints_its_own_signed_instructions(paying):

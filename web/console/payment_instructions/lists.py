@@ -53,7 +53,8 @@ def bank_accounts(request: HttpRequest) -> HttpResponse:
 @allow(*SetBankAccount.proposers)
 def change_bank_account(request: HttpRequest) -> HttpResponse:
     named = {key: request.GET.get(key, "").replace("\0", "") for key in ("fund", "use")}
-    kept = BankAccount.objects.filter(**named).values("name", "bank", "number").first()
+    kept = BankAccount.objects.filter(**named).first()
+    details = {"name": kept.name, "bank": kept.bank, "number": kept.number} if kept else {}
     note = _("An open instruction that names the old account can no longer be signed or executed.")
-    form = BankAccountForm(request, **named, **(kept or {}))
+    form = BankAccountForm(request, **named, **details)
     return proposal_page(request, form, _("Set a fund’s bank account"), "", note)
