@@ -36,7 +36,8 @@ def store_terms(document: Mapping[str, Any], file: str = "", applies_from: date 
         raise BadInput(problems)
     fund, is_new = Fund.objects.get_or_create(code=terms.code)
     for share_class in terms.classes:
-        ShareClass.objects.get_or_create(code=share_class.code, defaults={"fund": fund, "name": share_class.name})
+        defaults = {"fund": fund, "name": share_class.name, "par": share_class.par}
+        ShareClass.objects.get_or_create(code=share_class.code, defaults=defaults)
     Terms.objects.update_or_create(
         fund=fund, applies_from=date.min if is_new else applies_from, defaults={"document": document}
     )
@@ -61,6 +62,9 @@ def _conflicts(terms: FundTerms, file: str) -> Iterable[Problem]:
         yield Problem(cause, file, field=f"class[{codes.index(taken.code) + 1}].code")
     for dropped in ShareClass.objects.filter(fund=terms.code).exclude(code__in=codes):
         yield Problem(_("new terms must keep class %(code)s") % {"code": dropped.code}, file, field="class")
+    for kept in ShareClass.objects.filter(fund=terms.code, code__in=codes):
+        if kept.par != terms.share_class(kept.code).par:
+            yield Problem(_("a class's par can't change"), file, field=f"class[{codes.index(kept.code) + 1}].par")
     stored = Fund.objects.filter(code=terms.code).first()
     if stored and (stored.kind == Fund.Kind.MONEY_MARKET) != terms.is_money_market:
         yield Problem(_("a fund can't become, or stop being, a money-market fund"), file, field="kind")

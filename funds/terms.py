@@ -7,6 +7,8 @@ from decimal import Decimal
 from funds.limits import Limit
 
 PAR = Decimal("1.00")
+# Of a money-market class that is dealt on an exchange. Its income per 100 shares is, like any other's, that of ¥10,000.
+EXCHANGE_PAR = Decimal("100.00")
 FUND_KINDS = ("bond", "mixed", "equity", "money-market")
 INVESTOR_TYPES = ("individual", "institution", "product")
 DIVIDEND_METHODS = ("cash", "reinvest")
@@ -56,6 +58,19 @@ class ClassTerms:
     redemption_fee: tuple[ExitFee, ...]
     # A regular plan's own minimum. Without one, an instalment is judged as any other purchase is.
     min_instalment: Decimal | None = None
+    par: Decimal = PAR
+    # A position with `upgrade_at` shares or more belongs in the class `upgrade_to`, and one with fewer in this one.
+    upgrade_to: str | None = None
+    upgrade_at: Decimal | None = None
+
+    @property
+    def is_exchange_class(self) -> bool:
+        return self.par == EXCHANGE_PAR
+
+    @property
+    def weight(self) -> int:
+        """What one share counts as in the fund's totals."""
+        return int(self.par)
 
 
 @dataclass(frozen=True, slots=True)

@@ -16,6 +16,7 @@ from funds.terms import (
     DIVIDEND_METHODS,
     FUND_KINDS,
     INVESTOR_TYPES,
+    PAR,
     RISK_LEVELS,
     SERIES_KINDS,
     BenchmarkPart,
@@ -99,6 +100,9 @@ def _share_class(keys: Keys) -> ClassTerms:
         subscription_fee=keys.tiers("subscription_fee", _entry_fee, lambda tier: tier.from_amount),
         purchase_fee=keys.tiers("purchase_fee", _entry_fee, lambda tier: tier.from_amount),
         redemption_fee=keys.tiers("redemption_fee", _exit_fee, lambda tier: tier.from_days),
+        par=keys.get("par", read.par, PAR),
+        upgrade_to=keys.get("upgrade_to", read.code, REQUIRED if "upgrade_at" in keys.table else None),
+        upgrade_at=keys.get("upgrade_at", read.figure, REQUIRED if "upgrade_to" in keys.table else None),
     )
 
 
@@ -122,6 +126,28 @@ def _benchmark_part(keys: Keys) -> BenchmarkPart:
     )
 
 
+def _check_money_market_classes(terms: FundTerms, keys: Keys) -> None:
+    classes, paired = {each.code: each for each in terms.classes}, set[str]()
+    for number, each in enumerate(terms.classes, start=1):
+        place = f"class[{number}]."
+        if each.is_exchange_class and not terms.is_money_market:
+            keys.fault(place + "par", _("this is only for a money-market fund"))
+        if each.upgrade_to is None:
+            continue
+        higher = classes.get(each.upgrade_to)
+        if not terms.is_money_market:
+            keys.fault(place + "upgrade_to", _("this is only for a money-market fund"))
+        elif higher is None or higher is each:
+            keys.fault(place + "upgrade_to", _("it must be another class of this fund"))
+        elif each.is_exchange_class or higher.is_exchange_class:
+            keys.fault(place + "upgrade_to", _("a class with a par of 100 has no class change"))
+        elif paired & {each.code, higher.code}:
+            keys.fault(place + "upgrade_to", _("a class can be in only one pair of classes"))
+        elif not each.upgrade_at:
+            keys.fault(place + "upgrade_at", _("the threshold must be above zero"))
+        paired |= {each.code, each.upgrade_to}
+
+
 def _check_together(terms: FundTerms, keys: Keys) -> None:
     codes = [share_class.code for share_class in terms.classes]
     if codes[:1] != [terms.code]:
@@ -136,6 +162,7 @@ def _check_together(terms: FundTerms, keys: Keys) -> None:
             keys.fault(key, _("dealing can't open before the effective date"))
     if terms.carry and not terms.is_money_market:
         keys.fault("carry", _("only a money-market fund carries income"))
+    _check_money_market_classes(terms, keys)
     for number, limit in enumerate(terms.limits, start=1):
         if (limit.tiers or limit.action) and not terms.is_money_market:
             key = "tiers" if limit.tiers else "measure"

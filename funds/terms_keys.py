@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from core.money import r2
 from core.problems import Problem
+from funds.terms import EXCHANGE_PAR, PAR
 
 T = TypeVar("T")
 REQUIRED: Any = object()
@@ -132,6 +133,12 @@ def figure(value: Any) -> Decimal:
     if not re.fullmatch(r"([0-9]{1,13}|[0-9]{1,3}(,[0-9]{3}){1,3})(\.[0-9]{1,2})?", written):
         raise ValueError(_('an amount with at most two decimals, such as "1000.00"'))
     return r2(Decimal(written.replace(",", "")))
+
+
+def par(value: Any) -> Decimal:
+    if (found := figure(value)) not in (PAR, EXCHANGE_PAR):
+        raise ValueError(_("one of: %(choices)s") % {"choices": f"{PAR}, {EXCHANGE_PAR}"})
+    return found
 
 
 def rate(value: Any) -> Decimal:

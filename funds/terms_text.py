@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from funds.limits import Limit
 from funds.limits_text import limit_document
-from funds.terms import BenchmarkPart, ClassTerms, EntryFee, ExitFee, FundTerms
+from funds.terms import PAR, BenchmarkPart, ClassTerms, EntryFee, ExitFee, FundTerms
 
 SETTLEMENT_LABELS = {
     "purchase_lag": _("Purchases settle at T+"),
@@ -55,6 +55,9 @@ CLASS_LABELS = {
     "min_redemption": _("Minimum redemption (shares)"),
     "min_balance": _("Minimum balance (shares)"),
     "service_fee": _("Sales service fee"),
+    "par": _("Par (yuan)"),
+    "upgrade_to": _("Large holdings move to class"),
+    "upgrade_at": _("Threshold of the class change (shares)"),
 }
 FEE_LABELS = {
     "subscription_fee": _("Subscription fee"),
@@ -88,6 +91,8 @@ def document_of(terms: FundTerms | ClassTerms | EntryFee | ExitFee | BenchmarkPa
     values = {KEYS.get(field.name, field.name): getattr(terms, field.name) for field in fields(terms)}
     if values.get("fixed") is not None:
         del values["rate"]
+    if values.get("par") == PAR:
+        del values["par"]
     return {key: _written(key, value) for key, value in values.items() if value is not None}
 
 

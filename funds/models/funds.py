@@ -7,6 +7,7 @@ from django.db.models.functions import MD5, Cast
 from django.utils.translation import gettext_lazy as _
 
 from core.db import code_field, figure_field
+from funds.terms import PAR
 
 
 class Fund(models.Model):
@@ -44,12 +45,18 @@ class ShareClass(models.Model):
     code = code_field(primary_key=True)
     fund = models.ForeignKey(Fund, models.PROTECT, related_name="classes")
     name = models.CharField()
+    par = figure_field(default=PAR, help_text="As in its terms, where it never changes; 100 for an exchange class")
 
     class Meta:
         ordering = ["code"]
 
     def __str__(self) -> str:
         return f"{self.fund.short_name}{self.name}"
+
+    @property
+    def weight(self) -> int:
+        """What one share counts as in the fund's totals. In SQL, that is `par::int`."""
+        return int(self.par)
 
 
 class Terms(models.Model):
