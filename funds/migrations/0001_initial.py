@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import django.contrib.postgres.fields
 import django.db.models.deletion
 import django.db.models.functions.comparison
@@ -220,6 +222,15 @@ class Migration(migrations.Migration):
             fields=[
                 ("code", models.CharField(db_collation="C", primary_key=True, serialize=False)),
                 ("name", models.CharField()),
+                (
+                    "par",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("1.00"),
+                        help_text="As in its terms, where it never changes; 100 for an exchange class",
+                        max_digits=18,
+                    ),
+                ),
             ],
             options={
                 "ordering": ["code"],

@@ -481,6 +481,8 @@ class Migration(migrations.Migration):
                             ("forced_redeem", "Small balance redeemed"),
                             ("transfer_in", "Transfer in"),
                             ("transfer_out", "Transfer out"),
+                            ("class_out", "Class change out"),
+                            ("class_in", "Class change in"),
                         ]
                     ),
                 ),
@@ -762,6 +764,8 @@ class Migration(migrations.Migration):
                             ("forced_redeem", "Small balance redeemed"),
                             ("transfer_in", "Transfer in"),
                             ("transfer_out", "Transfer out"),
+                            ("class_out", "Class change out"),
+                            ("class_in", "Class change in"),
                         ]
                     ),
                 ),
