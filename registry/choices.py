@@ -51,6 +51,7 @@ class Status(TextChoices):
 class Reason(TextChoices):
     UNKNOWN_ACCOUNT = "unknown_account", _("There is no such account")
     UNKNOWN_CLASS = "unknown_class", _("There is no such share class")
+    SIDE_POCKET = "side_pocket", _("Side-pocket shares can't be bought, redeemed or converted")
     METHOD_NOT_OFFERED = "method_not_offered", _("The fund does not offer this dividend method")
     NOT_CONVERTIBLE = "not_convertible", _("A conversion must go to another fund of the same manager")
     NOT_OPEN = "not_open", _("The fund is not open for this business")

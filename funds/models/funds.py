@@ -1,5 +1,7 @@
 """What a fund is: its classes, terms, calendar, dividends and restrictions."""
 
+from typing import ClassVar
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import F, Q
@@ -41,10 +43,26 @@ class Fund(models.Model):
         return self.short_name
 
 
+class MainClasses(models.Manager["ShareClass"]):
+    def get_queryset(self) -> models.QuerySet["ShareClass"]:
+        return super().get_queryset().filter(main_class=None)
+
+
 class ShareClass(models.Model):
+    """`objects` and `fund.classes` leave side pockets' classes out: they have no terms, NAV or dealing.
+
+    To name what a holder has, or to pay it, use `with_side_pockets`. In SQL, a main class has no `main_class_id`.
+    """
+
     code = code_field(primary_key=True)
     fund = models.ForeignKey(Fund, models.PROTECT, related_name="classes")
     name = models.CharField()
+    main_class = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", db_index=False, help_text="What a side class mirrors"
+    )
+
+    objects: ClassVar[MainClasses] = MainClasses()
+    with_side_pockets: ClassVar[models.Manager["ShareClass"]] = models.Manager()
     par = figure_field(default=PAR, help_text="As in its terms, where it never changes; 100 for an exchange class")
 
     class Meta:
@@ -52,6 +70,10 @@ class ShareClass(models.Model):
 
     def __str__(self) -> str:
         return f"{self.fund.short_name}{self.name}"
+
+    @property
+    def is_side_pocket(self) -> bool:
+        return self.main_class_id is not None
 
     @property
     def weight(self) -> int:

@@ -11,6 +11,7 @@ from registry.models.payments import Payment
 from registry.models.plans import Instalment, Plan
 from registry.models.postings import Posting
 from registry.models.runs import CappedDay, Confirmation, Deferral, Dividend, LargeDay, Part, Run
+from registry.models.side_pockets import Disposal, SideClass, SidePocket
 from registry.models.sign_ins import SignInCode
 from registry.models.statements import IssuedStatement, OwedStatement, StatementRound
 from registry.models.suitability import Assessment, RiskConsent
@@ -32,6 +33,7 @@ __all__ = [
     "Decision",
     "Deferral",
     "Dispatch",
+    "Disposal",
     "Distributor",
     "Dividend",
     "DraftedEvent",
@@ -64,6 +66,8 @@ __all__ = [
     "Revision",
     "RiskConsent",
     "Run",
+    "SideClass",
+    "SidePocket",
     "SignInCode",
     "StatementRound",
     "Sweep",

@@ -1,0 +1,1 @@
+"""The rare days: what a registrar does seldom, and outside a run."""

@@ -1,0 +1,1 @@
+"""Side pockets: open one, pay each disposal, close it."""
