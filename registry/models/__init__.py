@@ -5,6 +5,7 @@ from registry.models.holders import DIRECT_CHANNEL, Account, Agreement, Distribu
 from registry.models.instructions import Instruction, TradingAccount
 from registry.models.journal import Accrual, ClassTotal, Entry, Lot, Movement, Position
 from registry.models.keys import ApiKey, ApiUsage
+from registry.models.meetings import Ballot, Meeting, MeetingItem
 from registry.models.messages import MailChoice, MailOutage, Message, OwedMail, Question, Sweep
 from registry.models.moves import Freeze, FreezeGain, Transfer
 from registry.models.payments import Payment
@@ -27,6 +28,7 @@ __all__ = [
     "Application",
     "Arrival",
     "Assessment",
+    "Ballot",
     "CappedDay",
     "ClassTotal",
     "Confirmation",
@@ -52,6 +54,8 @@ __all__ = [
     "Lot",
     "MailChoice",
     "MailOutage",
+    "Meeting",
+    "MeetingItem",
     "Message",
     "Movement",
     "OwedMail",
