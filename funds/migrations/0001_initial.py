@@ -372,6 +372,18 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="shareclass",
+            name="main_class",
+            field=models.ForeignKey(
+                db_index=False,
+                help_text="What a side class mirrors",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="funds.shareclass",
+            ),
+        ),
+        migrations.AddField(
             model_name="nav",
             name="share_class",
             field=models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to="funds.shareclass"),

@@ -305,6 +305,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("unknown_account", "There is no such account"),
                             ("unknown_class", "There is no such share class"),
+                            ("side_pocket", "Side-pocket shares can't be bought, redeemed or converted"),
                             ("method_not_offered", "The fund does not offer this dividend method"),
                             ("not_convertible", "A conversion must go to another fund of the same manager"),
                             ("not_open", "The fund is not open for this business"),
@@ -416,6 +417,22 @@ class Migration(migrations.Migration):
                 ("error", models.TextField(blank=True, help_text="Why the last attempt failed")),
                 ("failed_at", models.DateTimeField(null=True)),
             ],
+        ),
+        migrations.CreateModel(
+            name="Disposal",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.PositiveSmallIntegerField()),
+                ("sold", models.TextField(help_text="What was sold or recovered, and at what price")),
+                ("disposed_on", models.DateField()),
+                ("proceeds", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("costs", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("dated_on", models.DateField(help_text="The day that it was shared out")),
+                ("pays_on", models.DateField()),
+            ],
+            options={
+                "ordering": ["pocket_id", "number"],
+            },
         ),
         migrations.CreateModel(
             name="Distributor",
@@ -936,6 +953,61 @@ class Migration(migrations.Migration):
                 ("warning", models.TextField(help_text="As it was shown")),
                 ("given_at", models.DateTimeField()),
             ],
+        ),
+        migrations.CreateModel(
+            name="SideClass",
+            fields=[
+                (
+                    "share_class",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="funds.shareclass",
+                    ),
+                ),
+                ("shares", models.DecimalField(decimal_places=2, max_digits=18)),
+                (
+                    "net_assets",
+                    models.DecimalField(
+                        decimal_places=2,
+                        help_text="Those shares at the main class's last NAV before the pocket",
+                        max_digits=18,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["share_class_id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="SidePocket",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("opened_on", models.DateField()),
+                ("closed_on", models.DateField(null=True)),
+                ("assets", models.TextField(help_text="The specified assets, in words")),
+                ("reason", models.TextField()),
+                ("valued_on", models.DateField(help_text="The last valuation day before it was opened")),
+                (
+                    "book_value",
+                    models.DecimalField(
+                        decimal_places=2, help_text="Of the specified assets on that day", max_digits=18
+                    ),
+                ),
+                (
+                    "net_assets",
+                    models.DecimalField(decimal_places=2, help_text="Of the whole fund on that day", max_digits=18),
+                ),
+                (
+                    "suspended_until",
+                    models.DateField(help_text="Set if the assets were half of the fund or more", null=True),
+                ),
+            ],
+            options={
+                "ordering": ["-opened_on", "fund_id"],
+            },
         ),
         migrations.CreateModel(
             name="SignInCode",
@@ -1792,6 +1864,33 @@ class Migration(migrations.Migration):
             name="share_class",
             field=models.ForeignKey(
                 db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="funds.shareclass"
+            ),
+        ),
+        migrations.AddField(
+            model_name="sidepocket",
+            name="fund",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="side_pockets",
+                to="funds.fund",
+            ),
+        ),
+        migrations.AddField(
+            model_name="sideclass",
+            name="pocket",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="classes", to="registry.sidepocket"
+            ),
+        ),
+        migrations.AddField(
+            model_name="disposal",
+            name="pocket",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="disposals",
+                to="registry.sidepocket",
             ),
         ),
         migrations.AddConstraint(
@@ -2851,6 +2950,24 @@ class Migration(migrations.Migration):
                     table="registry_riskconsent",
                     when="BEFORE",
                 ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="sidepocket",
+            constraint=models.UniqueConstraint(fields=("fund", "opened_on"), name="one_side_pocket_a_day"),
+        ),
+        migrations.AddConstraint(
+            model_name="sidepocket",
+            constraint=models.CheckConstraint(condition=models.Q(("book_value__gt", 0)), name="side_pocket_has_assets"),
+        ),
+        migrations.AddConstraint(
+            model_name="disposal",
+            constraint=models.UniqueConstraint(fields=("pocket", "number"), name="disposals_are_numbered"),
+        ),
+        migrations.AddConstraint(
+            model_name="disposal",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("costs__gte", 0), ("proceeds__gt", models.F("costs"))), name="disposal_pays"
             ),
         ),
         migrations.AddIndex(
