@@ -149,6 +149,7 @@ class Migration(migrations.Migration):
                             ("dividend", "Dividend notice"),
                             ("fee_change", "Fee change"),
                             ("nav_adjustment", "Swing pricing or raised precision"),
+                            ("meeting", "Holders’ meeting"),
                             ("offering", "Offering notice"),
                             ("effective", "Contract taking effect"),
                             ("quarterly", "Quarterly report"),

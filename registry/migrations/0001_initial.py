@@ -240,6 +240,41 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Ballot",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "channel",
+                    models.CharField(
+                        choices=[("portal", "In the portal"), ("paper", "On paper"), ("proxy", "By proxy")]
+                    ),
+                ),
+                ("proxy", models.CharField(blank=True, help_text="Who voted for the holder")),
+                ("reference", models.CharField(blank=True, help_text="By which the paper is found")),
+                ("received_on", models.DateField()),
+                (
+                    "choices",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(
+                            choices=[
+                                ("for", "For"),
+                                ("against", "Against"),
+                                ("abstain", "Abstain"),
+                                ("unclear", "Blank or unclear"),
+                            ]
+                        ),
+                        help_text="For each item, in order",
+                        size=None,
+                    ),
+                ),
+                ("main_votes", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("side_votes", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("entered_at", models.DateTimeField()),
+                ("set_aside_at", models.DateTimeField(null=True)),
+                ("set_aside_for", models.CharField(blank=True, help_text="Staff's reason")),
+            ],
+        ),
+        migrations.CreateModel(
             name="CappedDay",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -745,6 +780,49 @@ class Migration(migrations.Migration):
                 ("tried_at", models.DateTimeField()),
                 ("cause", models.TextField()),
             ],
+        ),
+        migrations.CreateModel(
+            name="Meeting",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "convener",
+                    models.CharField(
+                        choices=[
+                            ("manager", "The manager"),
+                            ("custodian", "The custodian"),
+                            ("holders", "Holders of 10% or more"),
+                        ]
+                    ),
+                ),
+                ("called_on", models.DateField()),
+                ("record_on", models.DateField()),
+                ("held_on", models.DateField(help_text="Ballots are received until the end of this day")),
+                ("concerns_side_pocket", models.BooleanField()),
+                ("arrangements", models.TextField(help_text="The place, where paper ballots go, and whom to ask")),
+                ("called_off_on", models.DateField(null=True)),
+                ("decided_on", models.DateField(null=True)),
+                (
+                    "result",
+                    models.JSONField(
+                        encoder=django.core.serializers.json.DjangoJSONEncoder,
+                        help_text="The tally that was approved",
+                        null=True,
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="MeetingItem",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.PositiveSmallIntegerField()),
+                ("title", models.CharField()),
+                ("is_special", models.BooleanField()),
+            ],
+            options={
+                "ordering": ["number"],
+            },
         ),
         migrations.CreateModel(
             name="Message",
@@ -1297,6 +1375,23 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="ballot",
+            name="account",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="registry.account"
+            ),
+        ),
+        migrations.AddField(
+            model_name="ballot",
+            name="entered_by",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
             model_name="cappedday",
             name="fund",
             field=models.ForeignKey(
@@ -1512,6 +1607,41 @@ class Migration(migrations.Migration):
             name="fund",
             field=models.ForeignKey(
                 on_delete=django.db.models.deletion.PROTECT, related_name="large_days", to="funds.fund"
+            ),
+        ),
+        migrations.AddField(
+            model_name="meeting",
+            name="follows",
+            field=models.ForeignKey(
+                help_text="The meeting that lacked a quorum",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="sequels",
+                to="registry.meeting",
+            ),
+        ),
+        migrations.AddField(
+            model_name="meeting",
+            name="fund",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="meetings", to="funds.fund"
+            ),
+        ),
+        migrations.AddField(
+            model_name="ballot",
+            name="meeting",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="ballots",
+                to="registry.meeting",
+            ),
+        ),
+        migrations.AddField(
+            model_name="meetingitem",
+            name="meeting",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="items", to="registry.meeting"
             ),
         ),
         migrations.CreateModel(
@@ -2213,6 +2343,121 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_keep_f0d4f",
                     table="registry_issuedstatement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="meeting",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("record_on__lt", models.F("held_on"))), name="record_date_before_meeting"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="meeting",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("called_off_on", None)), fields=("follows",), name="one_second_meeting"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="meeting",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="9c365929fe3935a582d1ab25fad241e13c309fe7",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_3fa63",
+                    table="registry_meeting",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="meeting",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_ended",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (old.decided_on IS NOT NULL OR old.called_off_on IS NOT NULL)",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="0ccde489aceef2b032a4d1e1f303f43f6fcf058d",
+                    operation="UPDATE",
+                    pgid="pgtrigger_keep_ended_27311",
+                    table="registry_meeting",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="ballot",
+            index=models.Index(fields=["meeting", "account"], name="ballot_by_account"),
+        ),
+        migrations.AddConstraint(
+            model_name="ballot",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("set_aside_at", None)),
+                fields=("meeting", "account", "reference"),
+                name="one_ballot_a_paper",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="ballot",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="b08b5ed01581abda02e73dda04a77637f6585201",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_f8c01",
+                    table="registry_ballot",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="ballot",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_cast",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."meeting_id" IS DISTINCT FROM (NEW."meeting_id") OR OLD."account_id" IS DISTINCT FROM (NEW."account_id") OR OLD."channel" IS DISTINCT FROM (NEW."channel") OR OLD."proxy" IS DISTINCT FROM (NEW."proxy") OR OLD."reference" IS DISTINCT FROM (NEW."reference") OR OLD."received_on" IS DISTINCT FROM (NEW."received_on") OR OLD."choices" IS DISTINCT FROM (NEW."choices") OR OLD."main_votes" IS DISTINCT FROM (NEW."main_votes") OR OLD."side_votes" IS DISTINCT FROM (NEW."side_votes") OR OLD."entered_by_id" IS DISTINCT FROM (NEW."entered_by_id") OR OLD."entered_at" IS DISTINCT FROM (NEW."entered_at"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="d229e5638595d27883257638d2e5727e5dec7a8d",
+                    operation="UPDATE",
+                    pgid="pgtrigger_keep_cast_038ec",
+                    table="registry_ballot",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="ballot",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_set_aside",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."set_aside_at" IS NOT NULL)',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="6ccbf4b468ff7f8382fe60ca6aba1bcc0cc294d1",
+                    operation="UPDATE",
+                    pgid="pgtrigger_keep_set_aside_f3bc1",
+                    table="registry_ballot",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="meetingitem",
+            constraint=models.UniqueConstraint(fields=("meeting", "number"), name="one_item_a_number"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="meetingitem",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="66edee20a155a205700e605b18e647d3924f1cdc",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_keep_15179",
+                    table="registry_meetingitem",
                     when="BEFORE",
                 ),
             ),
