@@ -107,5 +107,6 @@ class EntryKind(TextChoices):
     FORCED_REDEEM = "forced_redeem", _("Small balance redeemed")
     TRANSFER_IN = "transfer_in", _("Transfer in")
     TRANSFER_OUT = "transfer_out", _("Transfer out")
+    ADJUSTMENT = "adjustment", _("Adjustment")
     CLASS_OUT = "class_out", _("Class change out")
     CLASS_IN = "class_in", _("Class change in")

@@ -127,6 +127,15 @@ CHECKS = {
         "journal", """SELECT posting_id, position_id, shares FROM registry_entry
                       WHERE kind IN ('transfer_in', 'transfer_out')""",
     ),
+    gettext_noop("Adjustments equal the journal"): disagree(
+        "posting, position_id, what",
+        "stored", """SELECT posting_id, position_id, what, figure FROM registry_adjustmentline
+                     JOIN registry_adjustment USING (posting_id),
+                     LATERAL (VALUES ('shares', shares), ('accrued', accrued)) part (what, figure)""",
+        "journal", """SELECT posting_id, position_id, 'shares', shares FROM registry_entry WHERE kind = 'adjustment'
+                      UNION ALL SELECT posting_id, position_id, 'accrued', change FROM registry_accrual
+                      WHERE posting_id IN (SELECT id FROM registry_posting WHERE kind = 'adjustment')""",
+    ),
     gettext_noop("The totals of what came in equal the applications"): disagree(
         "day, distributor",
         "stored", "SELECT trade_date, distributor_id, applications FROM registry_arrival",

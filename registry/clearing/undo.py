@@ -36,6 +36,8 @@ def why_not_reversible(run: Run) -> str | None:
         return _("Only the latest posted run can be reversed. Reverse the later ones first.")
     if Posting.objects.filter(id__gt=run.pk, kind=Posting.Kind.TRANSFER).exists():
         return _("Shares have been transferred since this run, so it can't be reversed.")
+    if Posting.objects.filter(id__gt=run.pk, kind=Posting.Kind.ADJUSTMENT).exists():
+        return _("An adjustment has been posted since this run, so it can't be reversed.")
     return None
 
 

@@ -1,3 +1,4 @@
+from registry.models.adjustments import Adjustment, AdjustmentLine
 from registry.models.applications import Application, Arrival, Decision, HolderRuling
 from registry.models.disclosure import DraftedEvent, FundClose
 from registry.models.exchange import Dispatch, ExchangeFile, ExchangePiece, FolderNote
@@ -22,6 +23,8 @@ __all__ = [
     "DIRECT_CHANNEL",
     "Account",
     "Accrual",
+    "Adjustment",
+    "AdjustmentLine",
     "Agreement",
     "ApiKey",
     "ApiUsage",

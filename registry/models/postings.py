@@ -29,6 +29,7 @@ class Posting(models.Model):
         RUN = "run"
         REVERSAL = "reversal"
         TRANSFER = "transfer"
+        ADJUSTMENT = "adjustment"
 
     kind = models.CharField(choices=Kind.choices)
     posted_at = models.DateTimeField(null=True)
