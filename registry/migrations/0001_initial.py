@@ -86,6 +86,52 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Posting",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("opening", "Opening"),
+                            ("run", "Run"),
+                            ("reversal", "Reversal"),
+                            ("transfer", "Transfer"),
+                            ("adjustment", "Adjustment"),
+                        ]
+                    ),
+                ),
+                ("posted_at", models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="AdjustmentLine",
+            fields=[
+                ("id", models.BigIntegerField(primary_key=True, serialize=False)),
+                ("shares", models.DecimalField(decimal_places=2, max_digits=18)),
+                (
+                    "accrued",
+                    models.DecimalField(
+                        decimal_places=2, help_text="The change in accrued money-market income", max_digits=18
+                    ),
+                ),
+                (
+                    "cash",
+                    models.DecimalField(
+                        decimal_places=2, help_text="Owed to the holder or, below zero, to be recovered", max_digits=18
+                    ),
+                ),
+                (
+                    "facts",
+                    models.JSONField(
+                        default=dict,
+                        encoder=django.core.serializers.json.DjangoJSONEncoder,
+                        help_text="What its explanation needs",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Agreement",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -533,6 +579,7 @@ class Migration(migrations.Migration):
                             ("forced_redeem", "Small balance redeemed"),
                             ("transfer_in", "Transfer in"),
                             ("transfer_out", "Transfer out"),
+                            ("adjustment", "Adjustment"),
                             ("class_out", "Class change out"),
                             ("class_in", "Class change in"),
                         ]
@@ -859,6 +906,7 @@ class Migration(migrations.Migration):
                             ("forced_redeem", "Small balance redeemed"),
                             ("transfer_in", "Transfer in"),
                             ("transfer_out", "Transfer out"),
+                            ("adjustment", "Adjustment"),
                             ("class_out", "Class change out"),
                             ("class_in", "Class change in"),
                         ]
@@ -943,24 +991,6 @@ class Migration(migrations.Migration):
                         max_digits=18,
                     ),
                 ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Posting",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("opening", "Opening"),
-                            ("run", "Run"),
-                            ("reversal", "Reversal"),
-                            ("transfer", "Transfer"),
-                        ]
-                    ),
-                ),
-                ("posted_at", models.DateTimeField(null=True)),
             ],
         ),
         migrations.CreateModel(
@@ -1278,6 +1308,163 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        migrations.CreateModel(
+            name="Adjustment",
+            fields=[
+                (
+                    "posting",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        serialize=False,
+                        to="registry.posting",
+                    ),
+                ),
+                (
+                    "cause",
+                    models.CharField(
+                        choices=[
+                            ("nav_error", "NAV error corrected"),
+                            ("side_pocket_opened", "Side pocket opened"),
+                            ("side_pocket_paid", "Side-pocket payment"),
+                            ("side_pocket_closed", "Side pocket closed"),
+                            ("liquidation_paid", "Liquidation payment"),
+                            ("liquidation_closed", "Closed on liquidation"),
+                        ]
+                    ),
+                ),
+                ("source", models.CharField(help_text="Names what ordered it, so that nothing is posted twice")),
+                ("dated_on", models.DateField()),
+                ("pays_on", models.DateField(help_text="When its cash is due, if it has any", null=True)),
+                (
+                    "facts",
+                    models.JSONField(
+                        default=dict,
+                        encoder=django.core.serializers.json.DjangoJSONEncoder,
+                        help_text="What its explanation needs",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Run",
+            fields=[
+                (
+                    "posting",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        serialize=False,
+                        to="registry.posting",
+                    ),
+                ),
+                ("trade_date", models.DateField()),
+                ("confirmed_on", models.DateField()),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("trial", "Trial under way"),
+                            ("waiting", "Waiting"),
+                            ("staged", "Ready to post"),
+                            ("posted", "Posted"),
+                            ("reversed", "Reversed"),
+                            ("discarded", "Discarded"),
+                        ],
+                        default="trial",
+                    ),
+                ),
+                ("inputs", models.CharField(help_text="A digest of all that the results depend on")),
+                (
+                    "income_splits",
+                    models.JSONField(default=dict, help_text="By class, how each day's income falls on its positions"),
+                ),
+                ("waits_for", models.JSONField(default=list, help_text="What is missing; see registry.clearing.needs")),
+                (
+                    "summary",
+                    models.JSONField(
+                        default=list, help_text="Counts and sums of its confirmations; see registry.clearing.summary"
+                    ),
+                ),
+                (
+                    "exceptions",
+                    models.JSONField(default=list, help_text="Why it can't post unattended; see `exceptions_of`"),
+                ),
+                ("part_count", models.PositiveIntegerField(default=0)),
+                ("started_at", models.DateTimeField()),
+                (
+                    "cleared_to_post",
+                    models.BooleanField(default=False, help_text="Staff have told the workers to post it"),
+                ),
+                ("released_at", models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Transfer",
+            fields=[
+                (
+                    "posting",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        serialize=False,
+                        to="registry.posting",
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("custody", "Custody transfer"),
+                            ("inheritance", "Inheritance"),
+                            ("donation", "Donation"),
+                            ("court_order", "Court order"),
+                            ("agreed", "Agreed transfer"),
+                        ]
+                    ),
+                ),
+                ("shares", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("dated_on", models.DateField()),
+                ("evidence", models.TextField(blank=True, help_text="The documents on file")),
+            ],
+        ),
+        migrations.AddField(
+            model_name="accrual",
+            name="posting",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="registry.posting",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="posting",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_posted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."posted_at" IS NOT NULL)',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="278b27855593cf67f99c76a9481f29c3d4be3b49",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_keep_posted_6787d",
+                    table="registry_posting",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="adjustmentline",
+            name="posting",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="registry.posting",
+            ),
+        ),
         migrations.AddField(
             model_name="agreement",
             name="share_class",
@@ -1410,6 +1597,17 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="confirmation",
+            name="posting",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="registry.posting",
+            ),
+        ),
+        migrations.AddField(
             model_name="decision",
             name="fund",
             field=models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to="funds.fund"),
@@ -1423,6 +1621,17 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.DO_NOTHING,
                 related_name="deferrals",
                 to="registry.application",
+            ),
+        ),
+        migrations.AddField(
+            model_name="deferral",
+            name="posting",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="registry.posting",
             ),
         ),
         migrations.CreateModel(
@@ -1508,6 +1717,17 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="dividend",
+            name="posting",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="registry.posting",
+            ),
+        ),
+        migrations.AddField(
             model_name="entry",
             name="application",
             field=models.ForeignKey(
@@ -1517,6 +1737,17 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.DO_NOTHING,
                 related_name="+",
                 to="registry.application",
+            ),
+        ),
+        migrations.AddField(
+            model_name="entry",
+            name="posting",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="registry.posting",
             ),
         ),
         migrations.AddField(
@@ -1563,6 +1794,17 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.DO_NOTHING,
                 related_name="gains",
                 to="registry.freeze",
+            ),
+        ),
+        migrations.AddField(
+            model_name="freezegain",
+            name="posting",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="registry.posting",
             ),
         ),
         migrations.AddField(
@@ -1674,6 +1916,13 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="movement",
+            name="posting",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="movements", to="registry.posting"
+            ),
+        ),
+        migrations.AddField(
+            model_name="movement",
             name="share_class",
             field=models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to="funds.shareclass"),
         ),
@@ -1781,6 +2030,17 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="adjustmentline",
+            name="position",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="adjustment_lines",
+                to="registry.position",
+            ),
+        ),
+        migrations.AddField(
             model_name="accrual",
             name="position",
             field=models.ForeignKey(
@@ -1789,176 +2049,6 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.DO_NOTHING,
                 related_name="accruals",
                 to="registry.position",
-            ),
-        ),
-        migrations.CreateModel(
-            name="Run",
-            fields=[
-                (
-                    "posting",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        primary_key=True,
-                        serialize=False,
-                        to="registry.posting",
-                    ),
-                ),
-                ("trade_date", models.DateField()),
-                ("confirmed_on", models.DateField()),
-                (
-                    "state",
-                    models.CharField(
-                        choices=[
-                            ("trial", "Trial under way"),
-                            ("waiting", "Waiting"),
-                            ("staged", "Ready to post"),
-                            ("posted", "Posted"),
-                            ("reversed", "Reversed"),
-                            ("discarded", "Discarded"),
-                        ],
-                        default="trial",
-                    ),
-                ),
-                ("inputs", models.CharField(help_text="A digest of all that the results depend on")),
-                (
-                    "income_splits",
-                    models.JSONField(default=dict, help_text="By class, how each day's income falls on its positions"),
-                ),
-                ("waits_for", models.JSONField(default=list, help_text="What is missing; see registry.clearing.needs")),
-                (
-                    "summary",
-                    models.JSONField(
-                        default=list, help_text="Counts and sums of its confirmations; see registry.clearing.summary"
-                    ),
-                ),
-                (
-                    "exceptions",
-                    models.JSONField(default=list, help_text="Why it can't post unattended; see `exceptions_of`"),
-                ),
-                ("part_count", models.PositiveIntegerField(default=0)),
-                ("started_at", models.DateTimeField()),
-                (
-                    "cleared_to_post",
-                    models.BooleanField(default=False, help_text="Staff have told the workers to post it"),
-                ),
-                ("released_at", models.DateTimeField(null=True)),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Transfer",
-            fields=[
-                (
-                    "posting",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        primary_key=True,
-                        serialize=False,
-                        to="registry.posting",
-                    ),
-                ),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("custody", "Custody transfer"),
-                            ("inheritance", "Inheritance"),
-                            ("donation", "Donation"),
-                            ("court_order", "Court order"),
-                            ("agreed", "Agreed transfer"),
-                        ]
-                    ),
-                ),
-                ("shares", models.DecimalField(decimal_places=2, max_digits=18)),
-                ("dated_on", models.DateField()),
-                ("evidence", models.TextField(blank=True, help_text="The documents on file")),
-            ],
-        ),
-        migrations.AddField(
-            model_name="movement",
-            name="posting",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.CASCADE, related_name="movements", to="registry.posting"
-            ),
-        ),
-        migrations.AddField(
-            model_name="freezegain",
-            name="posting",
-            field=models.ForeignKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="registry.posting",
-            ),
-        ),
-        migrations.AddField(
-            model_name="entry",
-            name="posting",
-            field=models.ForeignKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="registry.posting",
-            ),
-        ),
-        migrations.AddField(
-            model_name="dividend",
-            name="posting",
-            field=models.ForeignKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="registry.posting",
-            ),
-        ),
-        migrations.AddField(
-            model_name="deferral",
-            name="posting",
-            field=models.ForeignKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="registry.posting",
-            ),
-        ),
-        migrations.AddField(
-            model_name="confirmation",
-            name="posting",
-            field=models.ForeignKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="registry.posting",
-            ),
-        ),
-        migrations.AddField(
-            model_name="accrual",
-            name="posting",
-            field=models.ForeignKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="registry.posting",
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="posting",
-            trigger=pgtrigger.compiler.Trigger(
-                name="keep_posted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."posted_at" IS NOT NULL)',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                    hash="278b27855593cf67f99c76a9481f29c3d4be3b49",
-                    operation="UPDATE OR DELETE",
-                    pgid="pgtrigger_keep_posted_6787d",
-                    table="registry_posting",
-                    when="BEFORE",
-                ),
             ),
         ),
         migrations.AddField(
@@ -2106,6 +2196,99 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="adjustment",
+            name="fund",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="adjustments", to="funds.fund"
+            ),
+        ),
+        migrations.AddField(
+            model_name="run",
+            name="reversal",
+            field=models.OneToOneField(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="reversed_run",
+                to="registry.posting",
+            ),
+        ),
+        migrations.AddField(
+            model_name="part",
+            name="run",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name="parts", to="registry.run"
+            ),
+        ),
+        migrations.AddField(
+            model_name="largeday",
+            name="run",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="large_days", to="registry.run"
+            ),
+        ),
+        migrations.AddField(
+            model_name="exchangefile",
+            name="run",
+            field=models.ForeignKey(
+                help_text="That it reports",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="files",
+                to="registry.run",
+            ),
+        ),
+        migrations.AddField(
+            model_name="dispatch",
+            name="run",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="dispatches",
+                to="registry.run",
+            ),
+        ),
+        migrations.AddField(
+            model_name="cappedday",
+            name="run",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="capped_days", to="registry.run"
+            ),
+        ),
+        migrations.AddField(
+            model_name="transfer",
+            name="freeze",
+            field=models.ForeignKey(
+                help_text="The freeze whose authority ordered it",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                to="registry.freeze",
+            ),
+        ),
+        migrations.AddField(
+            model_name="transfer",
+            name="source",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="transfers_out", to="registry.position"
+            ),
+        ),
+        migrations.AddField(
+            model_name="transfer",
+            name="target",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="transfers_in", to="registry.position"
+            ),
+        ),
+        migrations.AddField(
+            model_name="instruction",
+            name="transfer",
+            field=models.OneToOneField(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="instruction",
+                to="registry.transfer",
+            ),
+        ),
+        migrations.AddField(
             model_name="instalment",
             name="plan",
             field=models.ForeignKey(
@@ -2153,9 +2336,153 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        migrations.AddIndex(
+            model_name="confirmation",
+            index=models.Index(fields=["application"], name="confirmation_by_application"),
+        ),
+        migrations.AddIndex(
+            model_name="confirmation",
+            index=models.Index(
+                condition=models.Q(("status", "accepted")), fields=["share_class", "account"], name="subscriptions"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="confirmation",
+            index=models.Index(
+                condition=models.Q(("type", "dividend_method")),
+                fields=["share_class", "account"],
+                name="method_choices",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="confirmation",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_late_rows",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL\n                   AND id = ANY (ARRAY(SELECT DISTINCT posting_id FROM touched))) THEN\n            RAISE EXCEPTION 'Rows of a posted batch in % cannot be added to or deleted', TG_TABLE_NAME;\n        END IF;\n        RETURN NULL;\n    ",
+                    hash="f50616be71c0740701cfc898c114c879f95a8896",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_no_late_rows_32ace",
+                    referencing="REFERENCING NEW TABLE AS touched ",
+                    table="registry_confirmation",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="confirmation",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_posted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL\n                   AND id = ANY (ARRAY(SELECT DISTINCT posting_id FROM touched))) THEN\n            RAISE EXCEPTION 'Rows of a posted batch in % cannot be added to or deleted', TG_TABLE_NAME;\n        END IF;\n        RETURN NULL;\n    ",
+                    hash="b9306d57a3cd3f780caf9ec8a6a3e5f243e27499",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_posted_5dcc4",
+                    referencing="REFERENCING OLD TABLE AS touched ",
+                    table="registry_confirmation",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="confirmation",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_change",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="ecc48198249daa7bb3df8837c8825c47ac797dec",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_change_06990",
+                    table="registry_confirmation",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="confirmation",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL) THEN\n                RAISE EXCEPTION 'Rows of a posted batch in % cannot be deleted', TG_TABLE_NAME;\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="b14f43612f2f02bebcd6f0f2f94c3c5012829281",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_5a1d1",
+                    table="registry_confirmation",
+                    when="AFTER",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="decision",
             constraint=models.UniqueConstraint(fields=("trade_date", "fund"), name="one_decision_a_day"),
+        ),
+        migrations.AddIndex(
+            model_name="deferral",
+            index=models.Index(fields=["posting", "account"], name="deferral_by_account"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="deferral",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_late_rows",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL\n                   AND id = ANY (ARRAY(SELECT DISTINCT posting_id FROM touched))) THEN\n            RAISE EXCEPTION 'Rows of a posted batch in % cannot be added to or deleted', TG_TABLE_NAME;\n        END IF;\n        RETURN NULL;\n    ",
+                    hash="025ae42f8e935b2145964d003e2aeaa00719fd36",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_no_late_rows_54f9a",
+                    referencing="REFERENCING NEW TABLE AS touched ",
+                    table="registry_deferral",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="deferral",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_posted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL\n                   AND id = ANY (ARRAY(SELECT DISTINCT posting_id FROM touched))) THEN\n            RAISE EXCEPTION 'Rows of a posted batch in % cannot be added to or deleted', TG_TABLE_NAME;\n        END IF;\n        RETURN NULL;\n    ",
+                    hash="021304b4436f8f91d614c3d9f2b37aea8f332faa",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_posted_c7563",
+                    referencing="REFERENCING OLD TABLE AS touched ",
+                    table="registry_deferral",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="deferral",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_change",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="e2e1180c40fe0beda171e4d95c8ceac6eb68d59f",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_change_91778",
+                    table="registry_deferral",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="deferral",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL) THEN\n                RAISE EXCEPTION 'Rows of a posted batch in % cannot be deleted', TG_TABLE_NAME;\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="cefc010a6dd6dfd6f6b59894e262212f63766dcc",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_290a9",
+                    table="registry_deferral",
+                    when="AFTER",
+                ),
+            ),
         ),
         migrations.AddConstraint(
             model_name="arrival",
@@ -2474,191 +2801,6 @@ class Migration(migrations.Migration):
             model_name="message",
             constraint=models.UniqueConstraint(fields=("account", "key"), name="one_message_an_event"),
         ),
-        migrations.AddConstraint(
-            model_name="plan",
-            constraint=models.CheckConstraint(condition=models.Q(("amount__gt", 0)), name="plan_amount_above_zero"),
-        ),
-        migrations.AddConstraint(
-            model_name="plan",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("next_due_on__isnull", False), ("state", "active")),
-                    models.Q(models.Q(("state", "active"), _negated=True), ("next_due_on__isnull", True)),
-                    _connector="OR",
-                ),
-                name="only_an_active_plan_falls_due",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="position",
-            index=models.Index(fields=["share_class", "account", "distributor"], name="position_by_class"),
-        ),
-        migrations.AddConstraint(
-            model_name="position",
-            constraint=models.UniqueConstraint(fields=("account", "distributor", "share_class"), name="one_position"),
-        ),
-        migrations.AddConstraint(
-            model_name="position",
-            constraint=models.CheckConstraint(condition=models.Q(("shares__gte", 0)), name="position_not_negative"),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="position",
-            trigger=pgtrigger.compiler.Trigger(
-                name="keep",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="26f0881a01dc0cbd03057a8309eca4ffa274a16f",
-                    operation="DELETE",
-                    pgid="pgtrigger_keep_d3b93",
-                    table="registry_position",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="position",
-            trigger=pgtrigger.compiler.Trigger(
-                name="keep_owner",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func='RAISE EXCEPTION \'pgtrigger: Cannot update of "id", "account_id", "distributor_id", "share_class_id" rows from % table\', TG_TABLE_NAME;',
-                    hash="28d9cadf8103540de11de06acbc117e2b018a327",
-                    operation='UPDATE OF "id", "account_id", "distributor_id", "share_class_id"',
-                    pgid="pgtrigger_keep_owner_d7aab",
-                    table="registry_position",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="lot",
-            constraint=models.CheckConstraint(condition=models.Q(("shares__gt", 0)), name="lot_above_zero"),
-        ),
-        migrations.AddConstraint(
-            model_name="freeze",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("position", None), ("shares", None)),
-                    models.Q(("position__isnull", False), ("shares__isnull", False)),
-                    _connector="OR",
-                ),
-                name="shares_of_a_position",
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="freeze",
-            trigger=pgtrigger.compiler.Trigger(
-                name="keep",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="f2e130ef90bca1a8f934b800fcbaca1e0253cadc",
-                    operation="DELETE",
-                    pgid="pgtrigger_keep_9dc80",
-                    table="registry_freeze",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="freeze",
-            trigger=pgtrigger.compiler.Trigger(
-                name="revise",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            INSERT INTO registry_revision AS revision (id, number) VALUES (1, 1)\n            ON CONFLICT (id) DO UPDATE SET number = revision.number + 1;\n            RETURN NULL;\n        ",
-                    hash="b9cc1750a107ff586ae202c8d49bce1d67e39060",
-                    level="STATEMENT",
-                    operation="INSERT OR UPDATE OR DELETE",
-                    pgid="pgtrigger_revise_19396",
-                    table="registry_freeze",
-                    when="AFTER",
-                ),
-            ),
-        ),
-        migrations.AddField(
-            model_name="run",
-            name="reversal",
-            field=models.OneToOneField(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="reversed_run",
-                to="registry.posting",
-            ),
-        ),
-        migrations.AddField(
-            model_name="part",
-            name="run",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name="parts", to="registry.run"
-            ),
-        ),
-        migrations.AddField(
-            model_name="largeday",
-            name="run",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.CASCADE, related_name="large_days", to="registry.run"
-            ),
-        ),
-        migrations.AddField(
-            model_name="exchangefile",
-            name="run",
-            field=models.ForeignKey(
-                help_text="That it reports",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="files",
-                to="registry.run",
-            ),
-        ),
-        migrations.AddField(
-            model_name="dispatch",
-            name="run",
-            field=models.ForeignKey(
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="dispatches",
-                to="registry.run",
-            ),
-        ),
-        migrations.AddField(
-            model_name="cappedday",
-            name="run",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.CASCADE, related_name="capped_days", to="registry.run"
-            ),
-        ),
-        migrations.AddField(
-            model_name="transfer",
-            name="freeze",
-            field=models.ForeignKey(
-                help_text="The freeze whose authority ordered it",
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                to="registry.freeze",
-            ),
-        ),
-        migrations.AddField(
-            model_name="transfer",
-            name="source",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="transfers_out", to="registry.position"
-            ),
-        ),
-        migrations.AddField(
-            model_name="transfer",
-            name="target",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.PROTECT, related_name="transfers_in", to="registry.position"
-            ),
-        ),
-        migrations.AddField(
-            model_name="instruction",
-            name="transfer",
-            field=models.OneToOneField(
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="instruction",
-                to="registry.transfer",
-            ),
-        ),
         pgtrigger.migrations.AddTrigger(
             model_name="movement",
             trigger=pgtrigger.compiler.Trigger(
@@ -2719,6 +2861,65 @@ class Migration(migrations.Migration):
                     when="AFTER",
                 ),
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="plan",
+            constraint=models.CheckConstraint(condition=models.Q(("amount__gt", 0)), name="plan_amount_above_zero"),
+        ),
+        migrations.AddConstraint(
+            model_name="plan",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("next_due_on__isnull", False), ("state", "active")),
+                    models.Q(models.Q(("state", "active"), _negated=True), ("next_due_on__isnull", True)),
+                    _connector="OR",
+                ),
+                name="only_an_active_plan_falls_due",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="position",
+            index=models.Index(fields=["share_class", "account", "distributor"], name="position_by_class"),
+        ),
+        migrations.AddConstraint(
+            model_name="position",
+            constraint=models.UniqueConstraint(fields=("account", "distributor", "share_class"), name="one_position"),
+        ),
+        migrations.AddConstraint(
+            model_name="position",
+            constraint=models.CheckConstraint(condition=models.Q(("shares__gte", 0)), name="position_not_negative"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="position",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="26f0881a01dc0cbd03057a8309eca4ffa274a16f",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_d3b93",
+                    table="registry_position",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="position",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_owner",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func='RAISE EXCEPTION \'pgtrigger: Cannot update of "id", "account_id", "distributor_id", "share_class_id" rows from % table\', TG_TABLE_NAME;',
+                    hash="28d9cadf8103540de11de06acbc117e2b018a327",
+                    operation='UPDATE OF "id", "account_id", "distributor_id", "share_class_id"',
+                    pgid="pgtrigger_keep_owner_d7aab",
+                    table="registry_position",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="lot",
+            constraint=models.CheckConstraint(condition=models.Q(("shares__gt", 0)), name="lot_above_zero"),
         ),
         migrations.AddIndex(
             model_name="freezegain",
@@ -2781,6 +2982,46 @@ class Migration(migrations.Migration):
                     operation="TRUNCATE",
                     pgid="pgtrigger_no_truncate_f8c42",
                     table="registry_freezegain",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="freeze",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("position", None), ("shares", None)),
+                    models.Q(("position__isnull", False), ("shares__isnull", False)),
+                    _connector="OR",
+                ),
+                name="shares_of_a_position",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="freeze",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="f2e130ef90bca1a8f934b800fcbaca1e0253cadc",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_9dc80",
+                    table="registry_freeze",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="freeze",
+            trigger=pgtrigger.compiler.Trigger(
+                name="revise",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            INSERT INTO registry_revision AS revision (id, number) VALUES (1, 1)\n            ON CONFLICT (id) DO UPDATE SET number = revision.number + 1;\n            RETURN NULL;\n        ",
+                    hash="b9cc1750a107ff586ae202c8d49bce1d67e39060",
+                    level="STATEMENT",
+                    operation="INSERT OR UPDATE OR DELETE",
+                    pgid="pgtrigger_revise_19396",
+                    table="registry_freeze",
                     when="AFTER",
                 ),
             ),
@@ -2916,145 +3157,66 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddIndex(
-            model_name="deferral",
-            index=models.Index(fields=["posting", "account"], name="deferral_by_account"),
+            model_name="adjustmentline",
+            index=models.Index(fields=["position"], name="adjustment_line_by_position"),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name="deferral",
+            model_name="adjustmentline",
             trigger=pgtrigger.compiler.Trigger(
                 name="no_late_rows",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     func="\n        IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL\n                   AND id = ANY (ARRAY(SELECT DISTINCT posting_id FROM touched))) THEN\n            RAISE EXCEPTION 'Rows of a posted batch in % cannot be added to or deleted', TG_TABLE_NAME;\n        END IF;\n        RETURN NULL;\n    ",
-                    hash="025ae42f8e935b2145964d003e2aeaa00719fd36",
+                    hash="06fab49a167fad0ddbf02416fa9f56392c853ee3",
                     level="STATEMENT",
                     operation="INSERT",
-                    pgid="pgtrigger_no_late_rows_54f9a",
+                    pgid="pgtrigger_no_late_rows_efb40",
                     referencing="REFERENCING NEW TABLE AS touched ",
-                    table="registry_deferral",
+                    table="registry_adjustmentline",
                     when="AFTER",
                 ),
             ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name="deferral",
+            model_name="adjustmentline",
             trigger=pgtrigger.compiler.Trigger(
                 name="keep_posted",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     func="\n        IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL\n                   AND id = ANY (ARRAY(SELECT DISTINCT posting_id FROM touched))) THEN\n            RAISE EXCEPTION 'Rows of a posted batch in % cannot be added to or deleted', TG_TABLE_NAME;\n        END IF;\n        RETURN NULL;\n    ",
-                    hash="021304b4436f8f91d614c3d9f2b37aea8f332faa",
+                    hash="19e0239f7779d2d2c01a7b008d3dca2b344f96fd",
                     level="STATEMENT",
                     operation="DELETE",
-                    pgid="pgtrigger_keep_posted_c7563",
+                    pgid="pgtrigger_keep_posted_8eb96",
                     referencing="REFERENCING OLD TABLE AS touched ",
-                    table="registry_deferral",
+                    table="registry_adjustmentline",
                     when="AFTER",
                 ),
             ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name="deferral",
+            model_name="adjustmentline",
             trigger=pgtrigger.compiler.Trigger(
                 name="no_change",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="e2e1180c40fe0beda171e4d95c8ceac6eb68d59f",
+                    hash="b665158337ae14cc2c289de3e3aee34f80c768ec",
                     operation="UPDATE",
-                    pgid="pgtrigger_no_change_91778",
-                    table="registry_deferral",
+                    pgid="pgtrigger_no_change_b5034",
+                    table="registry_adjustmentline",
                     when="BEFORE",
                 ),
             ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name="deferral",
+            model_name="adjustmentline",
             trigger=pgtrigger.compiler.Trigger(
                 name="no_truncate",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     func="\n            IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL) THEN\n                RAISE EXCEPTION 'Rows of a posted batch in % cannot be deleted', TG_TABLE_NAME;\n            END IF;\n            RETURN NULL;\n        ",
-                    hash="cefc010a6dd6dfd6f6b59894e262212f63766dcc",
+                    hash="e9c3ecc4a8116f0cf947b0eb47cc5bdbc64a0666",
                     level="STATEMENT",
                     operation="TRUNCATE",
-                    pgid="pgtrigger_no_truncate_290a9",
-                    table="registry_deferral",
-                    when="AFTER",
-                ),
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="confirmation",
-            index=models.Index(fields=["application"], name="confirmation_by_application"),
-        ),
-        migrations.AddIndex(
-            model_name="confirmation",
-            index=models.Index(
-                condition=models.Q(("status", "accepted")), fields=["share_class", "account"], name="subscriptions"
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="confirmation",
-            index=models.Index(
-                condition=models.Q(("type", "dividend_method")),
-                fields=["share_class", "account"],
-                name="method_choices",
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="confirmation",
-            trigger=pgtrigger.compiler.Trigger(
-                name="no_late_rows",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n        IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL\n                   AND id = ANY (ARRAY(SELECT DISTINCT posting_id FROM touched))) THEN\n            RAISE EXCEPTION 'Rows of a posted batch in % cannot be added to or deleted', TG_TABLE_NAME;\n        END IF;\n        RETURN NULL;\n    ",
-                    hash="f50616be71c0740701cfc898c114c879f95a8896",
-                    level="STATEMENT",
-                    operation="INSERT",
-                    pgid="pgtrigger_no_late_rows_32ace",
-                    referencing="REFERENCING NEW TABLE AS touched ",
-                    table="registry_confirmation",
-                    when="AFTER",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="confirmation",
-            trigger=pgtrigger.compiler.Trigger(
-                name="keep_posted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n        IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL\n                   AND id = ANY (ARRAY(SELECT DISTINCT posting_id FROM touched))) THEN\n            RAISE EXCEPTION 'Rows of a posted batch in % cannot be added to or deleted', TG_TABLE_NAME;\n        END IF;\n        RETURN NULL;\n    ",
-                    hash="b9306d57a3cd3f780caf9ec8a6a3e5f243e27499",
-                    level="STATEMENT",
-                    operation="DELETE",
-                    pgid="pgtrigger_keep_posted_5dcc4",
-                    referencing="REFERENCING OLD TABLE AS touched ",
-                    table="registry_confirmation",
-                    when="AFTER",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="confirmation",
-            trigger=pgtrigger.compiler.Trigger(
-                name="no_change",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="ecc48198249daa7bb3df8837c8825c47ac797dec",
-                    operation="UPDATE",
-                    pgid="pgtrigger_no_change_06990",
-                    table="registry_confirmation",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="confirmation",
-            trigger=pgtrigger.compiler.Trigger(
-                name="no_truncate",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n            IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL) THEN\n                RAISE EXCEPTION 'Rows of a posted batch in % cannot be deleted', TG_TABLE_NAME;\n            END IF;\n            RETURN NULL;\n        ",
-                    hash="b14f43612f2f02bebcd6f0f2f94c3c5012829281",
-                    level="STATEMENT",
-                    operation="TRUNCATE",
-                    pgid="pgtrigger_no_truncate_5a1d1",
-                    table="registry_confirmation",
+                    pgid="pgtrigger_no_truncate_3bd2a",
+                    table="registry_adjustmentline",
                     when="AFTER",
                 ),
             ),
@@ -3234,8 +3396,22 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddConstraint(
-            model_name="instalment",
-            constraint=models.UniqueConstraint(fields=("plan", "due_on"), name="one_instalment_a_due_day"),
+            model_name="adjustment",
+            constraint=models.UniqueConstraint(fields=("cause", "source"), name="one_adjustment"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="adjustment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="a35a217b0526ce824be35055d18f7326ca9c95dc",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_keep_bdf23",
+                    table="registry_adjustment",
+                    when="BEFORE",
+                ),
+            ),
         ),
         migrations.AddIndex(
             model_name="run",
@@ -3417,5 +3593,9 @@ class Migration(migrations.Migration):
                     when="BEFORE",
                 ),
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="instalment",
+            constraint=models.UniqueConstraint(fields=("plan", "due_on"), name="one_instalment_a_due_day"),
         ),
     ]
