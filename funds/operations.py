@@ -57,7 +57,7 @@ def follow_latest_terms(fund: Fund) -> None:
 
 def _conflicts(terms: FundTerms, file: str) -> Iterable[Problem]:
     codes = [share_class.code for share_class in terms.classes]
-    for taken in ShareClass.objects.filter(code__in=codes).exclude(fund=terms.code):
+    for taken in ShareClass.with_side_pockets.filter(code__in=codes).exclude(fund=terms.code, main_class=None):
         cause = _("class %(code)s belongs to fund %(fund)s") % {"code": taken.code, "fund": taken.fund_id}
         yield Problem(cause, file, field=f"class[{codes.index(taken.code) + 1}].code")
     for dropped in ShareClass.objects.filter(fund=terms.code).exclude(code__in=codes):

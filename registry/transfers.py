@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from core.money import ZERO
 from core.problems import BadInput, Problem, Refused
+from funds.models import ShareClass
 from funds.operations import load_calendar, terms_on
 from funds.terms import PAR
 from registry import ledger
@@ -79,14 +80,15 @@ def _check_receiver(order: TransferOrder, day: date) -> None:
     distributor = Distributor.objects.filter(code=order.to_distributor).first()
     if distributor is None:
         raise _fault("to_distributor", _("there is no distributor %(code)s") % {"code": order.to_distributor})
-    sells = distributor.sells_all or distributor.agreements.filter(share_class=order.share_class).exists()
+    share_class = ShareClass.with_side_pockets.get(code=order.share_class)
+    sold_as = share_class.main_class_id or share_class.code
+    sells = distributor.sells_all or distributor.agreements.filter(share_class=sold_as).exists()
     if not sells and order.to_distributor != order.distributor:
         raise _fault("to_distributor", _("it does not sell class %(code)s") % {"code": order.share_class})
     if order.to_account == order.account:
         return
     receiver = live_account(order.to_account, field="to_account")
-    funds = terms_on(day).values()
-    fund = next(fund for fund in funds for each in fund.classes if each.code == order.share_class)
+    fund = terms_on(day)[share_class.fund_id]
     if receiver.investor_type not in fund.investors:
         raise _fault("to_account", _("fund %(code)s is not sold to this type of investor") % {"code": fund.code})
     for each in standing_freezes(order.to_account, day):

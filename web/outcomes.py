@@ -18,7 +18,7 @@ class Followed(NamedTuple):
 
 
 def class_names() -> dict[str, str]:
-    return {each.code: str(each) for each in ShareClass.objects.select_related("fund")}
+    return {each.code: str(each) for each in ShareClass.with_side_pockets.select_related("fund")}
 
 
 def follow(applications: Sequence[Application], *only: Q) -> list[Followed]:

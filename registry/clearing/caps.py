@@ -38,7 +38,7 @@ def cut_to_caps(run: Run, day: Day) -> list[tuple[Order, Decimal]]:
 
 def _size(fund: FundTerms, day: Day) -> Decimal:
     """Its shares at the day's NAVs, and the subscriptions that earlier runs accepted and that are no shares yet."""
-    totals = ClassTotal.objects.filter(share_class__fund=fund.code, shares__gt=0)
+    totals = ClassTotal.objects.filter(share_class__fund=fund.code, share_class__main_class=None, shares__gt=0)
     size = sum((r2(total.shares * day.classes[total.share_class_id].nav()) for total in totals), ZERO)
     if day.trade_date < fund.effective:
         size += fetch(

@@ -28,6 +28,7 @@ QUERIES = {
                     WHERE record_on = ANY (%(days)s) GROUP BY 1 ORDER BY 1""",
     "launches": "SELECT code, launch FROM funds_fund WHERE launch <> 'goes_ahead' ORDER BY 1",
     "selective": "SELECT code FROM registry_distributor WHERE NOT sells_all ORDER BY 1",
+    "side_classes": "SELECT code FROM funds_shareclass WHERE main_class_id IS NOT NULL ORDER BY 1",
     "agreements": """SELECT distributor_id, share_class_id, min_first_purchase, min_purchase, min_redemption
                      FROM registry_agreement ORDER BY 1, 2""",
     "rulings": """SELECT application_id, quantity FROM registry_holderruling
@@ -75,6 +76,7 @@ def read_inputs(trade_date: date) -> Inputs:
     )
     day.agreements = {(row[0], row[1]): rules.Minimums(*row[2:]) for row in found["agreements"]}
     day.selective = {code for (code,) in found["selective"]}
+    day.side_classes = {code for (code,) in found["side_classes"]}
     day.holder_rulings = dict(found["rulings"])
     return Inputs(
         day=day,

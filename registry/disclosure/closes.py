@@ -32,7 +32,7 @@ HOLDERS = f"""
         SELECT fund_id, coalesce(share_class_id, '') AS code, account_id,
                sum(p.shares - coalesce(later.shares, 0)) AS shares
         FROM registry_position p LEFT JOIN later ON position_id = p.id JOIN funds_shareclass ON code = share_class_id
-        WHERE p.shares > coalesce(later.shares, 0)
+        WHERE main_class_id IS NULL AND p.shares > coalesce(later.shares, 0)
         GROUP BY fund_id, account_id, ROLLUP (share_class_id))
     SELECT fund_id, code, investor_type, '', count(*), sum(shares)
     FROM held JOIN registry_account ON number = account_id GROUP BY 1, 2, 3

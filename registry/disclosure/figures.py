@@ -47,7 +47,7 @@ class ReportFigures:
         return [self.movements(), self.holders(), self.large_holders(), self.small_spells(), self.performance()]
 
     def movements(self) -> Table:
-        moved = Movement.objects.filter(share_class__fund=self.fund, dated_on__lte=self.until)
+        moved = Movement.objects.filter(share_class__in=self.classes, dated_on__lte=self.until)
         moved = moved.exclude(kind__in=TRANSFERS)
         earlier = moved.filter(dated_on__lt=self.period.first).values_list("share_class").annotate(Sum("shares"))
         during = moved.filter(dated_on__gte=self.period.first).values_list("kind", "share_class")
@@ -85,7 +85,7 @@ class ReportFigures:
 
     def large_holders(self) -> Table:
         numbers = {number for close in self.closes for number in close.large_holders}
-        moved = Movement.objects.filter(share_class__fund=self.fund, dated_on__lte=self.until)
+        moved = Movement.objects.filter(share_class__in=self.classes, dated_on__lte=self.until)
         total = moved.aggregate(total=Sum("shares"))["total"]
         rows: list[Cells] = []
         for account in Account.objects.filter(number__in=numbers).order_by("number"):
@@ -103,7 +103,7 @@ class ReportFigures:
 
     def _dealings(self, account: Account) -> tuple[Decimal, Decimal, Decimal]:
         """Transfers count by their net, as those between the account's own distributors move nothing."""
-        positions = list(Position.objects.filter(account=account, share_class__fund=self.fund))
+        positions = list(Position.objects.filter(account=account, share_class__in=self.classes))
         entries = Entry.objects.filter(position__in=positions, dated_on__lte=self.until)
         opening = entries.filter(dated_on__lt=self.period.first).aggregate(total=Sum("shares"))["total"] or ZERO
         sums = dict(entries.filter(dated_on__gte=self.period.first).values_list("kind").annotate(Sum("shares")))

@@ -45,6 +45,7 @@ def general_advice(reason: str) -> str:
         Reason.HOLDER_LIMIT: smaller,
         Reason.OVER_CAP: later,
         Reason.LARGE_REDEMPTION: _("Shares that are neither confirmed nor deferred can be sold with a new order."),
+        Reason.SIDE_POCKET: _("They are paid out as the side pocket’s assets are sold. You need do nothing."),
         Reason.NOT_SOLD: _("Deal through a distributor that sells the class."),
         Reason.OFFERING_FAILED: _("The money comes back within 30 days. There is nothing to do."),
         Reason.CANNOT_CANCEL: _("An order can be cancelled once, before 15:00 on its trade date."),

@@ -38,7 +38,7 @@ def history_of(fund: Fund, calendar: Calendar) -> list[FundDay]:
     opened_on, run = calendar.before(the_registrar().first_day), last_posted_run()
     last = run.confirmed_on if run else opened_on
     first = max(opened_on, last - SPAN)
-    movements = Movement.objects.filter(share_class__fund=fund, dated_on__lte=last)
+    movements = Movement.objects.filter(share_class__fund=fund, share_class__main_class=None, dated_on__lte=last)
     held = defaultdict(
         Decimal, movements.filter(dated_on__lte=first).values_list("share_class").annotate(Sum("shares"))
     )

@@ -17,7 +17,7 @@ from registry.models import Account, Posting
 
 LARGEST = 10
 KEPT_SECONDS = 24 * 60 * 60
-OF_FUND = "share_class_id = ANY (ARRAY(SELECT code FROM funds_shareclass WHERE fund_id = %s))"
+OF_FUND = "share_class_id = ANY (ARRAY(SELECT code FROM funds_shareclass WHERE fund_id = %s AND main_class_id IS NULL))"
 # The largest holders, then a row with no account for each type of investor.
 HOLDERS = f"""
     WITH held AS (SELECT account_id, sum(shares) AS shares FROM registry_position

@@ -233,7 +233,9 @@ def largest_holders(fund: str) -> list[tuple[str, Decimal]]:
 def _largest_holders(fund: str, _last_posted_at: datetime | None) -> list[tuple[str, Decimal]]:
     return fetch(
         """SELECT account_id, sum(shares) FROM registry_position
-           WHERE share_class_id = ANY (ARRAY(SELECT code FROM funds_shareclass WHERE fund_id = %s)) AND shares > 0
+           WHERE shares > 0
+           AND share_class_id = ANY (ARRAY(
+               SELECT code FROM funds_shareclass WHERE fund_id = %s AND main_class_id IS NULL))
            GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT %s""",
         [fund, LISTED],
     )

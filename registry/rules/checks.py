@@ -17,7 +17,7 @@ def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decim
         return "unknown_account"
     dealing = day.classes.get(order.share_class)
     if dealing is None:
-        return "unknown_class"
+        return _why_not_dealt(order.share_class, day)
     if holder.barred:
         return holder.barred
     if order.type == "dividend_method":
@@ -28,7 +28,7 @@ def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decim
     if order.type == "convert":
         target = day.classes.get(order.to_class)
         if target is None:
-            return "unknown_class"
+            return _why_not_dealt(order.to_class, day)
         if target.fund is dealing.fund or target.fund.manager != dealing.fund.manager:
             return "not_convertible"
     if reason := _check_open(order, source, target):
@@ -58,6 +58,10 @@ def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decim
     if source:
         leaving.asked += order.quantity
     return None
+
+
+def _why_not_dealt(share_class: str, day: Day) -> str:
+    return "side_pocket" if share_class in day.side_classes else "unknown_class"
 
 
 def _check_open(order: Order, source: Dealing | None, target: Dealing | None) -> str | None:

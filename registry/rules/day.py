@@ -85,6 +85,7 @@ class Day:
     # By distributor and class. Those in `selective` sell only the classes that they have an entry for.
     agreements: Mapping[tuple[str, str], Minimums] = field(default_factory=dict)
     selective: Container[str] = ()
+    side_classes: Container[str] = ()  # Side pockets' classes, which are not among `classes`.
     # Inflows that staff let past the single-holder limit: the yuan or shares to confirm, or None for all.
     holder_rulings: Mapping[int, Decimal | None] = field(default_factory=dict)
 

@@ -64,7 +64,7 @@ def _faults(
     own = customers_among(distributor, [each.account for each in submissions])
     choosing = {each.account for each in submissions if each.type == Business.DIVIDEND_METHOD}
     barred = barred_from_choosing(distributor.code, choosing & own)
-    classes, now, seen = {"", *ShareClass.objects.values_list("code", flat=True)}, clock.now(), set()
+    classes, now, seen = {"", *ShareClass.with_side_pockets.values_list("code", flat=True)}, clock.now(), set()
     for index, (item, each) in enumerate(zip(items, submissions, strict=True)):
         faults = dict(find_faults(each))
         for name in sorted(item.keys() & (BY_TYPE - FIELDS_OF[each.type])):

@@ -43,7 +43,7 @@ def funds(request: HttpRequest) -> HttpResponseBase:
     text, terms = search.text(), terms_on(day)
     named = Fund.objects.filter(Q(classes__code=text) | Q(code__startswith=text) | Q(name__icontains=text))
     rows = Fund.objects.filter(Q(code__in=named.values("code")) | Q(short_name__icontains=text))
-    rows = rows.annotate(shares=Sum("classes__total__shares"))
+    rows = rows.annotate(shares=Sum("classes__total__shares", filter=Q(classes__main_class=None)))
     if wants_export(request):
         columns = [_("Fund"), _("Full name"), _("Kind of fund"), _("Fund manager"), _("Custodian bank")]
         cells = (
