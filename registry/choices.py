@@ -71,6 +71,7 @@ class Reason(TextChoices):
     BELOW_DISTRIBUTOR_MINIMUM = "below_distributor_minimum", _("It is under this distributor's minimum")
     OVER_CAP = "over_cap", _("The fund reached its cap, and the rest is refunded")
     OFFERING_FAILED = "offering_failed", _("The offering failed, and the money is refunded with its interest")
+    WOUND_UP = "wound_up", _("The fund has stopped dealing for good, to be wound up")
     CANNOT_CANCEL = "cannot_cancel", _("There is no such application that can still be cancelled")
     UNPAID = "unpaid", _("Its payment was not received by the close of intake")
 

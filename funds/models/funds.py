@@ -2,6 +2,8 @@
 
 from typing import ClassVar
 
+from datetime import date
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import F, Q
@@ -35,12 +37,18 @@ class Fund(models.Model):
     kind = models.CharField(choices=Kind.choices)
     manager = models.CharField()
     custodian = models.CharField()
+    last_dealing_on = models.DateField(null=True, help_text="Set when it is to be wound up: its last day of operation")
+    wound_up_on = models.DateField(null=True, help_text="The day on which its last shares were cancelled")
 
     class Meta:
         ordering = ["code"]
 
     def __str__(self) -> str:
         return self.short_name
+
+    def has_stopped_by(self, day: date) -> bool:
+        """Whether it is in liquidation or wound up on the day, and so has no dealing, NAV, income or fees."""
+        return self.last_dealing_on is not None and self.last_dealing_on < day
 
 
 class MainClasses(models.Manager["ShareClass"]):

@@ -49,6 +49,7 @@ class Notice(models.Model):
         MEETING = "meeting", _("Holders’ meeting")
         OFFERING = "offering", _("Offering notice")
         EFFECTIVE = "effective", _("Contract taking effect")
+        LIQUIDATION = "liquidation", _("Liquidation notice")
         QUARTERLY = "quarterly", _("Quarterly report")
         INTERIM = "interim", _("Interim report")
         ANNUAL = "annual", _("Annual report")

@@ -26,7 +26,8 @@ QUERIES = {
                        WHERE %(day)s BETWEEN starts_on AND ends_on ORDER BY id""",
     "dividends": """SELECT share_class_id, sum(per_10_shares) FROM funds_dividendplan
                     WHERE record_on = ANY (%(days)s) GROUP BY 1 ORDER BY 1""",
-    "launches": "SELECT code, launch FROM funds_fund WHERE launch <> 'goes_ahead' ORDER BY 1",
+    "launches": """SELECT code, CASE WHEN last_dealing_on < %(day)s THEN 'stopped' ELSE launch END FROM funds_fund
+                   WHERE launch <> 'goes_ahead' OR last_dealing_on < %(day)s ORDER BY 1""",
     "selective": "SELECT code FROM registry_distributor WHERE NOT sells_all ORDER BY 1",
     "side_classes": "SELECT code FROM funds_shareclass WHERE main_class_id IS NOT NULL ORDER BY 1",
     "agreements": """SELECT distributor_id, share_class_id, min_first_purchase, min_purchase, min_redemption
@@ -77,6 +78,7 @@ def read_inputs(trade_date: date) -> Inputs:
     day.agreements = {(row[0], row[1]): rules.Minimums(*row[2:]) for row in found["agreements"]}
     day.selective = {code for (code,) in found["selective"]}
     day.side_classes = {code for (code,) in found["side_classes"]}
+    day.stop_funds({code for code, launch in found["launches"] if launch == "stopped"})
     day.holder_rulings = dict(found["rulings"])
     return Inputs(
         day=day,

@@ -104,7 +104,7 @@ def _split_income(run: Run, inputs: Inputs) -> list[Need]:
     needs = []
     days = list(days_from(run.trade_date, run.confirmed_on))
     for code, dealing in inputs.day.classes.items():
-        if not dealing.fund.is_money_market:
+        if not dealing.fund.is_money_market or dealing.has_stopped:
             continue
         bases = array("q", starmap(earning_base, stream(f"SELECT shares, accrued {EARNING}", [code])))
         if not any(bases):

@@ -28,6 +28,7 @@ FOR_REASON: dict[str, str] = {
     Reason.BELOW_DISTRIBUTOR_MINIMUM: "0309",
     Reason.OVER_CAP: "0355",
     Reason.OFFERING_FAILED: "0373",
+    Reason.WOUND_UP: "0005",
     Reason.CANNOT_CANCEL: "0345",
     Reason.UNPAID: "0010",
 }
@@ -37,6 +38,8 @@ FOR_BUSINESS: dict[tuple[str, str], str] = {
     (Business.SUBSCRIBE, Reason.NOT_OPEN): "0377",
     (Business.PURCHASE, Reason.NOT_OPEN): "0318",
     (Business.REDEEM, Reason.NOT_OPEN): "0319",
+    (Business.PURCHASE, Reason.WOUND_UP): "0318",
+    (Business.REDEEM, Reason.WOUND_UP): "0319",
     (Business.PURCHASE, Reason.SUSPENDED): "0381",
     (Business.REDEEM, Reason.SUSPENDED): "0382",
     (Business.SUBSCRIBE, Reason.BELOW_MINIMUM): "0337",

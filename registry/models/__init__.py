@@ -7,6 +7,7 @@ from registry.models.instructions import Instruction, TradingAccount
 from registry.models.journal import Accrual, ClassTotal, Entry, Lot, Movement, Position
 from registry.models.keys import ApiKey, ApiUsage
 from registry.models.meetings import Ballot, Meeting, MeetingItem
+from registry.models.liquidations import Liquidation
 from registry.models.messages import MailChoice, MailOutage, Message, OwedMail, Question, Sweep
 from registry.models.moves import Freeze, FreezeGain, Transfer
 from registry.models.payments import Payment
@@ -54,6 +55,7 @@ __all__ = [
     "Instruction",
     "IssuedStatement",
     "LargeDay",
+    "Liquidation",
     "Lot",
     "MailChoice",
     "MailOutage",

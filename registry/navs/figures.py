@@ -154,6 +154,7 @@ def figures_of(trade_date: date, calendar: Calendar, funds: Mapping[str, FundTer
     earlier = {"share_class": OuterRef("pk"), "day__lt": trade_date, "verified_at__isnull": False}
     classes = (
         ShareClass.objects.filter(fund__in=in_effect, fund__launch=Fund.Launch.GOES_AHEAD)
+        .exclude(fund__last_dealing_on__lt=trade_date)
         .select_related("fund")
         .annotate(
             last_nav=Subquery(Nav.objects.filter(**earlier).order_by("-day").values("nav")[:1]),

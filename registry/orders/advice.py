@@ -48,6 +48,7 @@ def general_advice(reason: str) -> str:
         Reason.SIDE_POCKET: _("They are paid out as the side pocket’s assets are sold. You need do nothing."),
         Reason.NOT_SOLD: _("Deal through a distributor that sells the class."),
         Reason.OFFERING_FAILED: _("The money comes back within 30 days. There is nothing to do."),
+        Reason.WOUND_UP: _("Its holders are paid out of the liquidation, and need place no order."),
         Reason.CANNOT_CANCEL: _("An order can be cancelled once, before 15:00 on its trade date."),
         Reason.UNPAID: _("Order again, and pay before intake closes for the trade date."),
     }

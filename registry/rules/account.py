@@ -123,6 +123,9 @@ class Clearer:
         return valid
 
     def _take_up_deferred(self, holder: Holder, order: Order) -> Order | None:
+        if self.day.classes[order.share_class].has_stopped:
+            self._reject(order, "wound_up")
+            return None
         if "no_redemption" in self.day.classes[order.share_class].suspensions:
             self.results.deferrals.append((order, order.quantity))
             return None

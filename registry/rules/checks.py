@@ -18,6 +18,8 @@ def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decim
     dealing = day.classes.get(order.share_class)
     if dealing is None:
         return _why_not_dealt(order.share_class, day)
+    if dealing.has_stopped:
+        return "wound_up"
     if holder.barred:
         return holder.barred
     if order.type == "dividend_method":
@@ -29,6 +31,8 @@ def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decim
         target = day.classes.get(order.to_class)
         if target is None:
             return _why_not_dealt(order.to_class, day)
+        if target.has_stopped:
+            return "wound_up"
         if target.fund is dealing.fund or target.fund.manager != dealing.fund.manager:
             return "not_convertible"
     if reason := _check_open(order, source, target):

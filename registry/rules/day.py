@@ -60,6 +60,12 @@ class Dealing:
     carries_income: bool
     # One for each calendar day that the run covers; None for a day on which nobody earns.
     income: tuple[IncomeSplit | None, ...] = ()
+    # Past its fund's last dealing day. Its shares stand still until the liquidation cancels them.
+    has_stopped: bool = False
+
+    def stop(self) -> None:
+        self.has_stopped, self.dividend_per_10 = True, None
+        self.open_for_purchases = self.open_for_redemptions = self.carries_income = False
 
     def nav(self) -> Decimal:
         if self.known_nav is None:
@@ -68,7 +74,7 @@ class Dealing:
 
     @property
     def concerns_every_position(self) -> bool:
-        return self.fund.is_money_market or self.dividend_per_10 is not None
+        return not self.has_stopped and (self.fund.is_money_market or self.dividend_per_10 is not None)
 
     @property
     def concerns_every_lot(self) -> bool:
@@ -88,6 +94,11 @@ class Day:
     side_classes: Container[str] = ()  # Side pockets' classes, which are not among `classes`.
     # Inflows that staff let past the single-holder limit: the yuan or shares to confirm, or None for all.
     holder_rulings: Mapping[int, Decimal | None] = field(default_factory=dict)
+
+    def stop_funds(self, codes: Container[str]) -> None:
+        for dealing in self.classes.values():
+            if dealing.fund.code in codes:
+                dealing.stop()
 
 
 def plan_day(

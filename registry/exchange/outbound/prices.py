@@ -71,7 +71,9 @@ def _published(
     in_force = Restriction.objects.filter(starts_on__lte=next_day, ends_on__gte=next_day)
     restrictions = [rules.Restriction(*row) for row in in_force.values_list("fund", "kind", "limit")]
     failed = set(Fund.objects.filter(launch=Fund.Launch.FAILED).values_list("code", flat=True))
-    classes = rules.plan_day(next_day, load_calendar(), funds, {}, restrictions, None, failed).classes
+    day = rules.plan_day(next_day, load_calendar(), funds, {}, restrictions, None, failed)
+    day.stop_funds(set(Fund.objects.filter(last_dealing_on__lt=next_day).values_list("code", flat=True)))
+    classes = day.classes
     histories = latest_histories({code: each.fund for code, each in classes.items()}, None)
     return [
         {**_terms(each), **_status(each), "NextTradeDate": next_day, **figures}
@@ -109,7 +111,7 @@ def _income(history: History, day: PublishedDay) -> Fields:
 def _status(dealing: rules.Dealing) -> Fields:
     buys = dealing.open_for_purchases and "no_purchase" not in dealing.suspensions
     sells = dealing.open_for_redemptions and "no_redemption" not in dealing.suspensions and not dealing.offering_failed
-    if dealing.offering_failed:
+    if dealing.offering_failed or dealing.has_stopped:
         status = "8"
     elif dealing.in_offering:
         status = "1"
