@@ -101,6 +101,14 @@ class Migration(migrations.Migration):
                 ),
                 ("manager", models.CharField()),
                 ("custodian", models.CharField()),
+                (
+                    "last_dealing_on",
+                    models.DateField(help_text="Set when it is to be wound up: its last day of operation", null=True),
+                ),
+                (
+                    "wound_up_on",
+                    models.DateField(help_text="The day on which its last shares were cancelled", null=True),
+                ),
             ],
             options={
                 "ordering": ["code"],
@@ -152,6 +160,7 @@ class Migration(migrations.Migration):
                             ("meeting", "Holders’ meeting"),
                             ("offering", "Offering notice"),
                             ("effective", "Contract taking effect"),
+                            ("liquidation", "Liquidation notice"),
                             ("quarterly", "Quarterly report"),
                             ("interim", "Interim report"),
                             ("annual", "Annual report"),

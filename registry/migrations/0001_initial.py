@@ -406,6 +406,7 @@ class Migration(migrations.Migration):
                             ("below_distributor_minimum", "It is under this distributor's minimum"),
                             ("over_cap", "The fund reached its cap, and the rest is refunded"),
                             ("offering_failed", "The offering failed, and the money is refunded with its interest"),
+                            ("wound_up", "The fund has stopped dealing for good, to be wound up"),
                             ("cannot_cancel", "There is no such application that can still be cancelled"),
                             ("unpaid", "Its payment was not received by the close of intake"),
                         ],
@@ -804,6 +805,33 @@ class Migration(migrations.Migration):
                 ("net_redemption", models.DecimalField(decimal_places=2, max_digits=18)),
                 ("requested", models.DecimalField(decimal_places=2, max_digits=18)),
                 ("accepted", models.DecimalField(decimal_places=2, max_digits=18, null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Liquidation",
+            fields=[
+                (
+                    "fund",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="liquidation",
+                        serialize=False,
+                        to="funds.fund",
+                    ),
+                ),
+                (
+                    "ground",
+                    models.CharField(
+                        choices=[
+                            ("meeting", "A holders’ meeting resolved to end the contract"),
+                            ("too_small", "The fund stayed below the size that its contract sets"),
+                            ("no_successor", "No new manager or custodian took over in time"),
+                            ("contract", "Another ground in the fund’s contract"),
+                        ]
+                    ),
+                ),
+                ("decided_on", models.DateField()),
             ],
         ),
         migrations.CreateModel(
