@@ -20,6 +20,8 @@ class DailyFigure(models.Model):
     published_at = models.DateTimeField(null=True)
     # What the custodian made it, while that differs. On a verified figure it is what was overridden.
     custodian_figure = models.DecimalField(max_digits=14, decimal_places=8, null=True)
+    # The right figure, if the one that a run used was found to be wrong. That one stays on record.
+    corrected = nav_field(null=True)
 
     class Meta:
         abstract = True

@@ -1,5 +1,6 @@
 from registry.models.adjustments import Adjustment, AdjustmentLine
 from registry.models.applications import Application, Arrival, Decision, HolderRuling
+from registry.models.corrections import CorrectedFigure, Correction, CorrectionCase, Difference
 from registry.models.disclosure import DraftedEvent, FundClose
 from registry.models.exchange import Dispatch, ExchangeFile, ExchangePiece, FolderNote
 from registry.models.holders import DIRECT_CHANNEL, Account, Agreement, Distributor, Registrar, Revision
@@ -36,8 +37,12 @@ __all__ = [
     "CappedDay",
     "ClassTotal",
     "Confirmation",
+    "CorrectedFigure",
+    "Correction",
+    "CorrectionCase",
     "Decision",
     "Deferral",
+    "Difference",
     "Dispatch",
     "Disposal",
     "Distributor",
