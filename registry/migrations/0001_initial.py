@@ -450,6 +450,65 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="CorrectedFigure",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                ("before", models.DecimalField(decimal_places=8, max_digits=14)),
+                ("after", models.DecimalField(decimal_places=8, max_digits=14)),
+            ],
+            options={
+                "ordering": ["day", "share_class_id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Correction",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("cause", models.TextField(help_text="What went wrong, for the notice")),
+                (
+                    "worked_after",
+                    models.BigIntegerField(help_text="The last posting that its differences allow for", null=True),
+                ),
+                ("posted_on", models.DateField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="CorrectionCase",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("account", models.CharField(blank=True, db_collation="C")),
+                ("fund", models.CharField(blank=True, db_collation="C")),
+                ("day", models.DateField()),
+                (
+                    "reason",
+                    models.CharField(
+                        choices=[
+                            ("not_accepted", "An application would not have been accepted as it was"),
+                            ("not_rejected", "A rejected application would have been accepted"),
+                            ("transfer", "A transfer might have moved other shares"),
+                            ("adjusted", "A side pocket or a liquidation went by the wrong shares"),
+                            ("frozen", "The account or its shares are frozen"),
+                            ("closed", "The account has been closed"),
+                            ("earlier", "An earlier correction left this account unsettled"),
+                            ("large_redemption", "A large redemption would have been judged on other figures"),
+                            ("holder_limit", "The single-holder limit would have been judged on other figures"),
+                            ("cap", "A cap would have been judged on other figures"),
+                        ]
+                    ),
+                ),
+                (
+                    "serial",
+                    models.CharField(blank=True, db_collation="C", help_text="The application's, if it is about one"),
+                ),
+                (
+                    "decision",
+                    models.CharField(blank=True, choices=[("settled", "Difference posted"), ("left", "Left as it is")]),
+                ),
+                ("note", models.TextField(blank=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Decision",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -485,6 +544,24 @@ class Migration(migrations.Migration):
                 ("id", models.BigIntegerField(primary_key=True, serialize=False)),
                 ("account", models.CharField(db_collation="C")),
                 ("shares", models.DecimalField(decimal_places=2, max_digits=18)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Difference",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("account", models.CharField(db_collation="C")),
+                ("distributor", models.CharField(db_collation="C")),
+                ("share_class", models.CharField(db_collation="C")),
+                ("shares", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("accrued", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("cash", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("lots", models.JSONField(encoder=django.core.serializers.json.DjangoJSONEncoder)),
+                ("facts", models.JSONField(encoder=django.core.serializers.json.DjangoJSONEncoder)),
+                (
+                    "is_held",
+                    models.BooleanField(help_text="Its account has a case, so it is not posted with the others"),
+                ),
             ],
         ),
         migrations.CreateModel(
@@ -1636,6 +1713,32 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="correctedfigure",
+            name="share_class",
+            field=models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to="funds.shareclass"),
+        ),
+        migrations.AddField(
+            model_name="correction",
+            name="fund",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="corrections", to="funds.fund"
+            ),
+        ),
+        migrations.AddField(
+            model_name="correctedfigure",
+            name="correction",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="figures", to="registry.correction"
+            ),
+        ),
+        migrations.AddField(
+            model_name="correctioncase",
+            name="correction",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="cases", to="registry.correction"
+            ),
+        ),
+        migrations.AddField(
             model_name="decision",
             name="fund",
             field=models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to="funds.fund"),
@@ -1660,6 +1763,17 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.DO_NOTHING,
                 related_name="+",
                 to="registry.posting",
+            ),
+        ),
+        migrations.AddField(
+            model_name="difference",
+            name="correction",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="differences",
+                to="registry.correction",
             ),
         ),
         migrations.CreateModel(
@@ -2511,6 +2625,10 @@ class Migration(migrations.Migration):
                     when="AFTER",
                 ),
             ),
+        ),
+        migrations.AddIndex(
+            model_name="difference",
+            index=models.Index(fields=["correction", "account"], name="difference_by_account"),
         ),
         migrations.AddConstraint(
             model_name="arrival",
