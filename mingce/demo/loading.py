@@ -27,6 +27,7 @@ from mingce.demo import (
     payouts,
     people,
     portfolios,
+    rare,
     settlement,
     staff_history,
 )
@@ -78,6 +79,7 @@ def load() -> None:
         issue_statements([people.INVESTOR], period, calendar.after(period.last))
     payouts.play(BUSINESS_DATE)
     instructions.play(CUSTODIANS_FUND, BUSINESS_DATE)
+    rare.play(BUSINESS_DATE)
     # The first pages should not wait for autovacuum to notice the new rows.
     execute("ANALYZE")
     messages.play(BUSINESS_DATE)

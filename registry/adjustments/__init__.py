@@ -2,5 +2,17 @@
 
 from registry.adjustments.lines import Line, LotChange, PositionKey, pro_rata
 from registry.adjustments.posting import adjustment_day, post_adjustment
+from registry.adjustments.previewing import Preview, preview
+from registry.adjustments.reading import lines_of
 
-__all__ = ["Line", "LotChange", "PositionKey", "adjustment_day", "post_adjustment", "pro_rata"]
+__all__ = [
+    "Line",
+    "LotChange",
+    "PositionKey",
+    "Preview",
+    "adjustment_day",
+    "lines_of",
+    "post_adjustment",
+    "preview",
+    "pro_rata",
+]

@@ -36,6 +36,10 @@ class Line(NamedTuple):
     lots: Sequence[LotChange] = ()
     facts: Mapping[str, Any] = MappingProxyType({})
 
+    @property
+    def is_empty(self) -> bool:
+        return not (self.shares or self.accrued or self.cash or self.lots)
+
 
 def pro_rata(total: Decimal, weights: Mapping[PositionKey, Decimal]) -> dict[PositionKey, Decimal]:
     """Split a total to the fen. The lower key wins a tie, whatever order the weights came in."""

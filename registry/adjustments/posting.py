@@ -119,7 +119,7 @@ def post_adjustment(
     lock_register()
     _check(Adjustment.Cause(cause), source, dated_on, pays_on)
     # Reading the lines may take queries, and none can run during a COPY.
-    wanted = [line for line in lines if line.shares or line.accrued or line.cash or line.lots]
+    wanted = [line for line in lines if not line.is_empty]
     _stage(wanted)
     posting = Posting.objects.create(kind=Posting.Kind.ADJUSTMENT)
     ids = row_ids(posting.id)

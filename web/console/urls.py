@@ -5,6 +5,7 @@ urlpatterns = [
     path("", include("web.console.day.urls")),
     path("", include("web.console.navs.urls")),
     path("", include("web.console.accounts.urls")),
+    path("", include("web.console.adjustments.urls")),
     path("", include("web.console.duties.urls")),
     path("", include("web.console.exchange.urls")),
     path("", include("web.console.custodian.urls")),

@@ -11,8 +11,10 @@ from django.views.decorators.http import require_safe
 
 from core import approvals
 from core.models import Approval, User
-from core.roles import STAFF
+from core.roles import READERS, STAFF
+from registry.adjustments.previewing import Adjusting, preview
 from web.access import allow, user_of
+from web.console.adjustments.exports import export_lines
 from web.console.oversight.forms import ApprovalFilter, VerdictForm
 from web.errors import refusals_on
 from web.exports import export, wants_export
@@ -50,11 +52,13 @@ def queue(request: HttpRequest) -> HttpResponseBase:
 
 
 @allow(*STAFF)
-def detail(request: HttpRequest, approval_id: int) -> HttpResponse:
+def detail(request: HttpRequest, approval_id: int) -> HttpResponseBase:
     user = user_of(request)
     approval = get_object_or_404(Approval.objects.select_related("proposed_by", "closed_by"), pk=approval_id)
     if not approvals.may_see(user, approval):
         raise PermissionDenied
+    if wants_export(request) and (change := _adjusting(approval, user)):
+        return export_lines(request, f"approval-{approval.pk}", change.adjustment_lines())
     form = VerdictForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         with refusals_on(form):
@@ -66,9 +70,19 @@ def detail(request: HttpRequest, approval_id: int) -> HttpResponse:
         context["barred"] = approvals.why_not_decide(approval, user)
         context["stale"] = approvals.why_stale(approval)
         context["has_approver"] = approvals.has_approver(approval)
+        if not context["stale"] and (change := _adjusting(approval, user)):
+            context["preview"] = preview(change.adjustment_lines())
     elif user in (approval.closed_by, approval.proposed_by):
         context |= to_hand_over(request, list(User.objects.filter(username=approval.subject)))
     return render(request, "console/oversight/approval.html", context)
+
+
+def _adjusting(approval: Approval, user: User) -> Adjusting | None:
+    """Its lines name holders, and are worked out from the register as it is now."""
+    if approval.state != Approval.State.WAITING or not user.has_role(*READERS):
+        return None
+    change = approvals.change_of(approval)
+    return change if isinstance(change, Adjusting) else None
 
 
 def _close(approval: Approval, user: User, verdict: str, note: str) -> str:

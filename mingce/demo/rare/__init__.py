@@ -1,0 +1,7 @@
+"""The rare days' scenes. They leave the five funds' figures, and the demo's next days, as they are."""
+
+from datetime import date
+
+
+def play(today: date) -> None:
+    """Each scene is a module here. The history has been cleared and released, and the demo's users exist."""
