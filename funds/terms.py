@@ -121,5 +121,9 @@ class FundTerms:
     def risk(self) -> str:
         return self.risk_level or RISK_BY_KIND[self.kind]
 
+    @property
+    def weights(self) -> dict[str, int]:
+        return {terms.code: terms.weight for terms in self.classes}
+
     def share_class(self, code: str) -> ClassTerms:
         return {terms.code: terms for terms in self.classes}[code]

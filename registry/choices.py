@@ -58,6 +58,7 @@ class Reason(TextChoices):
     SUSPENDED = "suspended", _("This business is suspended on the trade date")
     INELIGIBLE_INVESTOR = "ineligible_investor", _("The fund is not sold to this type of investor")
     INSUFFICIENT_SHARES = "insufficient_shares", _("Not enough shares are held")
+    CLASS_CHANGED = "class_changed", _("The shares are now in the fund's other class")
     NOT_MATURED = "not_matured", _("Not enough shares have matured")
     BELOW_MINIMUM = "below_minimum", _("It is under the minimum")
     UNCOVERED_LOSS = "uncovered_loss", _("The shares left would not cover the negative income")

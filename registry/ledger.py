@@ -84,7 +84,7 @@ def post(posting_id: int, batches: Iterable[range] | None = None) -> None:
 def fund_shares(at_close_of: date | None = None) -> dict[str, Decimal]:
     """Each fund's shares over all its main classes: now, or counting only what was confirmed by a day."""
     rows = fetch(
-        """SELECT fund_id, sum(shares) FROM funds_shareclass JOIN (
+        """SELECT fund_id, sum(shares * par::int) FROM funds_shareclass JOIN (
                SELECT share_class_id, shares FROM registry_classtotal UNION ALL
                SELECT share_class_id, -shares FROM registry_movement JOIN registry_posting p ON p.id = posting_id
                WHERE dated_on > %s AND posted_at IS NOT NULL) changes ON code = share_class_id

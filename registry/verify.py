@@ -63,7 +63,7 @@ CHECKS = {
                          WHERE {STANDING} AND side.shares IS NOT NULL""",
         "journal", f"""SELECT posting_id, application_id, kind, account_id, distributor_id, share_class_id, e.shares
                        FROM registry_entry e JOIN registry_position p ON p.id = position_id
-                       WHERE {STANDING} AND kind NOT IN ('reinvest', 'carry')""",
+                       WHERE {STANDING} AND kind NOT IN ('reinvest', 'carry', 'class_in', 'class_out')""",
     ),
     gettext_noop("Reinvested dividends equal the journal"): disagree(
         "run, position_id",
@@ -74,7 +74,8 @@ CHECKS = {
         "run",
         "released", f"""SELECT posting_id, coalesce((SELECT sum(day) FROM unnest(earned) day), 0) - change
                         FROM registry_accrual WHERE {STANDING}""",
-        "used", f"""SELECT posting_id, shares FROM registry_entry WHERE kind = 'carry' AND {STANDING} UNION ALL
+        "used", f"""SELECT posting_id, shares * par FROM registry_entry JOIN funds_shareclass ON code = share_class
+                    WHERE kind = 'carry' AND {STANDING} UNION ALL
                     SELECT posting_id, income FROM registry_confirmation
                     WHERE type <> 'subscribe' AND income <> 0 AND {STANDING}""",
     ),
@@ -136,6 +137,23 @@ CHECKS = {
                       UNION ALL SELECT posting_id, position_id, 'accrued', change FROM registry_accrual
                       WHERE posting_id IN (SELECT id FROM registry_posting WHERE kind = 'adjustment')""",
     ),
+    gettext_noop("Class changes equal the journal"): disagree(
+        "run, position_id",
+        "stored", f"""SELECT posting_id, position_id, -shares FROM registry_classchange WHERE {STANDING}
+                      UNION ALL SELECT posting_id, target_id, shares FROM registry_classchange WHERE {STANDING}""",
+        "journal", f"""SELECT posting_id, position_id, shares FROM registry_entry
+                       WHERE kind IN ('class_in', 'class_out') AND {STANDING}""",
+    ),
+    gettext_noop("A class change moves a whole position within its account and fund"): f"""
+        SELECT posting_id AS run, position_id FROM registry_classchange c
+        JOIN registry_position a ON a.id = position_id JOIN funds_shareclass was ON was.code = a.share_class_id
+        JOIN registry_position b ON b.id = target_id JOIN funds_shareclass now ON now.code = b.share_class_id
+        WHERE {STANDING} AND (
+            (a.account_id, a.distributor_id, was.fund_id, was.par) <> (b.account_id, b.distributor_id, now.fund_id, now.par)
+            OR 0 <> (SELECT sum(shares) FROM registry_entry e
+                     WHERE e.position_id = a.id AND e.posting_id <= c.posting_id AND {POSTED})
+            OR 0 <> (SELECT sum(change) FROM registry_accrual e
+                     WHERE e.position_id = a.id AND e.posting_id <= c.posting_id AND {POSTED}))""",
     gettext_noop("The totals of what came in equal the applications"): disagree(
         "day, distributor",
         "stored", "SELECT trade_date, distributor_id, applications FROM registry_arrival",

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from operator import mul
 
 from django.db import transaction
 
@@ -144,14 +145,17 @@ def _find_large_days(run: Run, inputs: Inputs, flows: dict[str, Flows]) -> None:
 
 def _cut(large_day: LargeDay, decision: Decision, fund: FundTerms, parts: list[Part]) -> None:
     outflows = whole_outflows(large_day.run_id, fund)
+    of_class = fund.weights
+    weights = [of_class[order.share_class] for order in outflows]
     accepted = accept_outflows(
         [(order.account, order.quantity) for order in outflows],
         base=large_day.base,
         threshold=fund.large_redemption,
         accept=decision.accept,
         defer_holder_excess=decision.defer_holder_excess,
+        weights=weights,
     )
     cuts = ((order, shares) for order, shares in zip(outflows, accepted, strict=True) if shares != order.quantity)
     _rule(parts, "accepted_shares", cuts, Part.Step.CUT)
-    large_day.accepted = sum(accepted, Decimal(0))
+    large_day.accepted = sum(map(mul, accepted, weights), Decimal(0))
     large_day.save(update_fields=["accepted"])

@@ -1,7 +1,7 @@
 """Read the accounts of one part of a run, in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -11,6 +11,7 @@ from typing import Any
 
 from core.db import array_of, fetch
 from registry.clearing.inputs import Inputs
+from registry.rules.day import Day
 from registry.rules.orders import Order
 from registry.rules.register import Hold, Holder, Holding, Lot
 
@@ -131,6 +132,8 @@ def load_holders(inputs: Inputs, scope: Scope, orders: dict[str, list[Order]]) -
         holder.holdings[distributor, share_class] = holding
         if share_class in every_lot or (account, distributor, share_class) in leaving:
             with_lots[position] = holding.lots
+    if inputs.day.class_pairs:
+        with_lots |= _may_change_class(holders, orders, inputs.day)
     _load_lots(with_lots)
     if paying := [each.code for each in classes if each.dividend_per_10]:
         _load_dividend_methods(holders, scope, paying)
@@ -138,6 +141,25 @@ def load_holders(inputs: Inputs, scope: Scope, orders: dict[str, list[Order]]) -
         if account in holders:
             holders[account].place_holds(list(holds))
     return holders
+
+
+def _may_change_class(holders: dict[str, Holder], applying: Container[str], day: Day) -> dict[int, list[Lot]]:
+    """The lists for the lots of such accounts' paired positions. Most are small, idle and in the lower class."""
+    pairs, lots = day.class_pairs, {}
+    growing = {code for code in pairs if day.classes[code].carries_income or day.classes[code].dividend_per_10}
+    for account, holder in holders.items():
+        for holding in holder.holdings.values():
+            if (pair := pairs.get(holding.share_class)) and (
+                holding.share_class == pair.higher
+                or holding.shares >= pair.threshold
+                or holding.share_class in growing
+                or account in applying
+            ):
+                lots |= {
+                    each.id: each.lots for each in holder.holdings.values() if each.id and each.share_class in pairs
+                }
+                break
+    return lots
 
 
 def load_holds(trade_date: date, scope: Scope) -> list[Hold]:

@@ -11,7 +11,7 @@ from registry.rules.orders import Outcome, Results
 from registry.rules.register import Holder, Move
 
 BY_ACCOUNT = ("registry_confirmation", "registry_deferral")
-BY_POSITION = ("registry_entry", "registry_accrual", "registry_dividend", "registry_freezegain")
+BY_POSITION = ("registry_entry", "registry_accrual", "registry_dividend", "registry_freezegain", "registry_classchange")
 FIVE_NULLS = "\t".join([NULL] * 5)
 NO_FIGURES = f"{FIVE_NULLS}\t{FIVE_NULLS}"
 
@@ -70,6 +70,16 @@ def stage(run_id: int, ids: range, day: Day, results: Results) -> None:
             for row, each in enumerate(results.gains, ids.start)
         ),
     )
+    if results.class_changes:
+        copy_lines(
+            "registry_classchange",
+            "id, posting_id, position_id, target_id, shares, accrued, threshold, is_upgrade",
+            (
+                f"{row}\t{run_id}\t{each.source.id}\t{each.target.id}\t{each.shares}\t{each.accrued}\t"
+                f"{each.threshold}\t{each.is_upgrade}\n"
+                for row, each in enumerate(results.class_changes, ids.start)
+            ),
+        )
 
 
 def unstage(ids: range, holders: Mapping[str, Holder] | None = None) -> None:

@@ -2,7 +2,6 @@
 
 from array import array
 from datetime import date, timedelta
-from itertools import starmap
 from typing import Any
 
 from django.conf import settings
@@ -106,7 +105,8 @@ def _split_income(run: Run, inputs: Inputs) -> list[Need]:
     for code, dealing in inputs.day.classes.items():
         if not dealing.fund.is_money_market or dealing.has_stopped:
             continue
-        bases = array("q", starmap(earning_base, stream(f"SELECT shares, accrued {EARNING}", [code])))
+        par, positions = dealing.terms.par, stream(f"SELECT shares, accrued {EARNING}", [code])
+        bases = array("q", (earning_base(shares, accrued, par) for shares, accrued in positions))
         if not any(bases):
             continue
         if missing := [Need("income", code, str(day)) for day in days if (code, day) not in inputs.incomes]:

@@ -1,5 +1,6 @@
 from registry.models.adjustments import Adjustment, AdjustmentLine
 from registry.models.applications import Application, Arrival, Decision, HolderRuling
+from registry.models.class_changes import ClassChange
 from registry.models.corrections import CorrectedFigure, Correction, CorrectionCase, Difference
 from registry.models.disclosure import DraftedEvent, FundClose
 from registry.models.exchange import Dispatch, ExchangeFile, ExchangePiece, FolderNote
@@ -7,8 +8,8 @@ from registry.models.holders import DIRECT_CHANNEL, Account, Agreement, Distribu
 from registry.models.instructions import Instruction, TradingAccount
 from registry.models.journal import Accrual, ClassTotal, Entry, Lot, Movement, Position
 from registry.models.keys import ApiKey, ApiUsage
-from registry.models.meetings import Ballot, Meeting, MeetingItem
 from registry.models.liquidations import Liquidation
+from registry.models.meetings import Ballot, Meeting, MeetingItem
 from registry.models.messages import MailChoice, MailOutage, Message, OwedMail, Question, Sweep
 from registry.models.moves import Freeze, FreezeGain, Transfer
 from registry.models.payments import Payment
@@ -35,6 +36,7 @@ __all__ = [
     "Assessment",
     "Ballot",
     "CappedDay",
+    "ClassChange",
     "ClassTotal",
     "Confirmation",
     "CorrectedFigure",

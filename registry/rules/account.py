@@ -6,11 +6,22 @@ from operator import attrgetter
 
 from core.money import ZERO, apportion
 from registry.rules.checks import check, match_cancellations
+from registry.rules.class_changes import due_changes
 from registry.rules.day import Day
 from registry.rules.dividends import pay_dividend
 from registry.rules.freezes import frozen_gains
-from registry.rules.income import earn
-from registry.rules.orders import Earning, Order, Outcome, Payout, Price, Results, Rulings, processing_order
+from registry.rules.income import earn, income_to_settle, shares_to_carry
+from registry.rules.orders import (
+    ClassChange,
+    Earning,
+    Order,
+    Outcome,
+    Payout,
+    Price,
+    Results,
+    Rulings,
+    processing_order,
+)
 from registry.rules.pricing import charge_lots, price_outflow, price_purchase, price_subscription
 from registry.rules.register import Holder, Holding, Lot, Move, first_in_first_out
 
@@ -29,6 +40,7 @@ class Clearer:
 
     def clear(self, holder: Holder, orders: list[Order]) -> None:
         new_lots: list[Move] = []
+        first_earning = len(self.results.earnings)
         held = []
         for holding in holder.holdings.values():
             if holding.share_class in self._for_every_position:
@@ -62,13 +74,17 @@ class Clearer:
                 if holding.accrued and holding.share_class in self._carrying:
                     self._carry(holding)
         for holding, earning, payout in held:
-            self.results.gains += frozen_gains(holding, earning, payout, carried=holding.share_class in self._carrying)
+            terms, carried = self.day.classes[holding.share_class].terms, holding.share_class in self._carrying
+            self.results.gains += frozen_gains(holding, terms, earning, payout, carried=carried)
+        if self.day.class_pairs:
+            for change in due_changes(holder, self.day.class_pairs):
+                self._change_class(change, self.results.earnings[first_earning:])
 
     def _earn(self, holding: Holding) -> Earning | None:
         dealing = self.day.classes[holding.share_class]
         if not dealing.fund.carry or not (holding.shares or holding.accrued):
             return None
-        earning = Earning(holding, holding.accrued, earn(holding, dealing.income))
+        earning = Earning(holding, holding.accrued, earn(holding, dealing.income, dealing.terms.par))
         self.results.earnings.append(earning)
         return earning
 
@@ -126,10 +142,11 @@ class Clearer:
         if self.day.classes[order.share_class].has_stopped:
             self._reject(order, "wound_up")
             return None
+        holding = holder.holding(order.distributor, order.share_class)
         if "no_redemption" in self.day.classes[order.share_class].suspensions:
+            holding.has_deferral = True
             self.results.deferrals.append((order, order.quantity))
             return None
-        holding = holder.holding(order.distributor, order.share_class)
         redeemable = holding.redeemable(self.day.trade_date) - holding.asked
         shares = min(order.quantity, redeemable, holding.shares - holding.frozen - holding.asked)
         if shares <= 0:
@@ -175,8 +192,9 @@ class Clearer:
         for lot, part in taken:
             lot.shares -= part
             self.results.moves.append(Move(holding, lot, kind, -part, order.id))
+        held = holding.shares - holding.taken
+        settled = income_to_settle(holding.accrued, shares, held, source.terms) if holding.accrued else ZERO
         holding.taken += shares
-        settled = holding.accrued if shares and holding.taken == holding.shares else ZERO
         conversion = (source, day.classes[order.to_class], order.discount) if kind == "convert_out" else None
         charges = charge_lots(taken, source.terms.redemption_fee, nav, day.confirmed_on)
         price = price_outflow(charges, nav, settled, conversion)
@@ -207,7 +225,8 @@ class Clearer:
         elif dealing.offering_failed:
             outcomes.append(Outcome(order, order.type, "rejected", "offering_failed", refund=amount + interest))
         else:
-            price = price_subscription(amount, dealing.terms.subscription_fee, order.discount, interest)
+            terms = dealing.terms
+            price = price_subscription(amount, terms.subscription_fee, order.discount, interest, terms.par)
             holding, start = holder.holdings[order.distributor, order.share_class], dealing.fund.effective
             lot = Lot(None, price.shares, start, self.day.confirmed_on, start + dealing.holding_period)
             new_lots.append(Move(holding, lot, "subscribe", price.shares, order.id))
@@ -235,15 +254,33 @@ class Clearer:
 
     def _carry(self, holding: Holding) -> None:
         """Income goes to the oldest lot. A loss comes out of the lots, oldest first, as far as they go."""
-        if holding.accrued < 0:
-            changes = [(lot, -part) for lot, part in first_in_first_out(holding.lots, -holding.accrued, None)]
+        terms = self.day.classes[holding.share_class].terms
+        carried = shares_to_carry(holding.accrued, terms)
+        if carried <= 0:
+            changes = [(lot, -part) for lot, part in first_in_first_out(holding.lots, -carried, None)]
         elif oldest := next((lot for lot in holding.lots if lot.shares), None):
-            changes = [(oldest, holding.accrued)]
+            changes = [(oldest, carried)]
         else:
-            self._register(self._new_lot(holding, "carry", holding.accrued))
-            holding.accrued = ZERO
+            self._register(self._new_lot(holding, "carry", carried))
+            holding.accrued -= carried * terms.weight
             return
         for lot, shares in changes:
             lot.shares += shares
-            holding.accrued -= shares
+            holding.accrued -= shares * terms.weight
             self.results.moves.append(Move(holding, lot, "carry", shares, None))
+
+    def _change_class(self, change: ClassChange, earnings: list[Earning]) -> None:
+        """Each lot keeps its dates. `earnings` are the account's own, through which accrued income is stored."""
+        source, target = change.source, change.target
+        for lot in source.lots:
+            if shares := lot.shares:
+                lot.shares = ZERO
+                self.results.moves.append(Move(source, lot, "class_out", -shares, None))
+                moved = Lot(None, shares, lot.started_on, lot.registered_on, lot.holding_ends_on)
+                self._register(Move(target, moved, "class_in", shares, None))
+        if change.accrued and not any(each.holding is target for each in earnings):
+            days = (self.day.confirmed_on - self.day.trade_date).days
+            self.results.earnings.append(Earning(target, target.accrued, [ZERO] * days))
+        source.accrued = ZERO
+        target.accrued += change.accrued
+        self.results.class_changes.append(change)

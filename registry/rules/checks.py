@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from core.money import ZERO, r2
 from funds.terms import PAR
+from registry.rules.class_changes import is_in_other_class
 from registry.rules.day import Day, Dealing
 from registry.rules.orders import Order
 from registry.rules.register import Holder, Holding
@@ -48,7 +49,7 @@ def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decim
     if source:
         leaving = holder.holding(order.distributor, source.code)
         if reason := _check_outflow(order.quantity, leaving, source, day):
-            return reason
+            return "class_changed" if is_in_other_class(holder, leaving, day.class_pairs) else reason
     if target:
         entering = holder.holding(order.distributor, target.code)
         amount = r2(order.quantity * source.nav()) if source else order.quantity
@@ -97,7 +98,8 @@ def _check_outflow(shares: Decimal, holding: Holding, source: Dealing, day: Day)
         own = day.agreements and day.agreements.get((holding.distributor, source.code))
         if own and shares < own.redemption:
             return "below_distributor_minimum"
-    if left and holding.accrued:
+    # In an exchange class, the shares that leave take their part of a loss with them.
+    if left and holding.accrued and not source.terms.is_exchange_class:
         # Frozen shares bear their own loss, and none of the holder's.
         own_accrual = holding.accrued - sum(hold.income for hold in holding.holds)
         if (left - holding.frozen) * PAR + own_accrual < 0:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from core.money import Split, down2, r2
 from funds.calendar import Calendar
-from funds.terms import PAR, ClassTerms, FundTerms
+from funds.terms import ClassTerms, FundTerms
 
 Rounding = Callable[[Decimal], Decimal]
 
@@ -29,6 +29,17 @@ class Minimums(NamedTuple):
     first_purchase: Decimal
     purchase: Decimal
     redemption: Decimal
+
+
+class ClassPair(NamedTuple):
+    """A position with `threshold` shares or more belongs in the higher class, and any other in the lower."""
+
+    lower: str
+    higher: str
+    threshold: Decimal
+
+    def other(self, code: str) -> str:
+        return self.higher if code == self.lower else self.lower
 
 
 class IncomeSplit(NamedTuple):
@@ -94,6 +105,7 @@ class Day:
     side_classes: Container[str] = ()  # Side pockets' classes, which are not among `classes`.
     # Inflows that staff let past the single-holder limit: the yuan or shares to confirm, or None for all.
     holder_rulings: Mapping[int, Decimal | None] = field(default_factory=dict)
+    class_pairs: Mapping[str, ClassPair] = field(default_factory=dict)  # By either of its classes.
 
     def stop_funds(self, codes: Container[str]) -> None:
         for dealing in self.classes.values():
@@ -113,6 +125,7 @@ def plan_day(
     confirmed_on = calendar.after(trade_date)
     restrictions = list(restrictions)
     classes = {}
+    pairs = {}
     caps: dict[str, dict[str, Decimal]] = {}
     for code, kind, limit in restrictions:
         if kind.endswith("_cap") and limit is not None:
@@ -123,11 +136,13 @@ def plan_day(
         failed = fund.code in failed_offerings
         in_offering = fund.offering is not None and fund.offering[0] <= trade_date <= fund.offering[1]
         for terms in fund.classes:
+            if terms.upgrade_to and terms.upgrade_at:
+                pairs[terms.code] = pairs[terms.upgrade_to] = ClassPair(terms.code, terms.upgrade_to, terms.upgrade_at)
             classes[terms.code] = Dealing(
                 code=terms.code,
                 fund=fund,
                 terms=terms,
-                known_nav=PAR if fund.is_money_market else navs.get(terms.code),
+                known_nav=terms.par if fund.is_money_market else navs.get(terms.code),
                 round_shares=down2 if fund.share_rounding == "down" else r2,
                 in_offering=in_offering and not failed,
                 takes_effect=trade_date < fund.effective <= confirmed_on,
@@ -142,4 +157,4 @@ def plan_day(
                 carries_income=fund.carry == "daily"
                 or (fund.carry == "monthly" and confirmed_on.month != trade_date.month),
             )
-    return Day(trade_date, confirmed_on, funds, classes, caps)
+    return Day(trade_date, confirmed_on, funds, classes, caps, class_pairs=pairs)

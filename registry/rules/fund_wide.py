@@ -23,7 +23,7 @@ class Buyer(NamedTuple):
 
 @dataclass(slots=True)
 class Flows:
-    """A fund's valid redemptions, conversions and purchases, in shares, as if confirmed whole."""
+    """A fund's valid redemptions, conversions and purchases, in shares, as if confirmed whole. Each has its weight."""
 
     shares_out: Decimal = ZERO
     shares_in: Decimal = ZERO
@@ -50,23 +50,26 @@ def tally(flows: Mapping[str, Flows], day: Day, holder: Holder, outcomes: Iterab
         order, kind, price = outcome.order, outcome.type, outcome.price
         if price is None or kind in ("subscribe", "forced_redeem"):
             continue
-        fund, bought = classes[order.share_class].fund.code, price.shares
+        dealing = classes[order.share_class]
+        fund, shares = dealing.fund.code, price.shares * dealing.terms.weight
         if kind != "purchase":
-            flows[fund].shares_out += price.shares
-            change[fund] = change.get(fund, ZERO) - price.shares
+            flows[fund].shares_out += shares
+            change[fund] = change.get(fund, ZERO) - shares
             if price.to_shares is None:
                 continue
-            fund, bought = classes[order.to_class].fund.code, price.to_shares
-        flows[fund].shares_in += bought
-        change[fund] = change[fund] + bought if fund in change else bought
+            dealing = classes[order.to_class]
+            fund, shares = dealing.fund.code, price.to_shares * dealing.terms.weight
+        flows[fund].shares_in += shares
+        change[fund] = change[fund] + shares if fund in change else shares
         last_inflow[fund] = order.id
     for fund, application in last_inflow.items():
         if application in day.holder_rulings:
             continue
         shares = change[fund]
         for holding in holder.holdings.values():
-            if classes[holding.share_class].fund.code == fund:
-                shares += holding.shares
+            dealing = classes[holding.share_class]
+            if dealing.fund.code == fund:
+                shares += holding.shares * dealing.terms.weight
         largest = flows[fund].largest_buyer
         if not largest or shares >= largest.shares:
             flows[fund].add(ZERO, ZERO, Buyer(holder.account, shares, application))
@@ -100,8 +103,18 @@ def accept_outflows(
     threshold: Decimal,
     accept: Decimal | None,
     defer_holder_excess: bool,
+    weights: Sequence[int] = (),
 ) -> list[Decimal]:
-    """The shares accepted of each (account, shares) outflow, given in processing order. No `accept` means all."""
+    """The shares accepted of each (account, shares) outflow, given in processing order. No `accept` means all.
+
+    `weights` say what a share of each counts as. What is accepted of a heavier one is rounded up, to reach the total.
+    """
+    if any(weight != 1 for weight in weights):
+        counted = [(account, shares * weight) for (account, shares), weight in zip(outflows, weights, strict=True)]
+        parts = accept_outflows(
+            counted, base=base, threshold=threshold, accept=accept, defer_holder_excess=defer_holder_excess
+        )
+        return [up2(part / weight) for part, weight in zip(parts, weights, strict=True)]
     accepted = [shares for _account, shares in outflows]
     if defer_holder_excess:
         cap = up2(threshold * base)

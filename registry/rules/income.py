@@ -5,20 +5,20 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from core.money import ZERO, Split, from_hundredths, r2, to_hundredths
-from funds.terms import PAR
+from funds.terms import PAR, ClassTerms
 from registry.rules.day import IncomeSplit
 from registry.rules.register import Holding
 
 
 class ClassIncome(NamedTuple):
-    """A day's income: the class's whole `amount` if that is given, else so much for 10,000."""
+    """A day's income: the class's whole `amount` if that is given, else so much for ¥10,000."""
 
     per_10k: Decimal | None
     amount: Decimal | None = None
 
 
-def earning_base(shares: Decimal, accrued: Decimal) -> int:
-    base = to_hundredths(shares * PAR + accrued)
+def earning_base(shares: Decimal, accrued: Decimal, par: Decimal = PAR) -> int:
+    base = to_hundredths(shares * par + accrued)
     return base if base > 0 else 0
 
 
@@ -34,14 +34,28 @@ def plan_income(bases: Sequence[int], days: Iterable[ClassIncome]) -> list[Split
     return splits
 
 
-def earn(holding: Holding, days: Iterable[IncomeSplit | None]) -> list[Decimal]:
+def earn(holding: Holding, days: Iterable[IncomeSplit | None], par: Decimal = PAR) -> list[Decimal]:
     """Accrue a position's part of each day's income. Each day's base includes the days before it."""
     earned = []
     for day in days:
         income = ZERO
-        if day and (base := earning_base(holding.shares, holding.accrued)):
+        if day and (base := earning_base(holding.shares, holding.accrued, par)):
             wins_tie = (holding.account, holding.distributor) <= day.last_winner
             income = from_hundredths(day.split.part(base, wins_tie))
             holding.accrued += income
         earned.append(income)
     return earned
+
+
+def shares_to_carry(accrued: Decimal, terms: ClassTerms) -> Decimal:
+    """An exchange class carries whole shares only, of a gain or a loss."""
+    return r2(accrued // terms.par) + ZERO if terms.is_exchange_class else accrued
+
+
+def income_to_settle(accrued: Decimal, shares: Decimal, held: Decimal, terms: ClassTerms) -> Decimal:
+    """What an outflow of some of the shares `held` takes with it."""
+    if not shares:
+        return ZERO
+    if shares == held:
+        return accrued
+    return r2(accrued * shares / held) + ZERO if terms.is_exchange_class else ZERO

@@ -85,6 +85,17 @@ class Earning:
     by_day: list[Decimal]
 
 
+class ClassChange(NamedTuple):
+    """A whole position's move to the other class of its pair."""
+
+    source: Holding
+    target: Holding
+    shares: Decimal
+    accrued: Decimal
+    threshold: Decimal
+    is_upgrade: bool
+
+
 class Gain(NamedTuple):
     """A freeze's part of what its position earned."""
 
@@ -112,3 +123,4 @@ class Results:
     payouts: list[Payout] = field(default_factory=list)
     earnings: list[Earning] = field(default_factory=list)
     gains: list[Gain] = field(default_factory=list)
+    class_changes: list[ClassChange] = field(default_factory=list)

@@ -48,9 +48,11 @@ def price_purchase(
     return Price(nav, round_shares(net / nav), amount, amount - net, net)
 
 
-def price_subscription(amount: Decimal, tiers: Sequence[EntryFee], discount: Decimal, interest: Decimal) -> Price:
+def price_subscription(
+    amount: Decimal, tiers: Sequence[EntryFee], discount: Decimal, interest: Decimal, par: Decimal = PAR
+) -> Price:
     net = net_of_fee(amount, entry_tier(tiers, amount), discount)
-    return Price(PAR, r2((net + interest) / PAR), amount, amount - net, net, income=interest)
+    return Price(par, r2((net + interest) / par), amount, amount - net, net, income=interest)
 
 
 @dataclass(slots=True)
