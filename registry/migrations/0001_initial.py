@@ -329,6 +329,16 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="ClassChange",
+            fields=[
+                ("id", models.BigIntegerField(primary_key=True, serialize=False)),
+                ("shares", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("accrued", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("threshold", models.DecimalField(decimal_places=2, max_digits=18)),
+                ("is_upgrade", models.BooleanField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="ClassTotal",
             fields=[
                 (
@@ -393,6 +403,7 @@ class Migration(migrations.Migration):
                             ("suspended", "This business is suspended on the trade date"),
                             ("ineligible_investor", "The fund is not sold to this type of investor"),
                             ("insufficient_shares", "Not enough shares are held"),
+                            ("class_changed", "The shares are now in the fund's other class"),
                             ("not_matured", "Not enough shares have matured"),
                             ("below_minimum", "It is under the minimum"),
                             ("uncovered_loss", "The shares left would not cover the negative income"),
@@ -1691,6 +1702,17 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="classchange",
+            name="posting",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="registry.posting",
+            ),
+        ),
+        migrations.AddField(
             model_name="confirmation",
             name="application",
             field=models.ForeignKey(
@@ -2168,6 +2190,28 @@ class Migration(migrations.Migration):
                 db_index=False,
                 on_delete=django.db.models.deletion.DO_NOTHING,
                 related_name="dividends",
+                to="registry.position",
+            ),
+        ),
+        migrations.AddField(
+            model_name="classchange",
+            name="position",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="registry.position",
+            ),
+        ),
+        migrations.AddField(
+            model_name="classchange",
+            name="target",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
                 to="registry.position",
             ),
         ),
@@ -3298,6 +3342,71 @@ class Migration(migrations.Migration):
                     operation="TRUNCATE",
                     pgid="pgtrigger_no_truncate_1ae35",
                     table="registry_dividend",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="classchange",
+            index=models.Index(fields=["position"], name="class_change_by_position"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="classchange",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_late_rows",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL\n                   AND id = ANY (ARRAY(SELECT DISTINCT posting_id FROM touched))) THEN\n            RAISE EXCEPTION 'Rows of a posted batch in % cannot be added to or deleted', TG_TABLE_NAME;\n        END IF;\n        RETURN NULL;\n    ",
+                    hash="72f7e798606ec8e440e0882a6c609e0d656fddc1",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_no_late_rows_6e948",
+                    referencing="REFERENCING NEW TABLE AS touched ",
+                    table="registry_classchange",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="classchange",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_posted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL\n                   AND id = ANY (ARRAY(SELECT DISTINCT posting_id FROM touched))) THEN\n            RAISE EXCEPTION 'Rows of a posted batch in % cannot be added to or deleted', TG_TABLE_NAME;\n        END IF;\n        RETURN NULL;\n    ",
+                    hash="2179beeffce8d62f9361bdbdcf9f8adb83e3c621",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_keep_posted_35a18",
+                    referencing="REFERENCING OLD TABLE AS touched ",
+                    table="registry_classchange",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="classchange",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_change",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="5892131bcfb7eba9c50e6ae175234706cb34b80e",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_change_7b0b5",
+                    table="registry_classchange",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="classchange",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL) THEN\n                RAISE EXCEPTION 'Rows of a posted batch in % cannot be deleted', TG_TABLE_NAME;\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="f622e093c94e7555e88718e8a166627a0f1272bc",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_0afcb",
+                    table="registry_classchange",
                     when="AFTER",
                 ),
             ),
