@@ -46,6 +46,7 @@ class Notice(models.Model):
         DIVIDEND = "dividend", _("Dividend notice")
         FEE_CHANGE = "fee_change", _("Fee change")
         NAV_ADJUSTMENT = "nav_adjustment", _("Swing pricing or raised precision")
+        SIDE_POCKET = "side_pocket", _("Side pocket")
         MEETING = "meeting", _("Holders’ meeting")
         OFFERING = "offering", _("Offering notice")
         EFFECTIVE = "effective", _("Contract taking effect")

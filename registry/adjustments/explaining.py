@@ -4,6 +4,7 @@ Facts come back from JSON, so their dates and decimals are text. The figures are
 """
 
 from collections.abc import Callable
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
@@ -15,11 +16,16 @@ def nav_error(adjustment: Adjustment, line: AdjustmentLine) -> str:
 
 
 def side_pocket_opened(adjustment: Adjustment, line: AdjustmentLine) -> str:
-    return _("Some of the fund's assets were set apart in a side pocket. These shares are your part of it.")
+    return _(
+        "Assets that can't be valued or sold for now were set apart in a side pocket. You got one side share for each "
+        "share that you held. They have no NAV and can't be redeemed: you are paid as the assets are sold."
+    )
 
 
 def side_pocket_paid(adjustment: Adjustment, line: AdjustmentLine) -> str:
-    return _("Assets in the side pocket were sold. This is your part of the money.")
+    text = _("Side-pocket assets sold on %(day)s left ¥%(net)s after costs. This is the part for your %(held)s shares.")
+    net, held = (f"{Decimal(each):,.2f}" for each in (adjustment.facts["net"], line.facts["held"]))
+    return text % {"day": adjustment.facts["disposed_on"], "net": net, "held": held}
 
 
 def side_pocket_closed(adjustment: Adjustment, line: AdjustmentLine) -> str:

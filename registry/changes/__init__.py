@@ -15,4 +15,5 @@ from registry.changes import (  # noqa: F401
     levels,
     navs,
     review,
+    side_pockets,
 )

@@ -9,6 +9,7 @@ STILL_DEFERRED = "0410"
 FOR_REASON: dict[str, str] = {
     Reason.UNKNOWN_ACCOUNT: "0009",
     Reason.UNKNOWN_CLASS: "0200",
+    Reason.SIDE_POCKET: "0005",
     Reason.METHOD_NOT_OFFERED: "0350",
     Reason.NOT_CONVERTIBLE: "0223",
     Reason.NOT_OPEN: "0005",
