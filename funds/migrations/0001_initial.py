@@ -159,6 +159,7 @@ class Migration(migrations.Migration):
                             ("dividend", "Dividend notice"),
                             ("fee_change", "Fee change"),
                             ("nav_adjustment", "Swing pricing or raised precision"),
+                            ("side_pocket", "Side pocket"),
                             ("meeting", "Holders’ meeting"),
                             ("offering", "Offering notice"),
                             ("effective", "Contract taking effect"),
