@@ -20,6 +20,7 @@ from funds.models import DividendPlan, Fund
 from funds.operations import load_calendar, terms_on
 from funds.terms import FundTerms
 from registry.dealings import last_released_day
+from registry.models import Meeting
 from registry.registrar import the_registrar
 
 Occasion = RegisterDelivery.Occasion
@@ -117,5 +118,7 @@ def _occasions(funds: Mapping[str, FundTerms], today: date) -> Iterator[Key]:
         for year in range(terms.effective.year, today.year + 1):
             ends = (date(year, 6, 30), date(year, 12, 31))
             yield from ((code, day, Occasion.HALF_YEAR) for day in ends if day >= terms.effective)
+    meetings = Meeting.objects.filter(fund__in=list(funds), called_off_on=None)
+    yield from ((code, day, Occasion.MEETING) for code, day in meetings.values_list("fund", "record_on"))
     plans = DividendPlan.objects.filter(share_class__fund__in=list(funds))
     yield from ((code, day, Occasion.DIVIDEND) for code, day in plans.values_list("share_class__fund", "record_on"))

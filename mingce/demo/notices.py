@@ -83,10 +83,18 @@ def meet_duties(today: date) -> None:
     clock.set_demo_time(now)
 
 
+def publish_drafted(event: str, today: date) -> None:
+    draft_notices(today)
+    _review(_marked_as_simulated(Notice.objects.get(event=event)))
+
+
 def _answer(duty: Duty) -> Notice:
     if duty.notice is None:
         return _write(duty.fund, duty.kind, duty.title, "正文从略。", event=duty.key)
-    draft = Notice.objects.get(pk=duty.notice.pk)
+    return _marked_as_simulated(Notice.objects.get(pk=duty.notice.pk))
+
+
+def _marked_as_simulated(draft: Notice) -> Notice:
     chinese = {"title": f"【模拟】{draft.title}", "body": WARNING + draft.body}
     english = {"title_en": f"Simulated: {draft.title_en}", "body_en": draft.body_en}
     return edit_notice(draft.pk, draft.revision, _user(Role.PUBLISHER), files=(), remove=(), **chinese, **english)

@@ -19,12 +19,14 @@ from funds.terms_text import FEE_LABELS
 from registry.changes.dividends import NewDividend
 from registry.choices import EntryKind
 from registry.disclosure import wording
-from registry.models import Decision, LargeDay, Movement
+from registry.models import Decision, LargeDay, Meeting, Movement
+from registry.rare.meetings import notices as meeting_notices
+from registry.rare.meetings.stages import notice_due, notice_key, published
 from registry.registrar import the_registrar
 
 # A resumption is drafted only this near, as a restriction is often ended early.
 WORKING_DAYS_AHEAD = 5
-KEY_STARTS = ("deferral", "restriction", "resumption", "dividend", "fees", "opening", "effective", "nav")
+KEY_STARTS = ("deferral", "restriction", "resumption", "dividend", "fees", "opening", "effective", "meeting", "nav")
 
 
 class Scope:
@@ -59,7 +61,7 @@ class Event:
 
 
 def events_of(scope: Scope) -> list[Event]:
-    searches = (_deferrals, _restrictions, _dividends, _fee_changes, _openings, _launches, _nav_adjustments)
+    searches = (_deferrals, _restrictions, _dividends, _fee_changes, _openings, _launches, _meetings, _nav_adjustments)
     return [event for search in searches for event in search(scope) if event.day >= scope.first_day]
 
 
@@ -166,3 +168,21 @@ def _nav_adjustments(scope: Scope) -> Iterator[Event]:
         key, due_on = f"nav:{nav.share_class_id}:{nav.day}:{nav.nav.normalize():f}", deadlines.ad_hoc_due(nav.day)
         write, name = partial(wording.nav_adjustment, nav), nav.share_class.name
         yield Event(key, nav.share_class.fund, Notice.Kind.NAV_ADJUSTMENT, nav.day, due_on, write, class_name=name)
+
+
+def _meetings(scope: Scope) -> Iterator[Event]:
+    """One that is called off before it was announced owes no notice at all."""
+    for meeting in Meeting.objects.select_related("fund", "follows"):
+        if meeting.called_off_on and not published(meeting, "call").exists():
+            continue
+        for about, day, write in (
+            ("call", meeting.called_on, meeting_notices.call),
+            ("result", meeting.decided_on, meeting_notices.result),
+            ("off", meeting.called_off_on, meeting_notices.called_off),
+        ):
+            if day:
+                key, due_on = (
+                    notice_key(meeting, about),
+                    notice_due(meeting) if about == "call" else deadlines.ad_hoc_due(day),
+                )
+                yield Event(key, meeting.fund, Notice.Kind.MEETING, day, due_on, partial(write, meeting))

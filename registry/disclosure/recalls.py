@@ -6,7 +6,7 @@ from django.db.models import Q, QuerySet
 
 from funds.models import DividendPlan, Notice, Restriction
 from funds.notices.review import recall_all
-from registry.models import DraftedEvent
+from registry.models import DraftedEvent, Meeting
 
 
 def recall_for_dividend(plan: DividendPlan) -> None:
@@ -24,6 +24,10 @@ def recall_for_terms(fund: str, applies_from: date) -> None:
     quoting = Notice.objects.filter(fund=fund, event__regex=r"^(fees|opening|effective):[^:]+:")
     keys = [key for key in quoting.values_list("event", flat=True) if key.split(":")[2] >= applies_from.isoformat()]
     _recall(Notice.objects.filter(event__in=keys))
+
+
+def recall_for_meeting(meeting: Meeting) -> None:
+    _recall(Notice.objects.filter(event=f"meeting:{meeting.pk}:call"))
 
 
 def _recall(notices: QuerySet[Notice]) -> None:

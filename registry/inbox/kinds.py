@@ -91,6 +91,12 @@ def _notice(facts: Facts) -> Wording:
     return Wording(title, body, reverse("announcement", args=[facts["notice"]]))
 
 
+def _meeting(facts: Facts) -> Wording:
+    body = _("You held this fund on the record date, %(record_on)s. You can vote until the end of %(held_on)s.") % facts
+    title = _("Vote at the holders’ meeting of %(fund)s") % facts
+    return Wording(title, body, reverse("portal:meeting", args=[facts["meeting"]]))
+
+
 def _answer(facts: Facts) -> Wording:
     title = _("Your complaint has been answered") if facts["is_complaint"] else _("Your question has been answered")
     return Wording(title, facts["answer"], reverse("portal:question", args=[facts["question"]]))
@@ -109,6 +115,7 @@ KINDS: dict[str, Callable[[Facts], Wording]] = {
     "dividend": _dividend,
     "document_expiring": _document_expiring,
     "maturity": _maturity,
+    "meeting": _meeting,
     "notice": _notice,
     "statement": _statement,
 }

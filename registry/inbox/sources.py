@@ -10,8 +10,10 @@ from funds.models import Fund, Restriction
 from funds.operations import load_calendar
 from registry.holdings import UNRELEASED, maturity
 from registry.inbox.telling import REACHABLE
-from registry.models import Sweep
+from registry.models import Meeting, Sweep
 from registry.models.postings import ROWS_PER_POSTING
+from registry.rare.meetings.votes import Electorate
+from registry.reports.holders import COUNTS
 
 DOCUMENT_WARNING = timedelta(days=30)
 
@@ -73,6 +75,21 @@ NOTICES = f"""
               SELECT coalesce(sum(shares), 0) FROM registry_entry WHERE position_id = position.id AND {UNRELEASED}
           ) ELSE 0 END)"""
 
+# Those with a vote, who may have sold since the record date.
+MEETINGS = f"""
+    SELECT holder.number, 'meeting:' || meeting.id, 'meeting', jsonb_build_object(
+        'meeting', meeting.id, 'fund', fund.short_name, 'record_on', meeting.record_on, 'held_on', meeting.held_on)
+    FROM registry_meeting meeting JOIN funds_fund fund ON fund.code = meeting.fund_id, registry_account holder
+    WHERE meeting.id = %(subject)s AND meeting.called_off_on IS NULL AND {SLICE_OF_HOLDERS} AND holder.number IN (
+        SELECT account_id FROM registry_position position
+        WHERE share_class_id = ANY (%(classes)s) AND {SLICE_OF_POSITIONS}
+          AND (SELECT sum(shares) FROM registry_entry WHERE position_id = position.id AND {COUNTS}) > 0)"""
+
+
+def _voting(sweep: Sweep) -> Mapping[str, Any]:
+    electorate = Electorate.of(Meeting.objects.get(pk=sweep.subject))
+    return {"subject": sweep.subject, "classes": electorate.classes, "day": electorate.day}
+
 
 def _maturing(sweep: Sweep) -> Mapping[str, Any]:
     """For each fund that is open for redemptions on the day, the first end of a holding period that moves to it."""
@@ -106,5 +123,6 @@ SOURCES = {
     "dividends": Source(DIVIDENDS, run_table="registry_dividend"),
     "maturities": Source(MATURITIES, params=_maturing),
     "documents": Source(DOCUMENTS, params=_expiring),
+    "meetings": Source(MEETINGS, params=_voting),
     "notices": Source(NOTICES),
 }

@@ -14,8 +14,9 @@ from funds.operations import load_calendar
 from registry.holdings import unreleased_runs
 from registry.inbox.sources import SOURCES
 from registry.inbox.telling import NEWS_FOR, tell_all
-from registry.models import Run, Sweep
+from registry.models import Meeting, Run, Sweep
 from registry.models.postings import row_ids
+from registry.rare.meetings.stages import Stage, stage_of
 
 ROWS_A_SLICE = 10_000
 
@@ -23,7 +24,7 @@ ROWS_A_SLICE = 10_000
 def plan_sweeps(today: date) -> None:
     """Note each released run, published notice and day that has no sweep yet."""
     documents = Sweep(source="documents", subject=today.toordinal(), dated_on=today)
-    sweeps = [*_of_runs(), *_of_notices(today), *_of_maturities(today)]
+    sweeps = [*_of_runs(), *_of_notices(today), *_of_maturities(today), *_of_meetings(today)]
     if not Sweep.objects.filter(source=documents.source, subject=documents.subject).exists():
         sweeps.append(documents)
     Sweep.objects.bulk_create(sweeps, ignore_conflicts=True)
@@ -48,6 +49,13 @@ def _of_notices(today: date) -> Iterator[Sweep]:
     notices = Notice.objects.published().filter(~_is_planned("notices"), published_at__gte=since).order_by("pk")
     for notice_id, published_on in notices.values_list("pk", "published_at__date"):
         yield Sweep(source="notices", subject=notice_id, dated_on=published_on)
+
+
+def _of_meetings(today: date) -> Iterator[Sweep]:
+    coming = Meeting.objects.filter(~_is_planned("meetings"), record_on__lte=today, held_on__gte=today)
+    for meeting in coming.filter(called_off_on=None):
+        if stage_of(meeting, today) == Stage.VOTING:
+            yield Sweep(source="meetings", subject=meeting.pk, dated_on=today)
 
 
 def _of_maturities(today: date) -> Iterator[Sweep]:

@@ -110,3 +110,7 @@ class Ballot(models.Model):
                 condition=pgtrigger.Q(old__set_aside_at__isnull=False),
             ),
         ]
+
+    @property
+    def choice_labels(self) -> list[str]:
+        return [str(self.Choice(each).label) for each in self.choices]

@@ -12,6 +12,7 @@ urlpatterns = [
     path("", include("web.console.fees.urls")),
     path("", include("web.console.funds.urls")),
     path("", include("web.console.imports.urls")),
+    path("", include("web.console.meetings.urls")),
     path("", include("web.console.nav_import.urls")),
     path("", include("web.console.notices.urls")),
     path("", include("web.console.payment_instructions.urls")),

@@ -6,6 +6,7 @@ urlpatterns = [
     path("", include("web.portal.orders.urls")),
     path("", include("web.portal.plans.urls")),
     path("", include("web.portal.profile.urls")),
+    path("", include("web.portal.meetings.urls")),
     path("", include("web.portal.messages.urls")),
     path("", include("web.portal.statements.urls")),
 ]

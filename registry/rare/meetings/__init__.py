@@ -1,0 +1,1 @@
+"""Holders' meetings: calling one, its ballots, and their count. A meeting moves no shares."""
