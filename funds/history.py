@@ -46,6 +46,7 @@ class History:
     days: Sequence[PublishedDay]
     effective: date
     is_money_market: bool
+    is_exchange_class: bool = False
 
     @property
     def base_on(self) -> date:
@@ -84,7 +85,7 @@ def history_of(share_class: str) -> History:
         raise LookupError(f"There is no share class {share_class}")
     history = latest_histories({share_class: terms[-1][1]}, None)[share_class]
     days = list(_with_benchmark(history.days, [(since, each.benchmark) for since, each in terms]))
-    return History(days, history.effective, history.is_money_market)
+    return History(days, history.effective, history.is_money_market, history.is_exchange_class)
 
 
 def latest_histories(classes: dict[str, FundTerms], count: int | None) -> dict[str, History]:
@@ -101,7 +102,9 @@ def latest_histories(classes: dict[str, FundTerms], count: int | None) -> dict[s
             days = [_income_day(day, rate, int(count or 1), stated) for day, rate, count, stated in incomes[code]]
         else:
             days = list(nav_days(navs[code], dividends[code], terms.effective))
-        histories[code] = History(days, terms.effective, terms.is_money_market)
+        histories[code] = History(
+            days, terms.effective, terms.is_money_market, terms.share_class(code).is_exchange_class
+        )
     return histories
 
 

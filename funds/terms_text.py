@@ -86,6 +86,11 @@ RATES = {"max_holder", "large_redemption", "management_fee", "custody_fee", "ser
 KEYS = {"classes": "class", "limits": "limit", "from_amount": "from", "from_days": "days"}
 
 
+def income_label(*, is_exchange_class: bool) -> str:
+    """Either way it is the income of ¥10,000."""
+    return str(_("Income per 100 shares") if is_exchange_class else _("Income per 10,000 shares"))
+
+
 def document_of(terms: FundTerms | ClassTerms | EntryFee | ExitFee | BenchmarkPart) -> dict[str, Any]:
     """The keys that `parse_terms` reads back. Equal terms give equal keys, however their files spelled them."""
     values = {KEYS.get(field.name, field.name): getattr(terms, field.name) for field in fields(terms)}

@@ -11,7 +11,6 @@ from django.utils.translation import gettext_lazy as _
 from core.db import fetch
 from core.money import ZERO, r2
 from funds.models import Fund, Nav, ShareClass
-from funds.terms import PAR
 from registry.choices import Business, DividendMethod
 from registry.models import Confirmation, Dividend, Position, Run
 
@@ -116,8 +115,9 @@ def dealings_by_account(accounts: Sequence[str], released: date) -> dict[str, li
     return by_account
 
 
-def classes_at_par() -> set[str]:
-    return set(ShareClass.objects.filter(fund__kind=Fund.Kind.MONEY_MARKET).values_list("code", flat=True))
+def classes_at_par() -> dict[str, Decimal]:
+    """Each money-market class's par, which is its NAV."""
+    return dict(ShareClass.objects.filter(fund__kind=Fund.Kind.MONEY_MARKET).values_list("code", "par"))
 
 
 def profit(opening_value: Decimal, closing_value: Decimal, events: Iterable[Event]) -> Decimal:
@@ -182,12 +182,12 @@ def _dividends(accounts: Sequence[str], shown: Q) -> Iterator[tuple[str, Event]]
             yield account, replace(event, dated_on=confirmed_on, kind="reinvest", shares=reinvested)
 
 
-def _unpriced(accounts: Sequence[str], released: date, at_par: set[str]) -> Iterator[tuple[str, Event]]:
+def _unpriced(accounts: Sequence[str], released: date, at_par: dict[str, Decimal]) -> Iterator[tuple[str, Event]]:
     """Shares that arrive or leave ahead of a day's dealing are worth the last NAV before it, or else the first."""
     rows = fetch(UNPRICED, {"accounts": list(accounts), "released": released})
     for account, dated_on, trade_date, share_class, distributor, kind, shares, nav, nav_on, income, transfer in rows:
         if share_class in at_par:
-            nav, nav_on = PAR, dated_on
+            nav, nav_on = at_par[share_class], dated_on
         event = Event(dated_on, trade_date, share_class, distributor, kind, shares, nav, transfer=transfer)
         if kind != Kind.CARRY:
             value = ZERO if nav is None else r2(abs(shares) * nav) + (income if shares > 0 else -income)
@@ -196,7 +196,7 @@ def _unpriced(accounts: Sequence[str], released: date, at_par: set[str]) -> Iter
         yield account, event
 
 
-def _with_navs(events: list[Event], at_par: set[str]) -> list[Event]:
+def _with_navs(events: list[Event], at_par: dict[str, Decimal]) -> list[Event]:
     """A conversion in and a reinvestment store no NAV. A posted day's can't change, so it is looked up."""
     lacking = {place: event for place, event in enumerate(events) if event.kind in (Kind.CONVERT_IN, Kind.REINVEST)}
     stored = Nav.objects.filter(
@@ -205,6 +205,6 @@ def _with_navs(events: list[Event], at_par: set[str]) -> list[Event]:
     )
     navs = {(code, day): nav for code, day, nav in stored.values_list("share_class", "day", "nav")}
     for place, event in lacking.items():
-        nav = PAR if event.share_class in at_par else navs.get((event.share_class, event.trade_date))
+        nav = at_par.get(event.share_class) or navs.get((event.share_class, event.trade_date))
         events[place] = replace(event, nav=nav)
     return events

@@ -14,7 +14,6 @@ from core.money import ZERO, r2
 from funds.calendar import ONE_DAY, Calendar
 from funds.models import Fund, Nav, Restriction, ShareClass
 from funds.operations import load_calendar
-from funds.terms import PAR
 from registry.freezes import FreezeFigures, figures_of, frozen_shares, not_over_on
 from registry.models import Deferral, Distributor, Freeze, Position, Run
 from registry.registrar import last_posted_run
@@ -60,6 +59,7 @@ class HeldPosition:
     nav: Decimal | None
     nav_on: date | None
     lots: list[HeldLot]
+    has_stopped: bool = False  # Its fund is in liquidation.
 
     @property
     def value(self) -> Decimal | None:
@@ -67,6 +67,8 @@ class HeldPosition:
 
     @property
     def redeemable(self) -> Decimal:
+        if self.has_stopped:
+            return ZERO
         return min(sum((lot.shares for lot in self.lots if lot.is_redeemable), ZERO), self.shares - self.frozen)
 
 
@@ -125,9 +127,10 @@ def describe(
                 shares=shares,
                 frozen=frozen_shares(freezes, position.pk, shares),
                 accrued=accrued.get(position.pk, ZERO),
-                nav=PAR if fund.kind == Fund.Kind.MONEY_MARKET else position.nav,
+                nav=position.share_class.par if fund.kind == Fund.Kind.MONEY_MARKET else position.nav,
                 nav_on=position.nav_on,
                 lots=[_held_lot(lot, day, calendar, suspended) for lot in lots[position.pk]],
+                has_stopped=fund.has_stopped_by(day),
             )
         )
     return held

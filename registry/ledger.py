@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import F, IntegerField, Sum
+from django.db.models.functions import Cast
+
 from core import clock
 from core.db import execute, fetch
 from registry.models import Posting
@@ -79,6 +82,11 @@ def post(posting_id: int, batches: Iterable[range] | None = None) -> None:
     for ids in batches or [row_ids(posting_id)]:
         execute(f"{OPEN_LOTS}; {CHANGE_LOTS}; {CHANGE_POSITIONS}", bounds(ids))
     execute(CHANGE_TOTALS, [posting_id])
+
+
+def weighted_sum(shares: str = "shares", share_class: str = "share_class") -> Sum:
+    """Shares of several classes added up for their fund, where one with a par of 100 counts as 100."""
+    return Sum(F(shares) * Cast(f"{share_class}__par", IntegerField()))
 
 
 def fund_shares(at_close_of: date | None = None) -> dict[str, Decimal]:

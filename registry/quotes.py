@@ -11,7 +11,7 @@ from core.money import ONE, ZERO
 from funds.calendar import ONE_DAY, Calendar, days_from
 from funds.models import Nav, Restriction
 from funds.operations import load_calendar
-from funds.terms import PAR, EntryFee
+from funds.terms import EntryFee
 from registry.clearing.inputs import Inputs, read_inputs
 from registry.clearing.load import Scope, load_holders, load_orders
 from registry.holdings import RELEASED_LOTS, holdings_of, maturity, unreleased_runs
@@ -109,7 +109,7 @@ def quote(
     for code, dealing in day.classes.items():
         nav = quoted_navs.get(code)
         # The run's inputs may hold a NAV of the day that is verified and not yet published.
-        dealing.known_nav = nav.nav if nav else PAR
+        dealing.known_nav = nav.nav if nav else dealing.terms.par
         # A subscription is priced only in the run that its fund takes effect in.
         dealing.takes_effect |= type == "subscribe" and code == share_class
 

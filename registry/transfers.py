@@ -12,7 +12,6 @@ from core.money import ZERO
 from core.problems import BadInput, Problem, Refused
 from funds.models import ShareClass
 from funds.operations import load_calendar, terms_on
-from funds.terms import PAR
 from registry import ledger
 from registry.accounts import live_account
 from registry.choices import EntryKind
@@ -114,7 +113,7 @@ def _check_shares(order: TransferOrder, source: Position, day: date) -> Decimal:
     if left < frozen:
         cause = _("%(frozen)s shares are frozen or pledged, so only %(free)s can be moved")
         raise _fault("shares", cause % {"frozen": f"{frozen:,}", "free": f"{source.shares - frozen:,}"})
-    if left and left * PAR + source.accrued < 0:
+    if left and left * source.share_class.par + source.accrued < 0:
         raise _fault("shares", _("the shares left would not cover the negative income"))
     return source.shares - frozen
 

@@ -149,7 +149,7 @@ CHECKS = {
         JOIN registry_position a ON a.id = position_id JOIN funds_shareclass was ON was.code = a.share_class_id
         JOIN registry_position b ON b.id = target_id JOIN funds_shareclass now ON now.code = b.share_class_id
         WHERE {STANDING} AND (
-            (a.account_id, a.distributor_id, was.fund_id, was.par) <> (b.account_id, b.distributor_id, now.fund_id, now.par)
+            (a.account_id, a.distributor_id) <> (b.account_id, b.distributor_id) OR was.fund_id <> now.fund_id
             OR 0 <> (SELECT sum(shares) FROM registry_entry e
                      WHERE e.position_id = a.id AND e.posting_id <= c.posting_id AND {POSTED})
             OR 0 <> (SELECT sum(change) FROM registry_accrual e

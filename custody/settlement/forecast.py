@@ -14,7 +14,6 @@ from custody.settlement.booking import final_through
 from custody.settlement.gathering import lag_of
 from funds.models import Fund, Nav, ShareClass
 from funds.operations import load_calendar, terms_on
-from funds.terms import PAR
 from registry.choices import Business
 from registry.models import Arrival
 
@@ -61,8 +60,8 @@ def forecast(funds: Sequence[Fund], first: date) -> list[FundDay]:
 def _expected() -> Iterator[tuple[date, str, Decimal]]:
     """As if every order were confirmed whole, free of fees, at its class's last published NAV."""
     latest = Nav.objects.filter(share_class=OuterRef("pk"), published_at__isnull=False).order_by("-day").values("nav")
-    priced = ShareClass.objects.annotate(price=Subquery(latest[:1])).values_list("code", "fund", "price")
-    classes = {code: (fund, nav or PAR) for code, fund, nav in priced}
+    priced = ShareClass.objects.annotate(price=Subquery(latest[:1])).values_list("code", "fund", "price", "par")
+    classes = {code: (fund, nav or par) for code, fund, nav, par in priced}
     kinds = [Business.PURCHASE, Business.REDEEM, Business.CONVERT]
     orders = Arrival.objects.filter(trade_date__gte=final_through(), type__in=kinds, share_class__in=classes)
     totals = list(

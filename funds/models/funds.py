@@ -1,8 +1,7 @@
 """What a fund is: its classes, terms, calendar, dividends and restrictions."""
 
-from typing import ClassVar
-
 from datetime import date
+from typing import ClassVar
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -11,7 +10,8 @@ from django.db.models.functions import MD5, Cast
 from django.utils.translation import gettext_lazy as _
 
 from core.db import code_field, figure_field
-from funds.terms import PAR
+from funds.terms import EXCHANGE_PAR, PAR
+from funds.terms_text import income_label
 
 
 class Fund(models.Model):
@@ -82,6 +82,10 @@ class ShareClass(models.Model):
     @property
     def is_side_pocket(self) -> bool:
         return self.main_class_id is not None
+
+    @property
+    def income_label(self) -> str:
+        return income_label(is_exchange_class=self.par == EXCHANGE_PAR)
 
     @property
     def weight(self) -> int:

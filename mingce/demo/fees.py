@@ -16,7 +16,6 @@ from funds.calendar import ONE_DAY, Calendar
 from funds.deadlines import months_after
 from funds.models import Fund, Nav, ShareClass
 from funds.operations import load_calendar
-from funds.terms import PAR
 from registry.models import Movement
 
 
@@ -45,9 +44,11 @@ def supply_net_assets(days: list[date]) -> None:
     for code, dated_on, shares in Movement.objects.values_list("share_class", "dated_on").annotate(Sum("shares")):
         moves[code].append((dated_on, shares))
 
+    pars = dict(ShareClass.objects.values_list("code", "par"))
+
     def worth(code: str, day: date) -> Decimal:
         held = sum((shares for dated_on, shares in moves[code] if dated_on <= day), ZERO)
-        return r2(held * navs.get((code, day), PAR))
+        return r2(held * navs.get((code, day), pars[code]))
 
     codes = ShareClass.objects.filter(fund__launch=Fund.Launch.GOES_AHEAD).values_list("code", flat=True)
     wanted = [(code, day) for code in codes for day in days if (code, day) not in known]

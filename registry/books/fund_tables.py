@@ -10,7 +10,6 @@ from core.tables import Amount, Choice, Column, Date, Rate, Row, Table
 from funds.calendar import Calendar
 from funds.models import DividendPlan, Restriction
 from funds.operations import record_incomes, record_navs
-from funds.terms import PAR
 from registry.imports.references import References
 from registry.models import Decision
 
@@ -45,7 +44,7 @@ def load_navs(table: Table, known: References) -> None:
     ]
     navs = []
     for line, code, day, nav in _of_known(table, columns, ["class", "date"], known):
-        if known.terms_of_class[code].is_money_market and nav != PAR:
+        if known.terms_of_class[code].is_money_market and nav != known.terms_of_class[code].share_class(code).par:
             table.problem(line, "nav", _("A money-market NAV is 1.00. Income per 10,000 shares goes in income.csv."))
         navs.append((code, day, nav))
     record_navs(navs, verified=True)

@@ -5,7 +5,6 @@ from datetime import date, time
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -14,7 +13,7 @@ from core.problems import Refused
 from core.roles import Role
 from funds.models import Fund
 from registry.clearing import exceptions_of, nudge, order_posting, reverse_run, why_not_reversible
-from registry.ledger import fund_shares
+from registry.ledger import fund_shares, weighted_sum
 from registry.locks import lock_register
 from registry.models import Movement, Registrar, Run
 from registry.registrar import the_registrar
@@ -48,7 +47,7 @@ class RunChange(Change):
         """Each fund's shares now, and with the run's movements added or taken away."""
         held = fund_shares()
         movements = Movement.with_drafts.filter(posting=self.run_id)
-        moved = dict(movements.values_list("share_class__fund").annotate(Sum("shares")))
+        moved = dict(movements.values_list("share_class__fund").annotate(moved=weighted_sum()))
         lines = []
         for fund in Fund.objects.filter(code__in=held | moved):
             before = held.get(fund.code, Decimal(0))

@@ -12,7 +12,6 @@ from django.db.models import Max, Min
 from core.db import fetch
 from core.money import ZERO, r2
 from funds.models import Fund
-from funds.terms import PAR
 from registry.models import FundClose, Movement, Posting, Run
 from registry.models.postings import ROWS_PER_POSTING
 
@@ -30,7 +29,8 @@ HOLDERS = f"""
         GROUP BY 1),
     held AS (
         SELECT fund_id, coalesce(share_class_id, '') AS code, account_id,
-               sum(p.shares - coalesce(later.shares, 0)) AS shares
+               CASE WHEN share_class_id IS NULL THEN sum((p.shares - coalesce(later.shares, 0)) * par::int)
+                    ELSE sum(p.shares - coalesce(later.shares, 0)) END AS shares
         FROM registry_position p LEFT JOIN later ON position_id = p.id JOIN funds_shareclass ON code = share_class_id
         WHERE main_class_id IS NULL AND p.shares > coalesce(later.shares, 0)
         GROUP BY fund_id, account_id, ROLLUP (share_class_id))
@@ -46,7 +46,7 @@ HOLDERS = f"""
                                    ORDER BY shares DESC LIMIT 10) largest
     WHERE kind = '{Fund.Kind.MONEY_MARKET.value}' GROUP BY 1"""
 PRICES = """
-    SELECT code, CASE WHEN %(money_market)s = (SELECT kind FROM funds_fund WHERE funds_fund.code = fund_id) THEN %(par)s
+    SELECT code, CASE WHEN %(money_market)s = (SELECT kind FROM funds_fund WHERE funds_fund.code = fund_id) THEN par
                       ELSE (SELECT nav FROM funds_nav WHERE share_class_id = code AND day <= %(day)s
                             AND verified_at IS NOT NULL ORDER BY day DESC LIMIT 1) END
     FROM funds_shareclass"""
@@ -96,9 +96,10 @@ def _closes_on(day: date) -> Iterator[FundClose]:
             large[fund][account] = str(shares)
         else:
             by_type[fund].append((code, investor_type, holders, shares))
-    prices = dict(fetch(PRICES, {"day": day, "money_market": Fund.Kind.MONEY_MARKET.value, "par": PAR}))
+    prices = dict(fetch(PRICES, {"day": day, "money_market": Fund.Kind.MONEY_MARKET.value}))
     previous = FundClose.objects.filter(day__lt=day).order_by("-day").values("day")[:1]
     small_days = dict(FundClose.objects.filter(day=previous).values_list("fund", "small_days"))
+    stopped = set(Fund.objects.filter(last_dealing_on__lt=day).values_list("code", flat=True))
     # A fund that has lost its last holder is still followed.
     for fund in sorted({*by_type, *small_days}):
         held: defaultdict[str, Decimal] = defaultdict(Decimal)
@@ -114,8 +115,8 @@ def _closes_on(day: date) -> Iterator[FundClose]:
             holders=holders,
             shares=total,
             net_assets=assets,
-            small_days=small_days.get(fund, 0) + 1 if is_small else 0,
+            small_days=small_days.get(fund, 0) + 1 if is_small and fund not in stopped else 0,
             by_type=[(*row[:3], str(row[3])) for row in sorted(by_type[fund])],
-            large_holders=large[fund],
+            large_holders={} if fund in stopped else large[fund],
             top_ten_shares=top_ten.get(fund),
         )

@@ -18,9 +18,11 @@ from funds.models import Fund
 from funds.operations import load_calendar
 from funds.performance import performance_of
 from registry.choices import EntryKind, InvestorType
+from registry.ledger import weighted_sum
 from registry.models import Account, Entry, FundClose, Movement, Position
 
 TRANSFERS = (EntryKind.TRANSFER_IN, EntryKind.TRANSFER_OUT)
+CLASS_CHANGES = (EntryKind.CLASS_IN, EntryKind.CLASS_OUT)
 
 
 class Table(NamedTuple):
@@ -56,7 +58,8 @@ class ReportFigures:
             by_kind[kind][code] = shares
 
         def row(label: object, shares: dict[str, Decimal]) -> Cells:
-            return [str(label), *(shares.get(each.code, ZERO) for each in self.classes), sum(shares.values(), ZERO)]
+            whole = sum((shares.get(each.code, ZERO) * each.weight for each in self.classes), ZERO)
+            return [str(label), *(shares.get(each.code, ZERO) for each in self.classes), whole]
 
         rows = [
             row(_("Shares at the start"), dict(earlier)),
@@ -86,7 +89,7 @@ class ReportFigures:
     def large_holders(self) -> Table:
         numbers = {number for close in self.closes for number in close.large_holders}
         moved = Movement.objects.filter(share_class__in=self.classes, dated_on__lte=self.until)
-        total = moved.aggregate(total=Sum("shares"))["total"]
+        total = moved.aggregate(total=weighted_sum())["total"]
         rows: list[Cells] = []
         for account in Account.objects.filter(number__in=numbers).order_by("number"):
             spells = _spells(self.closes, [account.number in close.large_holders for close in self.closes])
@@ -105,9 +108,10 @@ class ReportFigures:
         """Transfers count by their net, as those between the account's own distributors move nothing."""
         positions = list(Position.objects.filter(account=account, share_class__in=self.classes))
         entries = Entry.objects.filter(position__in=positions, dated_on__lte=self.until)
-        opening = entries.filter(dated_on__lt=self.period.first).aggregate(total=Sum("shares"))["total"] or ZERO
-        sums = dict(entries.filter(dated_on__gte=self.period.first).values_list("kind").annotate(Sum("shares")))
-        nets = [sum((sums.pop(kind, ZERO) for kind in TRANSFERS), ZERO), *sums.values()]
+        counted = weighted_sum(share_class="position__share_class")
+        opening = entries.filter(dated_on__lt=self.period.first).aggregate(total=counted)["total"] or ZERO
+        sums = dict(entries.filter(dated_on__gte=self.period.first).values_list("kind").annotate(total=counted))
+        nets = [sum((sums.pop(kind, ZERO) for kind in (*TRANSFERS, *CLASS_CHANGES)), ZERO), *sums.values()]
         return opening, sum((net for net in nets if net > 0), ZERO), sum((-net for net in nets if net < 0), ZERO)
 
     def small_spells(self) -> Table:

@@ -16,6 +16,7 @@ FOR_REASON: dict[str, str] = {
     Reason.SUSPENDED: "0380",
     Reason.INELIGIBLE_INVESTOR: "0107",
     Reason.INSUFFICIENT_SHARES: "0001",
+    Reason.CLASS_CHANGED: "0001",
     Reason.NOT_MATURED: "0005",
     Reason.BELOW_MINIMUM: "0309",
     Reason.UNCOVERED_LOSS: "0370",

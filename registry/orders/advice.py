@@ -36,6 +36,7 @@ def general_advice(reason: str) -> str:
         Reason.SUSPENDED: later,
         Reason.INELIGIBLE_INVESTOR: _("Choose another fund."),
         Reason.INSUFFICIENT_SHARES: fewer,
+        Reason.CLASS_CHANGED: _("Order again in the class that the holdings page shows."),
         Reason.NOT_MATURED: fewer,
         Reason.FROZEN_SHARES: fewer,
         Reason.BELOW_MINIMUM: more,

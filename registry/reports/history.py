@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db.models import Sum
-
 from core.money import ZERO, r2
 from funds.calendar import Calendar
 from funds.models import Fund, Nav
 from funds.terms import PAR
 from registry.choices import EntryKind
+from registry.ledger import weighted_sum
 from registry.models import Movement
 from registry.registrar import last_posted_run, the_registrar
 
@@ -40,11 +39,11 @@ def history_of(fund: Fund, calendar: Calendar) -> list[FundDay]:
     first = max(opened_on, last - SPAN)
     movements = Movement.objects.filter(share_class__fund=fund, share_class__main_class=None, dated_on__lte=last)
     held = defaultdict(
-        Decimal, movements.filter(dated_on__lte=first).values_list("share_class").annotate(Sum("shares"))
+        Decimal, movements.filter(dated_on__lte=first).values_list("share_class").annotate(counted=weighted_sum())
     )
     moves = defaultdict(list)
     later = movements.filter(dated_on__gt=first).values_list("dated_on", "share_class", "kind")
-    for day, *move in later.annotate(Sum("shares")):
+    for day, *move in later.annotate(counted=weighted_sum()):
         moves[day].append(move)
     navs = Nav.objects.filter(share_class__fund=fund, verified_at__isnull=False, day__lte=last)
     earlier = navs.filter(day__lte=first).order_by("share_class_id", "-day").distinct("share_class_id")
@@ -63,6 +62,7 @@ def history_of(fund: Fund, calendar: Calendar) -> list[FundDay]:
                 today.outflow -= shares
             else:
                 today.other += shares
+        # Shares are counted by their weights, so a money-market fund's are all worth 1.00.
         prices.update(dict.fromkeys(held, PAR) if fund.kind == Fund.Kind.MONEY_MARKET else new_prices[day])
         today.shares = sum(held.values(), ZERO)
         if all(code in prices for code, shares in held.items() if shares):

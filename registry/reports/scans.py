@@ -20,14 +20,16 @@ KEPT_SECONDS = 24 * 60 * 60
 OF_FUND = "share_class_id = ANY (ARRAY(SELECT code FROM funds_shareclass WHERE fund_id = %s AND main_class_id IS NULL))"
 # The largest holders, then a row with no account for each type of investor.
 HOLDERS = f"""
-    WITH held AS (SELECT account_id, sum(shares) AS shares FROM registry_position
+    WITH held AS (SELECT account_id, sum(shares * par::int) AS shares
+                  FROM registry_position JOIN funds_shareclass ON code = share_class_id
                   WHERE {OF_FUND} AND shares > 0 GROUP BY 1)
     (SELECT account_id, '', 1, shares FROM held ORDER BY shares DESC, account_id LIMIT {LARGEST})
     UNION ALL
     SELECT '', investor_type, count(*), sum(shares) FROM held JOIN registry_account ON number = account_id GROUP BY 2
 """
 HOLDING_ENDS = f"""
-    SELECT holding_ends_on, sum(lot.shares) FROM registry_lot lot JOIN registry_position p ON p.id = position_id
+    SELECT holding_ends_on, sum(lot.shares * par::int)
+    FROM registry_lot lot JOIN registry_position p ON p.id = position_id JOIN funds_shareclass ON code = share_class_id
     WHERE {OF_FUND} GROUP BY 1
 """
 

@@ -7,8 +7,9 @@ from django.utils.translation import gettext as _
 
 from core.money import ZERO, from_hundredths
 from registry.choices import EntryKind
+from registry.class_changes import change_of, explanation_of
 from registry.clearing.inputs import read_inputs
-from registry.models import Accrual, Dividend, Entry, Position, Run
+from registry.models import Accrual, ClassChange, Dividend, Entry, Position, Run
 from registry.review.past import accrued_before, lots_before, shares_in
 from registry.review.steps import Working, written
 from registry.rules.day import MissingNav
@@ -43,7 +44,8 @@ def dividend_working(dividend: Dividend) -> Working:
 
 def income_working(accrual: Accrual) -> Working:
     run, position = Run.objects.get(pk=accrual.posting_id), accrual.position
-    dealing = read_inputs(run.trade_date).with_income_splits(run).day.classes[position.share_class_id]
+    day_of_run = read_inputs(run.trade_date).with_income_splits(run).day
+    dealing = day_of_run.classes[position.share_class_id]
     holding = _holding(position)
     holding.shares = shares_in(lots_before(run.pk, [position.pk])[position.pk])
     holding.accrued = accrued_before(run.pk, position.pk)
@@ -53,8 +55,8 @@ def income_working(accrual: Accrual) -> Working:
     working = Working([text % {"shares": written(holding.shares), "accrued": written(holding.accrued)}])
     earned = []
     for offset, day in enumerate(dealing.income):
-        base = from_hundredths(earning_base(holding.shares, holding.accrued))
-        earned += earn(holding, [day])
+        base = from_hundredths(earning_base(holding.shares, holding.accrued, dealing.terms.par))
+        earned += earn(holding, [day], dealing.terms.par)
         label = _("Income of %(day)s") % {"day": accrual.first_day + timedelta(offset)}
         if day:
             values = from_hundredths(day.split.total), base, from_hundredths(day.split.weight_sum)
@@ -62,8 +64,22 @@ def income_working(accrual: Accrual) -> Working:
             working.add(label, "{figure} × {figure} ÷ {figure}", *values, result=earned[-1], remark=remark)
     carries = Entry.with_drafts.filter(position=position, posting=run.pk, kind=EntryKind.CARRY)
     if carried := carries.aggregate(carried=Sum("shares"))["carried"]:
-        working.add(str(EntryKind.CARRY.label), "", result=carried, remark=_("What has accrued, at par"))
-    working.compare_with(accrual, {"earned": earned})
+        is_whole = dealing.terms.is_exchange_class
+        remark = _("One share for each whole ¥100 that has accrued") if is_whole else _("What has accrued, at par")
+        working.add(str(EntryKind.CARRY.label), "", result=carried, remark=remark)
+    if dealing.code in day_of_run.class_pairs and (change := change_of(run.pk, position)):
+        working.notes.append(explanation_of(change))
+    # Income that arrives in a class which nobody held has earned nothing there on any day.
+    working.compare_with(accrual, {"earned": earned or [ZERO] * len(accrual.earned)})
+    return working
+
+
+def class_change_working(change: ClassChange) -> Working:
+    working = Working([explanation_of(change)])
+    entries = Entry.with_drafts.filter(position=change.target_id, posting=change.posting_id, kind=EntryKind.CLASS_IN)
+    lots = list(entries.order_by("id").values_list("shares", flat=True))
+    working.add_sum(_("Shares moved, lot by lot"), lots, result=sum(lots, ZERO))
+    working.compare_with(change, {"shares": sum(lots, ZERO)})
     return working
 
 

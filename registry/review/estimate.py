@@ -6,10 +6,12 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
+from django.db.models import Value
+
 from core.db import fetch
 from core.money import ZERO, r2
 from funds.calendar import ONE_DAY, Calendar, days_from
-from funds.models import Restriction
+from funds.models import Fund, Restriction
 from funds.operations import terms_on
 from funds.terms import PAR, FundTerms
 from registry.ledger import IN_BATCH, bounds, fund_shares
@@ -45,9 +47,12 @@ def estimate_redemptions(
     funds = funds or terms_on(trade_date)
     day_before = calendar.before(trade_date)
     fund_of = {each.code: fund.code for fund in funds.values() for each in fund.classes}
-    navs = _latest_navs(trade_date)
+    weights = {code: weight for fund in funds.values() for code, weight in fund.weights.items()}
+    navs = {code: PAR * weight for code, weight in weights.items()} | _latest_navs(trade_date)
     in_force = Restriction.objects.filter(starts_on__lte=trade_date, ends_on__gte=trade_date)
-    suspended = set(in_force.values_list("fund", "kind"))
+    stopped = Fund.objects.filter(last_dealing_on__lt=trade_date).order_by()
+    for_good = (stopped.values_list("code", Value(kind)) for kind in ("no_redemption", "no_purchase"))
+    suspended = set(in_force.values_list("fund", "kind").union(*for_good))
     flows: dict[str, Flows] = defaultdict(Flows)
     for business, code, to_class, amount, shares in fetch(
         """SELECT type, share_class, to_class, sum(amount), sum(shares) FROM (
@@ -67,9 +72,9 @@ def estimate_redemptions(
         if code not in fund_of or (business == "convert" and target in (None, source)) or stops & suspended:
             continue
         if source:
-            flows[source].shares_out += shares
+            flows[source].shares_out += shares * weights[code]
         if target:
-            flows[target].shares_in += r2((shares * navs.get(code, PAR) if source else amount) / navs.get(bought, PAR))
+            flows[target].shares_in += r2((shares * navs[code] if source else amount) / navs[bought]) * weights[bought]
 
     previous = Run.objects.filter(state=Run.State.POSTED, trade_date=day_before).values_list("pk", "started_at").first()
     deferred = {
@@ -102,7 +107,7 @@ def _latest_navs(trade_date: date) -> dict[str, Decimal]:
 def _deferred_by(run_id: int, _started_at: datetime) -> list[tuple[str, Decimal]]:
     """A posted run's rows never change. Its start tells it from a run of the same id in a restored register."""
     return fetch(
-        f"""SELECT fund_id, sum(shares) FROM (
+        f"""SELECT fund_id, sum(shares * par::int) FROM (
                 SELECT (SELECT share_class FROM registry_application a WHERE a.id = application_id) AS code, shares
                 FROM registry_deferral WHERE {IN_BATCH}) deferred JOIN funds_shareclass USING (code) GROUP BY 1""",
         bounds(row_ids(run_id)),

@@ -63,16 +63,16 @@ class Case:
         return part(self.held + shares, self.total + shares)
 
     def shares_for(self, quantity: Decimal) -> Decimal:
-        """What so many yuan of the purchase, or shares of the conversion, would buy."""
+        """What so many yuan of the purchase, or shares of the conversion, would add to the fund's shares."""
         target, discount = self.target, self.application.discount
         if self.application.type == Business.PURCHASE:
-            return price_purchase(
-                quantity, target.terms.purchase_fee, discount, target.nav(), target.round_shares
-            ).shares
+            price = price_purchase(quantity, target.terms.purchase_fee, discount, target.nav(), target.round_shares)
+            return price.shares * target.terms.weight
         source = self.day.classes[self.application.share_class]
         taken = first_in_first_out(self.lots, quantity, self.day.trade_date)
         charges = charge_lots(taken, source.terms.redemption_fee, source.nav(), self.day.confirmed_on)
-        return price_outflow(charges, source.nav(), ZERO, (source, target, discount)).to_shares or ZERO
+        price = price_outflow(charges, source.nav(), ZERO, (source, target, discount))
+        return (price.to_shares or ZERO) * target.terms.weight
 
     def is_over(self, quantity: Decimal) -> bool:
         shares, fund = self.shares_for(quantity), self.target.fund.code
@@ -115,21 +115,24 @@ def _limited(run_id: int, _started_at: datetime) -> list[int]:
 def _place(run: Run, day: Day, cases: list[Case]) -> None:
     """Give each case its lots, and the shares that the account and the fund have without it."""
     fund_of = {code: each.fund.code for code, each in day.classes.items()}
-    totals = _fund_shares_after(run, fund_of)
+    weights = {code: each.terms.weight for code, each in day.classes.items()}
+    totals = _fund_shares_after(run, fund_of, weights)
     positions = {each.pk: each for each in Position.objects.filter(account__in={c.confirmation.account for c in cases})}
     lots = lots_before(run.pk, positions)
     entries = list(Entry.with_drafts.filter(posting=run.pk, position__in=list(positions), kind__in=COUNTED))
     held: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
     for position in positions.values():
-        held[position.account_id, fund_of[position.share_class_id]] += shares_in(lots[position.pk])
+        code = position.share_class_id
+        held[position.account_id, fund_of[code]] += shares_in(lots[position.pk]) * weights[code]
     for entry in entries:
-        held[positions[entry.position_id].account_id, fund_of[entry.share_class]] += entry.shares
+        code = entry.share_class
+        held[positions[entry.position_id].account_id, fund_of[code]] += entry.shares * weights[code]
     # The limit supposes that every outflow is confirmed whole.
     for cut in Confirmation.with_drafts.filter(
         posting=run.pk, application__account__in={account for account, _fund in held}, reason=Reason.LARGE_REDEMPTION
     ).select_related("application"):
         rest = cut.deferred or (cut.application.shares or ZERO) - (cut.shares or ZERO)
-        held[cut.account, fund_of[cut.share_class]] -= rest
+        held[cut.account, fund_of[cut.share_class]] -= rest * weights[cut.share_class]
 
     by_key = {(each.account_id, each.distributor_id, each.share_class_id): each.pk for each in positions.values()}
     spared: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
@@ -140,22 +143,22 @@ def _place(run: Run, day: Day, cases: list[Case]) -> None:
             case.lots = _left_of(lots[source], [each for each in entries if each.application_id != application.pk])
         own = (row.to_shares if application.type == Business.CONVERT else row.shares) or ZERO
         # A ruling also lets the account's earlier inflows through.
-        others = spared[row.account, fund] - own
+        others = spared[row.account, fund] - own * case.target.terms.weight
         case.held, case.total = held[row.account, fund] + others, totals[fund] + others
         if (row.status, row.reason) == (Status.REJECTED, Reason.HOLDER_LIMIT):
             spared[row.account, fund] += case.shares_for(case.asked)
 
 
-def _fund_shares_after(run: Run, fund_of: dict[str, str]) -> dict[str, Decimal]:
+def _fund_shares_after(run: Run, fund_of: dict[str, str], weights: dict[str, int]) -> dict[str, Decimal]:
     totals: dict[str, Decimal] = defaultdict(Decimal)
     for code, shares in class_shares_before(run.pk).items():
-        totals[fund_of[code]] += shares
+        totals[fund_of[code]] += shares * weights[code]
     large = dict(run.large_days.values_list("fund", "net_redemption"))
     for fund, net_redemption in large.items():
         totals[fund] -= net_redemption
     for (code, kind), shares in movements_of(run).items():
         if kind in COUNTED and fund_of[code] not in large:
-            totals[fund_of[code]] += shares
+            totals[fund_of[code]] += shares * weights[code]
     return totals
 
 

@@ -71,6 +71,12 @@ class Outflow(NamedTuple):
     shares: Decimal
     deferred_since: date | None
     lapses: bool  # What is not accepted of it is not deferred.
+    weight: int
+
+    @property
+    def counted(self) -> Decimal:
+        """In the fund's totals."""
+        return self.shares * self.weight
 
 
 class Choice(NamedTuple):
@@ -144,6 +150,7 @@ def outflows_of(large: LargeRedemption) -> list[Outflow]:
         )
         cancelling = {application for application, cancels, _shares in marked if cancels}
         asked = {application: shares for application, _cancels, shares in marked if shares}
+        weights = large.fund.weights
         outflows = [
             Outflow(
                 order.id,
@@ -153,10 +160,11 @@ def outflows_of(large: LargeRedemption) -> list[Outflow]:
                 asked.get(order.id, order.quantity),
                 order.checked_on,
                 order.type == "convert" or order.id in cancelling,
+                weights[order.share_class],
             )
             for order in orders
         ]
-    if sum(each.shares for each in outflows) != large.requested:
+    if sum(each.counted for each in outflows) != large.requested:
         raise Refused(_("This trial has been replaced, and its rows are no longer kept."))
     return outflows
 
@@ -172,6 +180,7 @@ def cuts_under(large: LargeRedemption, choice: Choice) -> list[Cut]:
             threshold=large.fund.large_redemption,
             accept=choice.accept,
             defer_holder_excess=choice.defer_holder_excess,
+            weights=[each.weight for each in outflows],
         )
         return [Cut(each, shares) for each, shares in zip(outflows, accepted, strict=True) if shares != each.shares]
 
@@ -182,8 +191,8 @@ def effect_of(large: LargeRedemption, choice: Choice) -> Effect:
     by_account: dict[str, Decimal] = defaultdict(Decimal)
     deferred = lapsed = ZERO
     for outflow, accepted in cuts_under(large, choice):
-        rest = outflow.shares - accepted
-        by_class[outflow.share_class] -= rest
+        by_class[outflow.share_class] -= outflow.shares - accepted
+        rest = (outflow.shares - accepted) * outflow.weight
         by_account[outflow.account] += rest
         if outflow.lapses:
             lapsed += rest
@@ -208,7 +217,7 @@ def cash_needed(large: LargeRedemption, effects: Iterable[Effect]) -> list[Decim
 
 @lru_cache(maxsize=16)
 def largest_redeemers(large: LargeRedemption) -> list[tuple[str, Decimal]]:
-    return _largest(_sums((each.account, each.shares) for each in outflows_of(large)))
+    return _largest(_sums((each.account, each.counted) for each in outflows_of(large)))
 
 
 @lru_cache(maxsize=16)
@@ -217,7 +226,7 @@ def waits_of(large: LargeRedemption, calendar: Calendar) -> list[Wait]:
     by_day = defaultdict(list)
     for each in outflows_of(large):
         if each.deferred_since:
-            by_day[each.deferred_since].append(each.shares)
+            by_day[each.deferred_since].append(each.counted)
     return [
         Wait(day, working_days_between(day, large.trade_date, calendar), len(shares), sum(shares, ZERO))
         for day, shares in sorted(by_day.items())
@@ -232,7 +241,8 @@ def largest_holders(fund: str) -> list[tuple[str, Decimal]]:
 @lru_cache(maxsize=16)
 def _largest_holders(fund: str, _last_posted_at: datetime | None) -> list[tuple[str, Decimal]]:
     return fetch(
-        """SELECT account_id, sum(shares) FROM registry_position
+        """SELECT account_id, sum(shares * par::int)
+           FROM registry_position JOIN funds_shareclass ON code = share_class_id
            WHERE shares > 0
            AND share_class_id = ANY (ARRAY(
                SELECT code FROM funds_shareclass WHERE fund_id = %s AND main_class_id IS NULL))

@@ -6,7 +6,8 @@ from django.db.models import BooleanField, Q
 from django.db.models.expressions import RawSQL
 
 from registry.choices import Business, EntryKind
-from registry.models import Accrual, Confirmation, Dividend, Entry
+from registry.class_changes import change_of
+from registry.models import Accrual, ClassChange, Confirmation, Dividend, Entry
 
 FIGURES = (
     "nav",
@@ -47,12 +48,14 @@ def twins_in(run_id: int, confirmations: Iterable[Confirmation]) -> dict[tuple[i
     return {(each.application_id, each.type): each for each in twins}
 
 
-def cause_of(entry: Entry) -> Confirmation | Dividend | Accrual | None:
+def cause_of(entry: Entry) -> Confirmation | Dividend | Accrual | ClassChange | None:
     """The row of its run whose working explains an entry."""
     if entry.kind == EntryKind.REINVEST:
         return Dividend.with_drafts.filter(posting=entry.posting_id, position=entry.position_id).first()
     if entry.kind == EntryKind.CARRY:
         return Accrual.with_drafts.filter(posting=entry.posting_id, position=entry.position_id).first()
+    if entry.kind in (EntryKind.CLASS_OUT, EntryKind.CLASS_IN):
+        return change_of(entry.posting_id, entry.position)
     is_forced = entry.kind == EntryKind.FORCED_REDEEM
     own = Confirmation.with_drafts.filter(posting=entry.posting_id, application=entry.application_id or 0)
     return next((each for each in own if (each.type == Business.FORCED_REDEEM) == is_forced), None)

@@ -32,6 +32,10 @@ class Balance:
     classes: tuple["Balance", ...] = ()
 
     @property
+    def weight(self) -> int:
+        return self.of.weight if isinstance(self.of, ShareClass) else 1
+
+    @property
     def closing(self) -> Decimal:
         return self.opening + sum(self.moved.values())
 
@@ -101,8 +105,8 @@ def _together(fund: Fund, classes: list[Balance]) -> Balance:
     moved: dict[str, Decimal] = {}
     for balance in classes:
         for kind, shares in balance.moved.items():
-            moved[kind] = moved.get(kind, ZERO) + shares
-    return Balance(fund, sum((each.opening for each in classes), ZERO), moved, tuple(classes))
+            moved[kind] = moved.get(kind, ZERO) + shares * balance.weight
+    return Balance(fund, sum((each.opening * each.weight for each in classes), ZERO), moved, tuple(classes))
 
 
 def rejections_by_reason(totals: Iterable[Total]) -> list[tuple[str, int]]:

@@ -47,7 +47,7 @@ def _buy(working: Working, application: Application, amount: Decimal, dealing: D
     discount, interest = application.discount, application.interest or ZERO
     if application.type == Business.SUBSCRIBE:
         tiers = dealing.terms.subscription_fee
-        price = pricing.price_subscription(amount, tiers, discount, interest)
+        price = pricing.price_subscription(amount, tiers, discount, interest, dealing.terms.par)
     else:
         tiers = dealing.terms.purchase_fee
         price = pricing.price_purchase(amount, tiers, discount, nav, dealing.round_shares)
@@ -111,6 +111,8 @@ def _sell(working: Working, confirmation: Confirmation, day: Day, nav: Decimal) 
     if price.income:
         pattern += " + {figure}" if price.income > 0 else " − {figure}"
         values, remark = [*values, abs(price.income)], _("With the income that the emptied position had accrued")
+        if source.terms.is_exchange_class:
+            remark = _("With the same part of the accrued income as of the shares held")
     label = _("Net amount converted") if target else _("Net amount paid")
     working.add(label, pattern, *values, result=price.net, remark=remark)
     if target:

@@ -14,7 +14,6 @@ from core.problems import Refused
 from funds.calendar import ONE_DAY, Calendar
 from funds.models import ShareClass
 from funds.operations import load_calendar
-from funds.terms import PAR
 from registry.dealings import OF_ACCOUNTS, SHOWN, Event, classes_at_par, dealings_by_account, dividends_due
 from registry.history import INCOME_BY_DAY
 from registry.models import Account, Distributor, Run
@@ -31,6 +30,8 @@ PRICES = f"""
     SELECT code, price.nav, price.day,
            EXISTS ({NAVS} AND published_at IS NULL AND day <= %(day)s AND day > coalesce(price.day, '-infinity')),
            EXISTS ({NAVS} AND published_at IS NOT NULL AND day > %(day)s)
+           OR EXISTS (SELECT FROM funds_fund WHERE funds_fund.code = fund_id
+                      AND last_dealing_on < %(day)s AND last_dealing_on <= price.day)
     FROM funds_shareclass LEFT JOIN LATERAL (
         {NAVS} AND published_at IS NOT NULL AND day <= %(day)s ORDER BY day DESC LIMIT 1) price ON true"""
 
@@ -67,10 +68,11 @@ class _Close:
         at_par, last_working_day = classes_at_par(), calendar.before(day + ONE_DAY)
         for code, nav, nav_on, has_unpublished, has_later in fetch(PRICES, {"day": day}):
             if code in at_par:
-                self.navs[code] = PAR, day
+                self.navs[code] = at_par[code], day
                 continue
             self.navs[code] = nav, nav_on
             # A fund that publishes weekly skips days. A later NAV shows that none is coming for this one.
+            # So does the NAV of a fund's last dealing day.
             if has_unpublished or not (has_later or (nav_on and nav_on >= last_working_day)):
                 self.awaited.add(code)
 

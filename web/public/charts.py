@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from core.money import ONE
 from funds.history import History
+from funds.terms_text import income_label
 from web.charts import Mark, Series, lines_chart, time_chart
 from web.templatetags.figures import nav
 
@@ -76,5 +77,10 @@ def _income(history: History) -> Figure:
     yields = [(each.day, value) for each in days if (value := history.seven_day_yield(each.day)) is not None]
     return time_chart(
         Series(_("7-day annualised yield"), yields, places=3, suffix="%"),
-        Series(_("Income per 10,000 shares"), [(each.day, each.value) for each in days], places=4, bars=True),
+        Series(
+            income_label(is_exchange_class=history.is_exchange_class),
+            [(each.day, each.value) for each in days],
+            places=4,
+            bars=True,
+        ),
     )

@@ -12,7 +12,7 @@ from core.money import ONE, ZERO, down2, r2
 from funds.calendar import ONE_DAY
 from funds.history import PublishedDay
 from funds.models import Fund, Restriction
-from funds.terms import PAR, ClassTerms
+from funds.terms import ClassTerms
 from funds.terms_keys import MAX_DAYS
 from registry.holdings import maturity
 from registry.rules.orders import Price
@@ -92,9 +92,9 @@ def cost_of(listing: Listing, code: str, amount: Decimal, days_held: int, latest
     terms = fund.share_class(code)
     is_at_par = fund.is_money_market or is_on_offer(listing)
     if is_on_offer(listing):
-        price = price_subscription(amount, terms.subscription_fee, ONE, ZERO)
+        price = price_subscription(amount, terms.subscription_fee, ONE, ZERO, terms.par)
     else:
-        nav = latest.value if latest and not is_at_par else PAR
+        nav = latest.value if latest and not is_at_par else terms.par
         price = price_purchase(amount, terms.purchase_fee, ONE, nav, down2 if fund.share_rounding == "down" else r2)
     return Cost(
         terms=terms,

@@ -13,6 +13,7 @@ from django.views.decorators.vary import vary_on_headers
 
 from funds.calendar import ONE_DAY
 from funds.history import History
+from funds.terms_text import income_label
 from web.access import public
 from web.charts import compressed_response
 from web.exports import download, wants_export
@@ -122,7 +123,7 @@ def _page(request: HttpRequest, past: History) -> Page[Any]:
 
 def _download(request: HttpRequest, code: str, past: History) -> HttpResponseBase:
     if past.is_money_market:
-        columns = [_("Income per 10,000 shares"), _("7-day annualised yield (percent)")]
+        columns = [income_label(is_exchange_class=past.is_exchange_class), _("7-day annualised yield (percent)")]
         rows: Any = ((each.day, code, each.value, past.seven_day_yield(each.day)) for each in past.days)
     else:
         columns = [_("NAV"), _("Cumulative NAV"), _("Day’s growth (percent)"), _("Dividend per share")]

@@ -20,7 +20,9 @@ Fact = tuple[str, list[str]]
 
 
 def stage(fund: Fund, terms: FundTerms, trade_date: date) -> str:
-    """Where a fund stands that can't be bought yet. Empty once it can."""
+    """Where a fund stands that can't be bought, yet or any more. Empty while it can."""
+    if fund.has_stopped_by(trade_date):
+        return _("Wound up") if fund.wound_up_on else _("In liquidation")
     if fund.launch == Fund.Launch.FAILED:
         return str(Fund.Launch.FAILED.label)
     if terms.offering and trade_date < terms.offering[0]:
@@ -92,12 +94,24 @@ def dealing(fund: FundTerms, terms: ClassTerms) -> Iterator[Fact]:
     if fund.is_money_market:
         carried = _("Becomes shares every working day") if fund.carry == "daily" else _("Becomes shares once a month")
         yield _("Daily income"), [carried]
+        yield from _money_market_class(fund, terms)
     elif fund.dividend_methods:
         yield _("Dividends"), [" / ".join(str(DividendMethod(method).label) for method in fund.dividend_methods)]
     yield _("Sold to"), [" / ".join(str(InvestorType(kind).label) for kind in fund.investors)]
     if fund.max_holder:
         text = _("No purchase may take one holder to %(part)s of the fund.")
         yield _("Single-holder limit"), [text % {"part": percent(fund.max_holder)}]
+
+
+def _money_market_class(fund: FundTerms, terms: ClassTerms) -> Iterator[Fact]:
+    if terms.is_exchange_class:
+        text = _("Income becomes shares in whole ¥100. A redemption takes the same part of the rest as of the shares.")
+        yield _("Par (yuan)"), [money(terms.par), text]
+    for lower in fund.classes:
+        if lower.upgrade_to and lower.upgrade_at and terms.code in (lower.code, lower.upgrade_to):
+            text = _("A holding moves to class %(higher)s at %(shares)s shares, and to class %(lower)s under that.")
+            names = {"lower": lower.name, "higher": fund.share_class(lower.upgrade_to).name}
+            yield _("Class change"), [text % {"shares": shares(lower.upgrade_at), **names}]
 
 
 def _yearly(rate: Decimal) -> list[str]:

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from registry.choices import EntryKind
 from registry.exchange.outbound.holders import OF_POSITION
 from registry.exchange.outbound.pieces import PIECE, in_run, pieces_of
-from registry.exchange.outbound.records import Addressee, Records, Series, selected
+from registry.exchange.outbound.records import Addressee, Records, Series, selected, signed_sql
 from registry.exchange.return_codes import SUCCESS
+from registry.models.postings import ROWS_PER_POSTING
 
 # The SharesAdjustmentFlag of each kind of entry that is reported so. A 143 can't carry a loss: it has no sign.
-CAUSES = {EntryKind.CARRY.value: "4"}
+CAUSES = {EntryKind.CARRY.value: "4", EntryKind.CLASS_OUT.value: "8", EntryKind.CLASS_IN.value: "8"}
 
 # A loss may come out of several lots, and is one record.
 CHANGES = f"""
@@ -23,10 +24,15 @@ CHANGES = f"""
 TABLES = """unnest(%(ids)s::bigint[], %(positions)s::bigint[], %(shares)s::numeric[]) e (id, position_id, shares)
             JOIN registry_position p ON p.id = e.position_id"""
 COLUMNS = {"TASerialNO": Series.ADJUSTMENT.serial_sql("e.id"), **OF_POSITION, "ConfirmedVol": "e.shares"}
+INCOME_MOVED = f"""(SELECT c.accrued FROM registry_position own JOIN registry_classchange c ON c.position_id = own.id
+                    WHERE own.account_id = p.account_id AND p.id IN (c.position_id, c.target_id)
+                    AND c.posting_id = e.id / {ROWS_PER_POSTING})"""
+OF_CLASS_CHANGE = {**COLUMNS, **signed_sql("UndistributeMonetaryIncome", INCOME_MOVED)}
 
 
 def adjustments(to: Addressee) -> Iterator[Records]:
-    for (kind, is_increase), pieces in sorted(pieces_of(to, CHANGES).items()):
+    found = pieces_of(to, CHANGES)
+    for kind, is_increase in sorted(found, key=lambda key: (list(CAUSES).index(key[0]), key[1])):
         same = {
             "BusinessCode": "144" if is_increase else "145",
             "ReturnCode": SUCCESS,
@@ -34,4 +40,5 @@ def adjustments(to: Addressee) -> Iterator[Records]:
             "SharesAdjustmentFlag": CAUSES[kind],
             "TransactionDate": to.run.trade_date,
         }
-        yield selected(to, same, COLUMNS, TABLES, pieces)
+        columns = COLUMNS if kind == EntryKind.CARRY else OF_CLASS_CHANGE
+        yield selected(to, same, columns, TABLES, found[kind, is_increase])

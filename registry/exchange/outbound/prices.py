@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from functools import lru_cache
 from uuid import UUID
 
@@ -13,7 +14,6 @@ from funds.calendar import ONE_DAY
 from funds.history import History, PublishedDay, latest_histories
 from funds.models import DailyIncome, EditionMark, Fund, Nav, Restriction
 from funds.operations import load_calendar, terms_on
-from funds.terms import PAR
 from registry.exchange.codec import layout
 from registry.exchange.outbound.records import METHOD_CODES, Addressee, Fields, Records, signed
 from registry.models import Dispatch, ExchangeFile
@@ -78,20 +78,22 @@ def _published(
     return [
         {**_terms(each), **_status(each), "NextTradeDate": next_day, **figures}
         for code, each in sorted(classes.items())
-        for figures in _figures(histories[code], trade_date, next_day, {day for of, day in late if of == code})
+        for figures in _figures(
+            histories[code], each.terms.par, trade_date, next_day, {day for of, day in late if of == code}
+        )
     ]
 
 
-def _figures(history: History, trade_date: date, next_day: date, late: set[date]) -> Iterator[Fields]:
+def _figures(history: History, par: Decimal, trade_date: date, next_day: date, late: set[date]) -> Iterator[Fields]:
     """An income for each calendar day that the run covers. With nothing newer, the last that was published."""
     until = history.count_until(next_day - ONE_DAY if history.is_money_market else trade_date)
     days = history.days[:until]
     if not days:
         # Nothing is published yet. The record is there for its status.
-        nav = PAR if history.is_money_market or trade_date < history.effective else ZERO
+        nav = par if history.is_money_market or trade_date < history.effective else ZERO
         yield {"UpdateDate": trade_date, "AnnouncFlag": "1", **dict.fromkeys(NAVS, nav)}
     for day in [each for each in days[:-1] if each.day >= trade_date or each.day in late] + list(days[-1:]):
-        figures = _income(history, day) if history.is_money_market else _nav(day)
+        figures = _income(history, day, par) if history.is_money_market else _nav(day)
         yield {"UpdateDate": day.day, "AnnouncFlag": "0", **figures}
 
 
@@ -99,10 +101,10 @@ def _nav(day: PublishedDay) -> Fields:
     return {"NAV": day.value, "AccumulativeNAV": day.cumulative or day.value}
 
 
-def _income(history: History, day: PublishedDay) -> Fields:
+def _income(history: History, day: PublishedDay, par: Decimal) -> Fields:
     seven_days = history.seven_day_yield(day.day)
     return {
-        **dict.fromkeys(NAVS, PAR),
+        **dict.fromkeys(NAVS, par),
         **signed("FundIncome", day.value),
         **({} if seven_days is None else signed("Yield", seven_days)),
     }
@@ -138,7 +140,7 @@ def _terms(dealing: rules.Dealing) -> Fields:
         "FundType": FUND_TYPES[fund.kind],
         "FundManagerName": fund.manager,
         "NetValueType": "0",
-        "FaceValue": PAR,
+        "FaceValue": terms.par,
         "DefDividendMethod": METHOD_CODES[(fund.dividend_methods or ("reinvest" if fund.carry else "cash",))[0]],
         "IPOStartDate": opens,
         "IPOEndDate": closes,

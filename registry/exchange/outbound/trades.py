@@ -92,7 +92,10 @@ REFUND = {"RefundAmount": "coalesce(c.refund, 0)"}
 INTEREST = "coalesce(a.interest, 0)"
 OUTFLOW = {"OtherFee1": "c.fee_to_fund", **signed_sql("UndistributeMonetaryIncome", "c.income")}
 # A money-market class has no NAVs. Those of a posted day can't be changed.
-TARGET_NAV = "coalesce((SELECT nav FROM funds_nav WHERE share_class_id = a.to_class AND day = c.trade_date), 1)"
+TARGET_PAR = "(SELECT par FROM funds_shareclass WHERE code = a.to_class)"
+TARGET_NAV = (
+    f"coalesce((SELECT nav FROM funds_nav WHERE share_class_id = a.to_class AND day = c.trade_date), {TARGET_PAR})"
+)
 ACCEPTED = {"ConfirmedAmount": "a.amount - coalesce(c.refund, 0)", **REFUND}
 ACCEPTED_AND_FAILED = {"ConfirmedAmount": f"c.refund - {INTEREST}"}
 REFUNDED = {"ConfirmedAmount": "c.refund", "Interest": INTEREST, "RaiseInterest": INTEREST, **REFUND}

@@ -11,6 +11,7 @@ BY_ID = (
     "working",
     "dividend-working",
     "income-working",
+    "class-change-working",
     "entry-working",
     "holder-limit",
 )

@@ -35,7 +35,7 @@ class PublishedNav(Shape):
 
 class PublishedIncome(Shape):
     day = Day()
-    per_10k = Figure(4, source="value", help_text="Income per 10,000 shares")
+    per_10k = Figure(4, source="value", help_text="Income per 10,000 shares, or per 100 at a par of 100")
     days_summed = serializers.IntegerField(help_text="Above 1 where an imported history sums a holiday")
     seven_day_yield = Figure(3, allow_null=True, help_text="Annualised, in percent")
 

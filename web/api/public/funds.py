@@ -1,5 +1,7 @@
 """Funds and their terms, as they stand today."""
 
+from datetime import date
+
 from django.http import Http404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -36,8 +38,15 @@ class Fund(Shape):
     manager = serializers.CharField(source="terms.manager")
     custodian = serializers.CharField(source="terms.custodian")
     launch = serializers.ChoiceField(StoredFund.Launch.values, source="share_class.fund.launch")
+    last_dealing_on = serializers.SerializerMethodField(help_text="Once it has stopped dealing, to be wound up")
+    wound_up_on = Day(source="share_class.fund.wound_up_on", allow_null=True)
     classes = ShareClass(many=True, source="terms.classes")
     restrictions = Restriction(many=True, help_text="Those in force, and those announced")
+
+    def get_last_dealing_on(self, listing: Listing) -> date | None:
+        """A day that is still ahead is inside knowledge, which only its notice gives out."""
+        fund = listing.share_class.fund
+        return fund.last_dealing_on if fund.has_stopped_by(listing.trade_date) else None
 
 
 class EntryFee(Shape):
@@ -59,6 +68,9 @@ class ClassTerms(ShareClass):
     min_redemption = Figure()
     min_balance = Figure()
     service_fee = Figure(4)
+    par = Figure(help_text="100 for a money-market fund's exchange class")
+    upgrade_to = serializers.CharField(allow_null=True, help_text="The class that a large position moves to")
+    upgrade_at = Figure(allow_null=True, help_text="The shares at which it moves, and under which it moves back")
     subscription_fee = EntryFee(many=True)
     purchase_fee = EntryFee(many=True)
     redemption_fee = ExitFee(many=True)

@@ -54,6 +54,8 @@ IF_EMPTY = {
     "service_fee": "0%",
     "min_first_purchase": _("As for later purchases"),
     "min_instalment": _("As for any purchase"),
+    "par": "1.00",
+    "upgrade_to": _("No class change"),
     "to_fund": "100%",
     "rate": "%",
     "purchase_lag": "2",

@@ -100,7 +100,7 @@ def _export(
     _load_enterers(figures)
     is_nav = model_of(share_class) is Nav
     columns = [_("Class code"), _("Date")]
-    columns += [_("NAV"), _("Cumulative NAV"), _("Dividend per share")] if is_nav else [_("Income per 10,000 shares")]
+    columns += [_("NAV"), _("Cumulative NAV"), _("Dividend per share")] if is_nav else [share_class.income_label]
     columns += [_("Custodian’s figure"), _("Entered by"), _("State of the figure"), _("Flags")]
     rows = [
         (

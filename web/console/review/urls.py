@@ -12,6 +12,7 @@ urlpatterns = [
     path("working/confirmations/<int:row_id>/", workings.confirmation, name="working"),
     path("working/dividends/<int:row_id>/", workings.dividend, name="dividend-working"),
     path("working/income/<int:row_id>/", workings.income, name="income-working"),
+    path("working/class-changes/<int:row_id>/", workings.class_change, name="class-change-working"),
     path("working/entries/<int:row_id>/", workings.entry, name="entry-working"),
     path("runs/<int:run_id>/large/<str:fund>/", large.large, name="large"),
     path("runs/<int:run_id>/large/<str:fund>/choices/", large.choices, name="large-choices"),

@@ -7,8 +7,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from registry.models import Accrual, Confirmation, Dividend, Entry, HolderRuling, Run
-from registry.review.earnings import dividend_working, income_working
+from registry.models import Accrual, ClassChange, Confirmation, Dividend, Entry, HolderRuling, Run
+from registry.review.earnings import class_change_working, dividend_working, income_working
 from registry.review.rows import cause_of
 from registry.review.steps import Working
 from registry.review.working import working_of
@@ -16,7 +16,12 @@ from web.access import allow
 from web.console import READERS
 from web.outcomes import class_names
 
-ROUTES = {Confirmation: "console:working", Dividend: "console:dividend-working", Accrual: "console:income-working"}
+ROUTES = {
+    Confirmation: "console:working",
+    Dividend: "console:dividend-working",
+    Accrual: "console:income-working",
+    ClassChange: "console:class-change-working",
+}
 
 
 def figure_labels() -> dict[str, str]:
@@ -63,7 +68,7 @@ def confirmation(request: HttpRequest, row_id: int) -> HttpResponse:
     )
 
 
-def _of_position(row: Dividend | Accrual, business: str) -> dict[str, str]:
+def _of_position(row: Dividend | Accrual | ClassChange, business: str) -> dict[str, str]:
     position = row.position
     return {
         "business": business,
@@ -88,6 +93,14 @@ def income(request: HttpRequest, row_id: int) -> HttpResponse:
     row = get_object_or_404(Accrual.with_drafts.filter(posting__kind="run").select_related("position"), pk=row_id)
     stored = [(_("Income earned"), sum(row.earned)), (_("Change in accrued income"), row.change)]
     return _show(request, row, income_working(row), stored, **_of_position(row, _("Money-market income")))
+
+
+@allow(*READERS)
+@require_safe
+def class_change(request: HttpRequest, row_id: int) -> HttpResponse:
+    row = get_object_or_404(ClassChange.with_drafts.select_related("position", "target"), pk=row_id)
+    stored = [(_("Shares"), row.shares), (_("Income not yet in shares"), row.accrued)]
+    return _show(request, row, class_change_working(row), stored, **_of_position(row, _("Class change")))
 
 
 @allow(*READERS)
