@@ -50,18 +50,23 @@ def first_unreleased_day(calendar: Calendar) -> date:
     return calendar.on_or_after(max(last_released_day() + ONE_DAY, the_registrar().first_day))
 
 
-def registers_of(funds: QuerySet[Fund], today: date) -> list[OwedRegister]:
+def registers_of(funds: QuerySet[Fund], today: date, calendar: Calendar | None = None) -> list[OwedRegister]:
     """Those that are still to be received, oldest first, and then the others, newest first."""
     by_code = funds.filter(launch=Fund.Launch.GOES_AHEAD).in_bulk()
     if not by_code:
         return []
-    calendar, terms = load_calendar(), terms_on(today)
+    calendar, terms = calendar or load_calendar(), terms_on(today)
     final_before = first_unreleased_day(calendar)
     rows = RegisterDelivery.objects.filter(fund__in=by_code).select_related("received_by")
     stored = {(row.fund_id, row.day, row.occasion): row for row in rows}
     opened_on = _opened_on(calendar)
     unasked = {code: terms[code] for code in by_code if not terms[code].register_on_request}
     arisen = {key for key in _occasions(unasked, today) if opened_on <= key[1] <= today}
+    arisen = {key for key in arisen if not by_code[key[0]].has_stopped_by(key[1])}
+    for code, fund in by_code.items():
+        # The last day's orders are registered on the next.
+        if fund.last_dealing_on and (day := calendar.after(fund.last_dealing_on)) <= today:
+            arisen.add((code, day, Occasion.TERMINATION))
     found = []
     for code, day, occasion in sorted(arisen | stored.keys(), key=lambda key: (key[1], key)):
         row = stored.get((code, day, occasion))

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from core.db import fetch
 from core.money import ZERO
 from core.problems import Refused
-from funds.models import DividendPlan, Nav
+from funds.models import DividendPlan, Fund, Nav
 from funds.operations import load_calendar, terms_on
 from funds.terms import PAR, FundTerms
 from registry.disclosure.recalls import recall_for_dividend
@@ -83,6 +83,8 @@ def check_dividend(
     fund = next((fund for fund in funds for each in fund.classes if each.code == share_class), None)
     if fund is None or not fund.dividend_methods:
         raise Refused(_("Class %(code)s pays no dividends.") % {"code": share_class})
+    if stopped := Fund.objects.filter(code=fund.code, last_dealing_on__lt=record_on).first():
+        raise Refused(_("This fund’s last dealing day was %(day)s.") % {"day": stopped.last_dealing_on})
     if per_10_shares <= 0:
         raise Refused(_("A dividend must be above zero."))
     if not base_on <= record_on <= paid_on:

@@ -119,6 +119,8 @@ def describe(
     for position in positions:
         fund, shares = position.share_class.fund, sum((lot.shares for lot in lots[position.pk]), ZERO)
         suspended = [(each.starts_on, each.ends_on) for each in suspensions if each.fund_id == fund.code]
+        # Side-pocket shares never mature.
+        sellable = [] if position.share_class.is_side_pocket else lots[position.pk]
         held.append(
             HeldPosition(
                 id=position.pk,
@@ -129,7 +131,7 @@ def describe(
                 accrued=accrued.get(position.pk, ZERO),
                 nav=position.share_class.par if fund.kind == Fund.Kind.MONEY_MARKET else position.nav,
                 nav_on=position.nav_on,
-                lots=[_held_lot(lot, day, calendar, suspended) for lot in lots[position.pk]],
+                lots=[_held_lot(lot, day, calendar, suspended) for lot in sellable],
                 has_stopped=fund.has_stopped_by(day),
             )
         )

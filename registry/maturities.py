@@ -56,7 +56,7 @@ def milestones(positions: Sequence[HeldPosition], trade_date: date) -> list[Mile
     """From the trade date on, soonest first. Lots of one position with the same day are added up."""
     calendar, fees = load_calendar(), _exit_fees(trade_date)
     found = []
-    for position in positions:
+    for position in (each for each in positions if not each.has_stopped):
         shares: dict[tuple[date, Decimal | None], Decimal] = defaultdict(lambda: ZERO)
         for lot in position.lots:
             if lot.free_on >= trade_date:

@@ -39,7 +39,7 @@ class ShareSplit(NamedTuple):
 
 def money_in_transit(account: str, events: Sequence[Event], today: date) -> list[Transit]:
     """A payout among the account's `events` counts until the day it is due. Leave out those whose fate is known."""
-    classes = {each.code: each for each in ShareClass.objects.select_related("fund")}
+    classes = {each.code: each for each in ShareClass.with_side_pockets.select_related("fund")}
     orders = _open_orders(account)
     states = payment_states(orders)
     # A capped offering accepts a part, and refunds the rest.
@@ -67,7 +67,7 @@ def splits_of(account: str, positions: Iterable[HeldPosition]) -> dict[int, Shar
                 pending = min(pending + each.still_deferred, position.redeemable)
             elif order.shares and pending + order.shares <= position.redeemable:
                 pending += order.shares
-        not_matured = position.shares - position.frozen - position.redeemable
+        not_matured = ZERO if position.has_stopped else position.shares - position.frozen - position.redeemable
         splits[position.id] = ShareSplit(position.redeemable - pending, not_matured, pending, position.frozen)
     return splits
 

@@ -62,7 +62,8 @@ class MonthFees:
 
     @property
     def last(self) -> date:
-        return last_of(self.month)
+        """A fund's last month ends with its last dealing day, so that the liquidation can pay its fees."""
+        return max(min(last_of(self.month), self.fund.last_dealing_on or date.max), self.month)
 
     @property
     def fees(self) -> list[Fee]:
@@ -103,7 +104,8 @@ def month_fees(fund: Fund, month: date, calendar: Calendar, today: date) -> Mont
     books, last = _Books(fund, month, calendar), last_of(month)
     terms = books.terms_on(last)
     first = max(month - LOOK_BACK, terms.effective + ONE_DAY)
-    days = books.compared([books.accrue(day) for day in days_from(first, min(last, today) + ONE_DAY)])
+    until = min(last, today, fund.last_dealing_on or last)
+    days = books.compared([books.accrue(day) for day in days_from(first, until + ONE_DAY)])
     due_on = calendar.after(last, terms.fees_due_days)
     return MonthFees(fund, month, due_on, [day for day in days if day.day >= month])
 

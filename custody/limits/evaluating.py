@@ -22,7 +22,11 @@ def evaluate(fund: Fund | str, day: date) -> list[Reading]:
     terms, calendar = every[fund if isinstance(fund, str) else fund.code], load_calendar()
     if not terms.limits:
         return []
-    launched = set(Fund.objects.filter(launch=Fund.Launch.GOES_AHEAD).values_list("code", flat=True))
+    in_effect = Fund.objects.filter(launch=Fund.Launch.GOES_AHEAD)
+    last_days = dict(in_effect.values_list("code", "last_dealing_on"))
+    launched = {code for code, last_day in last_days.items() if day <= (last_day or day)}
+    if terms.code in last_days.keys() - launched:
+        return []
     others = [
         other
         for code, other in every.items()

@@ -23,6 +23,8 @@ REPLIERS = (Role.OPERATOR, Role.REVIEWER)
 def open_breaches(user: User) -> QuerySet[Breach]:
     """Of the funds that the user may see, oldest first."""
     breaches = Breach.objects.filter(fund__in=funds_for(user), ended_on=None, is_withdrawn=False)
+    # A fund in liquidation has no limits to come back within.
+    breaches = breaches.exclude(fund__last_dealing_on__lt=clock.today())
     return breaches.select_related("fund").order_by("began_on", "id")
 
 

@@ -61,7 +61,7 @@ def _fault_of(fund: Fund, day: date) -> str:
     if day > clock.today():
         return _("That day has not come yet.")
     terms = terms_on(day).get(fund.code)
-    if not terms or day < terms.effective or fund.launch != Fund.Launch.GOES_AHEAD:
+    if not terms or day < terms.effective or fund.launch != Fund.Launch.GOES_AHEAD or fund.has_stopped_by(day):
         return _("The fund’s contract was not in effect on that day.")
     if not load_calendar().is_working_day(day) and day != quarter_of(day).last:
         return _("Holdings are for a working day, or the last day of a quarter.")

@@ -6,7 +6,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from random import Random
 from typing import NamedTuple
 
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from funds.calendar import ONE_DAY, Calendar, days_from
 from funds.models import DailyIncome, DividendPlan, Fund, IndexLevel, Nav
@@ -39,9 +39,13 @@ def supply_figures(trade_date: date, calendar: Calendar) -> None:
     stop = calendar.after(trade_date)
     navs: list[Figure] = []
     incomes: list[Figure] = []
-    failed = set(Fund.objects.filter(launch=Fund.Launch.FAILED).values_list("code", flat=True))
+    ended = set(
+        Fund.objects.filter(Q(launch=Fund.Launch.FAILED) | Q(last_dealing_on__lt=trade_date)).values_list(
+            "code", flat=True
+        )
+    )
     for fund in terms_on(trade_date).values():
-        if fund.effective >= stop or fund.code in failed:
+        if fund.effective >= stop or fund.code in ended:
             continue
         IndexLevel.objects.bulk_create(_missing_levels(fund, trade_date, calendar))
         for share_class in fund.classes:

@@ -33,7 +33,17 @@ def side_pocket_closed(adjustment: Adjustment, line: AdjustmentLine) -> str:
 
 
 def liquidation_paid(adjustment: Adjustment, line: AdjustmentLine) -> str:
-    return _("The fund is being wound up. This is your part of a payment to its holders.")
+    figures = {
+        "round": adjustment.facts["round"],
+        "amount": f"{Decimal(adjustment.facts['amount']):,}",
+        "all": f"{Decimal(adjustment.facts['worth']):,}",
+        "own": f"{Decimal(line.facts['worth']):,}",
+    }
+    text = _(
+        "Round %(round)s of the fund’s liquidation shared out ¥%(amount)s. Your part goes by what your holding was "
+        "worth on the last dealing day: ¥%(own)s of the fund’s ¥%(all)s."
+    )
+    return text % figures
 
 
 def liquidation_closed(adjustment: Adjustment, line: AdjustmentLine) -> str:

@@ -13,6 +13,7 @@ from registry.changes import (  # noqa: F401
     instructions,
     keys,
     levels,
+    liquidation,
     meetings,
     navs,
     review,

@@ -12,7 +12,7 @@ from django.utils.translation import gettext, gettext_lazy, pgettext_lazy
 
 from core.clock import BEIJING
 from funds import deadlines
-from funds.calendar import ONE_DAY, days_from
+from funds.calendar import ONE_DAY, Calendar, days_from
 from funds.deadlines import Period
 from funds.models import DailyIncome, Fund, Nav, Notice
 from registry.disclosure.events import KEY_STARTS, Event, Scope, events_of
@@ -71,8 +71,8 @@ def report_name(period: Period) -> str:
 
 
 class Board:
-    def __init__(self, today: date) -> None:
-        self.scope = Scope(today)
+    def __init__(self, today: date, calendar: Calendar | None = None) -> None:
+        self.scope = Scope(today, calendar)
         self.events = events_of(self.scope)
         self.soon = self.scope.calendar.after(today, SOON_WORKING_DAYS)
         notices: QuerySet[Notice] = Notice.objects.only("fund", "kind", "title", "event", "state", "published_at")
@@ -88,6 +88,7 @@ class Board:
         """What is open by its deadline, then what is done, latest first."""
         found = [*self._figures(), *self._reports(), *self._documents(), *self._offerings(), *self._notices()]
         found += [*self._small_fund_disclosures(), *self._small_fund_remedies()]
+        found = [duty for duty in found if not _has_lapsed(duty)]
         found.sort(key=lambda duty: (duty.due_on, duty.fund.code))
         done = [duty for duty in reversed(found) if duty.state == State.DONE]
         return [duty for duty in found if duty.state != State.DONE] + done
@@ -234,6 +235,16 @@ class Board:
         earlier = self.by_key.get(event.foretold_in)
         with translation.override("zh-hans"):
             return earlier is not None and _is_published(earlier) and gives_resumption(earlier.body, event.day)
+
+
+def _has_lapsed(duty: Duty) -> bool:
+    """A fund that has stopped dealing still owes its figures and notices up to then, and its liquidation's."""
+    fund, about = duty.fund, duty.about
+    if duty.state == State.DONE or duty.group == Group.AD_HOC:
+        return False
+    if isinstance(about, Period):
+        return fund.has_stopped_by(about.last) or (fund.wound_up_on or date.max) < duty.due_on
+    return fund.has_stopped_by(about if duty.group == Group.NAV else duty.due_on)
 
 
 def _is_published(notice: Notice | None) -> bool:

@@ -11,7 +11,7 @@ from django.db.models import Q
 from core.clock import BEIJING
 from core.models import Approval
 from funds import deadlines
-from funds.calendar import ONE_DAY
+from funds.calendar import ONE_DAY, Calendar
 from funds.models import DividendPlan, Fund, Nav, Notice, Restriction, Terms
 from funds.operations import load_calendar, terms_on
 from funds.terms import FundTerms
@@ -19,23 +19,40 @@ from funds.terms_text import FEE_LABELS
 from registry.changes.dividends import NewDividend
 from registry.choices import EntryKind
 from registry.disclosure import wording
-from registry.models import Decision, LargeDay, Meeting, Movement
+from registry.models import CalendarRevision, Decision, LargeDay, Liquidation, Meeting, Movement, SidePocket
+from registry.rare.liquidation import wording as liquidation
+from registry.rare.liquidation.paying import paid_so_far, rounds_of
 from registry.rare.meetings import notices as meeting_notices
 from registry.rare.meetings.stages import notice_due, notice_key, published
 from registry.registrar import the_registrar
 
 # A resumption is drafted only this near, as a restriction is often ended early.
 WORKING_DAYS_AHEAD = 5
-KEY_STARTS = ("deferral", "restriction", "resumption", "dividend", "fees", "opening", "effective", "meeting", "nav")
+# These never come about once a fund has stopped dealing.
+ABOUT_DEALING = (Notice.Kind.RESTRICTION, Notice.Kind.RESUMPTION, Notice.Kind.OPENING, Notice.Kind.FEE_CHANGE)
+KEY_STARTS = (
+    "calendar",
+    "liquidation",
+    "deferral",
+    "restriction",
+    "resumption",
+    "dividend",
+    "fees",
+    "opening",
+    "effective",
+    "side-pocket",
+    "meeting",
+    "nav",
+)
 
 
 class Scope:
     """What every search starts from. `terms` are each fund's latest."""
 
-    def __init__(self, today: date) -> None:
+    def __init__(self, today: date, calendar: Calendar | None = None) -> None:
         self.today = today
         self.first_day = the_registrar().first_day
-        self.calendar = load_calendar()
+        self.calendar = calendar or load_calendar()
         self.funds = Fund.objects.in_bulk()
         self.terms = terms_on(date.max)
 
@@ -61,8 +78,49 @@ class Event:
 
 
 def events_of(scope: Scope) -> list[Event]:
-    searches = (_deferrals, _restrictions, _dividends, _fee_changes, _openings, _launches, _meetings, _nav_adjustments)
-    return [event for search in searches for event in search(scope) if event.day >= scope.first_day]
+    searches = (
+        _calendar_changes,
+        _deferrals,
+        _restrictions,
+        _dividends,
+        _fee_changes,
+        _openings,
+        _launches,
+        _side_pockets,
+        _meetings,
+        _nav_adjustments,
+    )
+    found = (event for search in (*searches, _liquidations) for event in search(scope))
+    return [event for event in found if event.day >= scope.first_day and not _is_void(event)]
+
+
+def _is_void(event: Event) -> bool:
+    return event.kind in ABOUT_DEALING and event.fund.has_stopped_by(event.day)
+
+
+def _liquidations(scope: Scope) -> Iterator[Event]:
+    stopping = [code for code, fund in scope.funds.items() if fund.last_dealing_on]
+    for each in Liquidation.objects.filter(fund__in=stopping).select_related("fund"):
+        fund = each.fund
+        steps = [(f"{fund.last_dealing_on}:{each.ground}", each.decided_on, partial(liquidation.stopping, each))]
+        for paid in rounds_of(fund):
+            steps.append((f"round-{paid.facts['round']}", paid.dated_on, partial(liquidation.payment, paid)))
+        if fund.wound_up_on:
+            steps.append(("closed", fund.wound_up_on, partial(liquidation.closing, fund, paid_so_far(fund))))
+        for step, day, write in steps:
+            key = f"liquidation:{fund.code}:{step}"
+            yield Event(key, fund, Notice.Kind.LIQUIDATION, day, deadlines.ad_hoc_due(day), write)
+
+
+def _calendar_changes(scope: Scope) -> Iterator[Event]:
+    """A year that is added was announced by the exchanges in good time, and needs no notice."""
+    for revision in CalendarRevision.objects.filter(is_new_year=False):
+        due_on = deadlines.ad_hoc_due(revision.made_on)
+        day = max(revision.made_on, scope.first_day)
+        for fund, terms in scope.launched():
+            if (terms.offering[0] if terms.offering else terms.effective) <= max(revision.closed + revision.opened):
+                write = partial(wording.calendar_change, fund, revision)
+                yield Event(f"calendar:{revision.pk}:{fund.code}", fund, Notice.Kind.AD_HOC, day, due_on, write)
 
 
 def _deferrals(scope: Scope) -> Iterator[Event]:
@@ -186,3 +244,15 @@ def _meetings(scope: Scope) -> Iterator[Event]:
                     notice_due(meeting) if about == "call" else deadlines.ad_hoc_due(day),
                 )
                 yield Event(key, meeting.fund, Notice.Kind.MEETING, day, due_on, partial(write, meeting))
+
+
+def _side_pockets(scope: Scope) -> Iterator[Event]:
+    for pocket in SidePocket.objects.select_related("fund").prefetch_related("disposals"):
+        found = [("opened", pocket.opened_on, partial(wording.side_pocket_opened, pocket))]
+        for each in pocket.disposals.all():
+            found.append((str(each.number), each.disposed_on, partial(wording.side_pocket_paid, each)))
+        if pocket.closed_on:
+            found.append(("closed", pocket.closed_on, partial(wording.side_pocket_closed, pocket)))
+        for step, day, write in found:
+            key = f"side-pocket:{pocket.pk}:{step}"
+            yield Event(key, pocket.fund, Notice.Kind.SIDE_POCKET, day, deadlines.ad_hoc_due(day), write)

@@ -96,7 +96,7 @@ def _maturing(sweep: Sweep) -> Mapping[str, Any]:
     calendar, day = load_calendar(), sweep.dated_on
     suspensions = list(Restriction.objects.filter(kind=Restriction.Kind.NO_REDEMPTION))
     since = {}
-    for fund in Fund.objects.values_list("code", flat=True):
+    for fund in Fund.objects.exclude(last_dealing_on__lt=day).values_list("code", flat=True):
         suspended = [(each.starts_on, each.ends_on) for each in suspensions if each.fund_id == fund]
         ends_on = day
         while maturity(ends_on, calendar, suspended) == day:

@@ -56,6 +56,9 @@ class _Entry(NamedTuple):
 
     def why_not(self, finality: Finality) -> str | None:
         day, calendar = self.figure.day, finality.calendar
+        fund = self.figure.share_class.fund
+        if fund.has_stopped_by(calendar.before(day + ONE_DAY) if self.figure.is_income else day):
+            return _("This fund’s last dealing day was %(day)s.") % {"day": fund.last_dealing_on}
         if self.figure.is_income:
             # A run needs the income of the closed days that follow it.
             is_early = day > clock.today() and calendar.before(day + ONE_DAY) > clock.today()

@@ -6,6 +6,7 @@ urlpatterns = [
     path("", include("web.console.navs.urls")),
     path("", include("web.console.accounts.urls")),
     path("", include("web.console.adjustments.urls")),
+    path("", include("web.console.liquidation.urls")),
     path("", include("web.console.duties.urls")),
     path("", include("web.console.exchange.urls")),
     path("", include("web.console.custodian.urls")),
@@ -22,6 +23,7 @@ urlpatterns = [
     path("", include("web.console.oversight.urls")),
     path("", include("web.console.review.urls")),
     path("", include("web.console.settlement.urls")),
+    path("", include("web.console.side_pocket.urls")),
     path("", include("web.console.questions.urls")),
     path("", include("web.console.supervision.urls")),
 ]

@@ -29,5 +29,6 @@ def trade_date_now() -> date:
 
 
 def live_funds(day: date) -> list[FundTerms]:
-    failed = set(Fund.objects.filter(launch=Fund.Launch.FAILED).values_list("code", flat=True))
-    return [fund for code, fund in terms_on(day).items() if code not in failed]
+    ended = Fund.objects.filter(Q(launch=Fund.Launch.FAILED) | Q(last_dealing_on__lt=day))
+    codes = set(ended.values_list("code", flat=True))
+    return [fund for code, fund in terms_on(day).items() if code not in codes]

@@ -33,7 +33,9 @@ DAYS_LISTED = 10
 @require_safe
 def funds(request: HttpRequest) -> HttpResponse:
     user, today = user_of(request), clock.today()
-    shown = list(funds_for(user).annotate(day=Max("portfolios__day")).order_by("code"))
+    shown = list(
+        funds_for(user).exclude(last_dealing_on__lt=today).annotate(day=Max("portfolios__day")).order_by("code")
+    )
     latest = Q(pk=None)
     for fund in shown:
         latest |= Q(fund=fund, day=fund.day or today)

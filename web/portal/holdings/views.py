@@ -4,7 +4,8 @@ from itertools import accumulate
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
@@ -13,6 +14,7 @@ from core.roles import Role
 from registry.holdings import holdings_of
 from registry.maturities import lot_costs
 from registry.models import DIRECT_CHANNEL
+from registry.rare.side_pocket.holdings import side_holdings
 from registry.returns.portfolio import Portfolio, PositionReturns, Returns, portfolio_of
 from registry.transit import splits_of
 from web.access import allow
@@ -36,15 +38,18 @@ def holdings(request: HttpRequest) -> HttpResponse:
         "in_transit": transit.amount,
         "transit_working": transit.working,
         "direct_channel": DIRECT_CHANNEL,
+        "trade_date": trade_date,
     }
     if portfolio:
         splits = splits_of(account.number, holdings_of(account.number, trade_date))
         mix = {fund.short_name: value for fund, value in portfolio.mix.items()}
+        held = [each for each in portfolio.held if not each.is_side_pocket]
         context |= {
             "workings": workings.of_portfolio(portfolio),
-            "held": [(each, splits.get(each.position.pk)) for each in portfolio.held],
-            "sold": [each for each in portfolio.positions if not each.is_held],
-            "has_unpriced": any(each.balance.nav is None for each in portfolio.held),
+            "held": [(each, splits.get(each.position.pk)) for each in held],
+            "side_holdings": side_holdings([each.position for each in portfolio.positions]),
+            "sold": [each for each in portfolio.positions if not (each.is_held or each.is_side_pocket)],
+            "has_unpriced": any(each.balance.nav is None for each in held),
             "value_chart": _value_chart(portfolio),
             "mix_chart": mix_chart(mix) if mix else None,
         }
@@ -56,9 +61,12 @@ def holdings(request: HttpRequest) -> HttpResponse:
 def position(request: HttpRequest, position_id: int) -> HttpResponse:
     account, trade_date = own_account(request).number, trade_date_now()
     own = _position_in(portfolio_of(account, trade_date), position_id)
+    if own.is_side_pocket:
+        return redirect(reverse("portal:holdings", fragment="side-pockets"))
     context: dict[str, Any] = {
         "returns": own,
         "position": own.position,
+        "has_stopped": own.position.share_class.fund.has_stopped_by(trade_date),
         "is_direct": own.position.distributor_id == DIRECT_CHANNEL,
         "workings": workings.of_position(own),
         "value_chart": _value_chart(own),

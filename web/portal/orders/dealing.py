@@ -87,7 +87,8 @@ def _codes(funds: list[FundTerms]) -> list[str]:
 
 
 def _held(account: str, day: date) -> dict[str, Any]:
-    held = [each for each in holdings_of(account, day) if each.shares]
+    held = [each for each in holdings_of(account, day) if each.shares and not each.share_class.is_side_pocket]
+    held = [each for each in held if not each.share_class.fund.has_stopped_by(day)]
     return {
         "positions": [each for each in held if each.distributor.code == DIRECT_CHANNEL],
         "elsewhere": [each for each in held if each.distributor.code != DIRECT_CHANNEL],
