@@ -10,7 +10,7 @@ from core import clock
 from core.approvals import Change, Line
 from funds.models import Fund
 from registry import adjustments
-from registry.adjustments.preview import preview
+from registry.adjustments.previewing import preview
 from registry.changes.business import fund_line
 from registry.models import Liquidation
 from registry.rare.liquidation.paying import Round, pay_round, plan_round

@@ -96,6 +96,7 @@ class Dealing:
 class Day:
     trade_date: date
     confirmed_on: date
+    covers_from: date  # The first calendar day whose income it credits.
     funds: Mapping[str, FundTerms]
     classes: Mapping[str, Dealing]
     caps: Mapping[str, Mapping[str, Decimal]]  # Yuan, by fund and kind.
@@ -111,6 +112,7 @@ class Day:
         for dealing in self.classes.values():
             if dealing.fund.code in codes:
                 dealing.stop()
+        self.class_pairs = {code: pair for code, pair in self.class_pairs.items() if not self.classes[code].has_stopped}
 
 
 def plan_day(
@@ -121,8 +123,9 @@ def plan_day(
     restrictions: Iterable[Restriction] = (),
     dividends_per_10: Mapping[str, Decimal] | None = None,
     failed_offerings: Container[str] = (),
+    covers: tuple[date, date] | None = None,
 ) -> Day:
-    confirmed_on = calendar.after(trade_date)
+    covers_from, confirmed_on = covers or (trade_date, calendar.after(trade_date))
     restrictions = list(restrictions)
     classes = {}
     pairs = {}
@@ -145,7 +148,7 @@ def plan_day(
                 known_nav=terms.par if fund.is_money_market else navs.get(terms.code),
                 round_shares=down2 if fund.share_rounding == "down" else r2,
                 in_offering=in_offering and not failed,
-                takes_effect=trade_date < fund.effective <= confirmed_on,
+                takes_effect=covers_from < fund.effective <= confirmed_on,
                 offering_failed=failed,
                 open_for_purchases=fund.purchases_from <= trade_date and not failed,
                 open_for_redemptions=fund.redemptions_from <= trade_date,
@@ -155,6 +158,6 @@ def plan_day(
                 new_holding_ends_on=confirmed_on + timedelta(days=fund.min_holding_days),
                 dividend_per_10=(dividends_per_10 or {}).get(terms.code),
                 carries_income=fund.carry == "daily"
-                or (fund.carry == "monthly" and confirmed_on.month != trade_date.month),
+                or (fund.carry == "monthly" and confirmed_on.month != covers_from.month),
             )
-    return Day(trade_date, confirmed_on, funds, classes, caps, class_pairs=pairs)
+    return Day(trade_date, confirmed_on, covers_from, funds, classes, caps, class_pairs=pairs)

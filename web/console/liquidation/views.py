@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
-from registry.adjustments.preview import preview
+from registry.adjustments.previewing import preview
 
 from core import clock
 from core.money import ZERO
