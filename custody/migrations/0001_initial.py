@@ -979,10 +979,25 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="keep",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                    hash="cb3e9b95f8d797ee28b6598033b865b70b32b27d",
-                    operation="UPDATE OR DELETE",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="635002ba594a11e510f78f2f2abf55abe1890224",
+                    operation="DELETE",
                     pgid="pgtrigger_keep_d71a7",
+                    table="custody_feebill",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="feebill",
+            trigger=pgtrigger.compiler.Trigger(
+                name="only_moves",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."fund_id" IS DISTINCT FROM (NEW."fund_id") OR OLD."month" IS DISTINCT FROM (NEW."month") OR OLD."kind" IS DISTINCT FROM (NEW."kind") OR OLD."number" IS DISTINCT FROM (NEW."number") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."billed_at" IS DISTINCT FROM (NEW."billed_at"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="517041e76e3d904882e34dce0bf06d355fa75ad2",
+                    operation="UPDATE",
+                    pgid="pgtrigger_only_moves_e9399",
                     table="custody_feebill",
                     when="BEFORE",
                 ),

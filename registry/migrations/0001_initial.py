@@ -321,6 +321,28 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="CalendarRevision",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("year", models.PositiveSmallIntegerField()),
+                (
+                    "is_new_year",
+                    models.BooleanField(help_text="The calendar lacked the year, so its dates were provisional"),
+                ),
+                ("closed", django.contrib.postgres.fields.ArrayField(base_field=models.DateField(), size=None)),
+                ("opened", django.contrib.postgres.fields.ArrayField(base_field=models.DateField(), size=None)),
+                ("made_on", models.DateField(help_text="The business date")),
+                ("made_at", models.DateTimeField()),
+                (
+                    "moves",
+                    models.JSONField(
+                        encoder=django.core.serializers.json.DjangoJSONEncoder,
+                        help_text="See registry.rare.closures.Move",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="CappedDay",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -1694,6 +1716,20 @@ class Migration(migrations.Migration):
                 to=settings.AUTH_USER_MODEL,
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="calendarrevision",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="6a3d5d2d6e781d90e90d36a3cef9e37dd3b6c727",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_keep_360d9",
+                    table="registry_calendarrevision",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         migrations.AddField(
             model_name="cappedday",
             name="fund",
@@ -2719,11 +2755,25 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="no_change",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."distributor_id" IS DISTINCT FROM (NEW."distributor_id") OR OLD."serial" IS DISTINCT FROM (NEW."serial") OR OLD."submitted_at" IS DISTINCT FROM (NEW."submitted_at") OR OLD."trade_date" IS DISTINCT FROM (NEW."trade_date") OR OLD."account" IS DISTINCT FROM (NEW."account") OR OLD."type" IS DISTINCT FROM (NEW."type") OR OLD."share_class" IS DISTINCT FROM (NEW."share_class") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."shares" IS DISTINCT FROM (NEW."shares") OR OLD."to_class" IS DISTINCT FROM (NEW."to_class") OR OLD."discount" IS DISTINCT FROM (NEW."discount") OR OLD."if_large" IS DISTINCT FROM (NEW."if_large") OR OLD."method" IS DISTINCT FROM (NEW."method") OR OLD."ref" IS DISTINCT FROM (NEW."ref") OR OLD."trading_account" IS DISTINCT FROM (NEW."trading_account") OR OLD."branch" IS DISTINCT FROM (NEW."branch") OR OLD."business_code" IS DISTINCT FROM (NEW."business_code") OR OLD."received_at" IS DISTINCT FROM (NEW."received_at"))',
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."distributor_id" IS DISTINCT FROM (NEW."distributor_id") OR OLD."serial" IS DISTINCT FROM (NEW."serial") OR OLD."submitted_at" IS DISTINCT FROM (NEW."submitted_at") OR OLD."account" IS DISTINCT FROM (NEW."account") OR OLD."type" IS DISTINCT FROM (NEW."type") OR OLD."share_class" IS DISTINCT FROM (NEW."share_class") OR OLD."amount" IS DISTINCT FROM (NEW."amount") OR OLD."shares" IS DISTINCT FROM (NEW."shares") OR OLD."to_class" IS DISTINCT FROM (NEW."to_class") OR OLD."discount" IS DISTINCT FROM (NEW."discount") OR OLD."if_large" IS DISTINCT FROM (NEW."if_large") OR OLD."method" IS DISTINCT FROM (NEW."method") OR OLD."ref" IS DISTINCT FROM (NEW."ref") OR OLD."trading_account" IS DISTINCT FROM (NEW."trading_account") OR OLD."branch" IS DISTINCT FROM (NEW."branch") OR OLD."business_code" IS DISTINCT FROM (NEW."business_code") OR OLD."received_at" IS DISTINCT FROM (NEW."received_at"))',
                     func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="26f8e61515577ade95c721f2ea24bf38e72759d2",
+                    hash="124bf73eec8fb5dafe87dfb6f12f7e496dfd5911",
                     operation="UPDATE",
                     pgid="pgtrigger_no_change_77b8f",
+                    table="registry_application",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="application",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_trade_date",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n    IF new.trade_date < old.trade_date OR new.trade_date > old.trade_date AND (\n        NOT EXISTS (SELECT FROM funds_calendaryear WHERE old.trade_date = ANY (closures))\n        OR EXISTS (SELECT FROM registry_run WHERE state = 'posted' AND trade_date >= old.trade_date)\n    ) THEN\n        RAISE EXCEPTION 'Cannot update a trade date, but to move it on from a day that was closed before its run';\n    END IF;\n    RETURN new;\n",
+                    hash="e920fff4941c57afe302376cc5a90533cd0b1c8c",
+                    operation='UPDATE OF "trade_date"',
+                    pgid="pgtrigger_keep_trade_date_dfec6",
                     table="registry_application",
                     when="BEFORE",
                 ),
