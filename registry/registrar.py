@@ -45,6 +45,20 @@ def next_trade_date(calendar: Calendar) -> date:
     return calendar.on_or_after(first_uncleared_day())
 
 
+def days_covered(trade_date: date, calendar: Calendar) -> tuple[date, date]:
+    """The first calendar day that a trade date's run covers, and its confirmation date, which it does not.
+
+    They are T and T+1, unless a confirmation date was closed after its run was released. That run keeps it, and the
+    next takes up from there, so that no day is covered twice or left out.
+    """
+    previous, following = calendar.before(trade_date), calendar.after(trade_date)
+    if calendar.closures.isdisjoint(days_from(previous, following)):
+        return trade_date, following
+    posted = Run.objects.filter(state=Run.State.POSTED, trade_date__in=(previous, trade_date))
+    confirmed = dict(posted.values_list("trade_date", "confirmed_on"))
+    return min(confirmed.get(previous, trade_date), trade_date), confirmed.get(trade_date, following)
+
+
 def first_open_day() -> date:
     """The first trade date that still takes applications."""
     closed_through = the_registrar().intake_closed_through

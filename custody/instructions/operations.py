@@ -6,10 +6,11 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from core import audit
+from core import audit, clock
 from core.clock import BEIJING
 from core.models import User
 from core.money import ZERO
+from core.pdf import in_chinese
 from core.problems import BadInput, Problem, Refused
 from core.roles import Role
 from custody.instructions.payables import payables
@@ -122,6 +123,16 @@ def withdraw(instruction_id: int, by: User, now: datetime, note: str) -> Payment
     return _close(instruction, State.WITHDRAWN, by, now, note, gettext_noop("Withdrew a payment instruction"))
 
 
+@transaction.atomic
+def withdraw_for_calendar(instruction_id: int) -> None:
+    """Its day has moved. Two people approved that, so nobody has to withdraw it by hand."""
+    lock_settlements()
+    instruction = _locked(instruction_id, *PaymentInstruction.OPEN)
+    with in_chinese():
+        note = _("The trading calendar has changed")
+    _close(instruction, State.WITHDRAWN, None, clock.now(), note, gettext_noop("Withdrew a payment instruction"))
+
+
 def why_outdated(instruction: PaymentInstruction) -> str | None:
     """What has changed since it was drafted, so that it must not be paid."""
     debts = DEBTS[instruction.source]
@@ -160,7 +171,7 @@ def _for_custodian(instruction_id: int, by: User) -> PaymentInstruction:
 
 
 def _close(
-    instruction: PaymentInstruction, state: State, by: User, now: datetime, note: str, action: str
+    instruction: PaymentInstruction, state: State, by: User | None, now: datetime, note: str, action: str
 ) -> PaymentInstruction:
     instruction.state, instruction.closed_by, instruction.closed_at, instruction.note = state, by, now, note
     instruction.save()
@@ -169,5 +180,5 @@ def _close(
     return instruction
 
 
-def _record(by: User, action: str, instruction: PaymentInstruction, **details: object) -> None:
+def _record(by: User | None, action: str, instruction: PaymentInstruction, **details: object) -> None:
     audit.record(by, action, instruction.number, amount=instruction.amount, purpose=instruction.purpose, **details)

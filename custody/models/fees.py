@@ -34,7 +34,7 @@ class NetAssets(models.Model):
 
 
 class FeeBill(models.Model):
-    """What a fund is to pay of one fee for a closed month. It never changes.
+    """What a fund is to pay of one fee for a closed month. Only the calendar changes it, by moving its due date.
 
     A correction is a further bill for the difference. A negative one is owed back to the fund.
     """
@@ -49,7 +49,10 @@ class FeeBill(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["fund", "month", "kind", "number"], name="one_fee_bill")]
-        triggers = [pgtrigger.Protect(name="keep", operation=pgtrigger.Update | pgtrigger.Delete)]
+        triggers = [
+            pgtrigger.Protect(name="keep", operation=pgtrigger.Delete),
+            pgtrigger.ReadOnly(name="only_moves", exclude=["due_on"]),
+        ]
 
 
 class ServiceFeePart(models.Model):

@@ -22,7 +22,7 @@ OF_CONFIRMATIONS = f"""{INSERT}
                  ELSE a.amount - (SELECT coalesce(sum(earlier.refund), 0) FROM registry_confirmation earlier
                                   JOIN registry_run run ON run.posting_id = earlier.posting_id AND run.state = 'posted'
                                   WHERE earlier.application_id = a.id AND earlier.id < c.id) END AS amount,
-            CASE WHEN c.reason = 'offering_failed' THEN c.confirmed_on
+            CASE WHEN c.reason = 'offering_failed' THEN %(confirmed_on)s
                  WHEN pays_in THEN %(refund_due)s ELSE coalesce(delayed.due_on, %(due)s) END AS due_on
         FROM registry_confirmation c
         JOIN registry_application a ON a.id = c.application_id AND a.distributor_id = %(direct)s
@@ -81,9 +81,9 @@ def _collect(run: Run, calendar: Calendar) -> int:
         "stop": ids.stop,
         "direct": DIRECT_CHANNEL,
         "day": day,
-        "confirmed_on": run.confirmed_on,
+        "confirmed_on": calendar.on_or_after(run.confirmed_on),
         "due": payment_due(day, 0, calendar),
-        "refund_due": calendar.after(run.confirmed_on),
+        "refund_due": calendar.after(day, 2),
         "delayed": list(delays),
         "delayed_to": [payment_due(day, delay, calendar) for delay in delays.values()],
     }

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
-from functools import cache
+from functools import lru_cache
 from operator import attrgetter
 
 from django.db import transaction
@@ -18,7 +18,7 @@ from core.models import User
 from core.money import ZERO
 from core.problems import Refused
 from custody.models import CashItem, PaymentInstruction, SettledRun, Settlement, Side
-from funds.calendar import ONE_DAY
+from funds.calendar import ONE_DAY, Calendar
 from funds.operations import load_calendar
 
 SETTLEMENTS_LOCK = 31
@@ -51,12 +51,14 @@ def book(items: Sequence[CashItem]) -> None:
 
 
 @transaction.atomic
-def follow_calendar() -> None:
-    """A final settlement's day has been reached by a posted run, and the calendar can't change up to there."""
+def follow_calendar(*, reopen: bool = False) -> None:
+    """Move what is not final. `reopen` is for a change to the last final day itself, whose settlements move too."""
     lock_settlements()
+    if reopen:
+        Settlement.objects.filter(done_at=None, day__gte=final_through()).update(is_final=False)
     items = list(CashItem.objects.filter(settlement__done_at=None, settlement__is_final=False))
     before = [item.settlement_id for item in items]
-    _assign(items)
+    _assign(items, reopen=reopen)
     moved = defaultdict(list)
     for item, settlement in zip(items, before, strict=True):
         if item.settlement_id != settlement:
@@ -65,17 +67,34 @@ def follow_calendar() -> None:
         CashItem.objects.filter(pk__in=ids).update(settlement=settlement)
     if moved:
         _add_up()
+    if reopen:
+        make_final(final_through())
 
 
-def _assign(items: Sequence[CashItem]) -> None:
-    calendar, first_open = load_calendar(), final_through() + ONE_DAY
-    after = cache(calendar.after)
+def make_final(confirmed_on: date) -> None:
+    """No later run adds to a day up to this one or, if it was closed afterwards, up to the next working day."""
+    through = load_calendar().on_or_after(confirmed_on)
+    Settlement.objects.filter(done_at=None, is_final=False, day__lte=through).update(is_final=True)
+
+
+def day_due(item: CashItem, calendar: Calendar, first_open: date) -> date:
+    return _day_due(calendar, item.trade_date, item.lag, max(item.not_before or date.min, first_open))
+
+
+@lru_cache(maxsize=1024)
+def _day_due(calendar: Calendar, trade_date: date, lag: int, not_before: date) -> date:
+    return calendar.on_or_after(max(calendar.after(trade_date, lag), not_before))
+
+
+def _assign(items: Sequence[CashItem], *, reopen: bool = False) -> None:
+    calendar, last = load_calendar(), final_through()
+    first_open = last if reopen else calendar.on_or_after(last) + ONE_DAY
 
     def key_of(item: CashItem) -> Key:
-        due_on = max(after(item.trade_date, item.lag), item.not_before or date.min, first_open)
+        due_on = day_due(item, calendar, first_open)
         if item.side == Side.DISTRIBUTOR:
-            return calendar.on_or_after(due_on), item.side, None, item.distributor_id
-        return calendar.on_or_after(due_on), item.side, item.fund_id, None
+            return due_on, item.side, None, item.distributor_id
+        return due_on, item.side, item.fund_id, None
 
     keys = [key_of(item) for item in items]
     stored = Settlement.objects.filter(done_at=None, is_final=False)

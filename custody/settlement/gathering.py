@@ -9,8 +9,8 @@ from django.db import transaction
 from django.db.models import Count, Exists, OuterRef, Sum, Value
 from django.db.models.functions import NullIf
 
-from custody.models import CashItem, CashKind, SettledRun, Settlement
-from custody.settlement.booking import book, follow_calendar, lock_settlements
+from custody.models import CashItem, CashKind, SettledRun
+from custody.settlement.booking import book, follow_calendar, lock_settlements, make_final
 from custody.settlement.flows import FLOWS, Flow, Source
 from custody.settlement.releases import release_frozen
 from funds.models import DividendPlan, ShareClass
@@ -51,7 +51,7 @@ def _settle_next_runs() -> bool:
         return False
     book(list(_items_of(runs)))
     SettledRun.objects.bulk_create(SettledRun(run=run) for run in runs)
-    Settlement.objects.filter(done_at=None, is_final=False, day__lte=runs[-1].confirmed_on).update(is_final=True)
+    make_final(runs[-1].confirmed_on)
     return True
 
 

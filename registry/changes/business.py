@@ -11,8 +11,9 @@ from core.money import ONE, ZERO
 from funds.calendar import ONE_DAY
 from funds.models import Fund, Restriction
 from registry import distributors
-from registry.closures import closures_of, set_closures
+from registry.closures import closures_of, preview_closures, set_closures
 from registry.models import Agreement
+from registry.rare.closures import Move
 from registry.restrictions import lift_restriction, restrict, restriction_of
 
 OPEN, CLOSED = gettext_noop("Working day"), gettext_noop("Exchanges closed")
@@ -57,6 +58,13 @@ class CalendarChange(Change):
 
     def apply(self) -> None:
         set_closures(self.year, self._days())
+
+    def check(self) -> None:
+        self.moves()
+
+    def moves(self) -> list[Move]:
+        """They are no part of `compare`, or each order that came in meanwhile would void the proposal."""
+        return preview_closures(self.year, self._days())
 
     def _days(self) -> list[date]:
         return [date.fromisoformat(day) for day in self.closures]

@@ -15,13 +15,14 @@ from funds.terms import FundTerms
 from registry.ledger import IN_BATCH, bounds
 from registry.models import Run
 from registry.models.postings import row_ids
+from registry.registrar import days_covered
 from registry.rules import day as rules
 from registry.rules.income import ClassIncome
 
 QUERIES = {
     "navs": "SELECT share_class_id, nav FROM funds_nav WHERE day = %(day)s AND verified_at IS NOT NULL ORDER BY 1",
     "incomes": """SELECT share_class_id, day, per_10k, amount FROM funds_dailyincome
-                  WHERE day >= %(day)s AND day < %(next)s AND verified_at IS NOT NULL ORDER BY 1, 2""",
+                  WHERE day >= %(first)s AND day < %(next)s AND verified_at IS NOT NULL ORDER BY 1, 2""",
     "restrictions": """SELECT fund_id, kind, "limit" FROM funds_restriction
                        WHERE %(day)s BETWEEN starts_on AND ends_on ORDER BY id""",
     "dividends": """SELECT share_class_id, sum(per_10_shares) FROM funds_dividendplan
@@ -63,9 +64,9 @@ class Inputs:
 def read_inputs(trade_date: date) -> Inputs:
     """Every step of a run reads these afresh, so they are plain SQL: the ORM would cost more than a small day does."""
     calendar = load_calendar()
-    confirmed_on = calendar.after(trade_date)
+    covers = covers_from, confirmed_on = days_covered(trade_date, calendar)
     order_dates = list(days_from(calendar.before(trade_date) + ONE_DAY, trade_date + ONE_DAY))
-    days = {"day": trade_date, "next": confirmed_on, "days": order_dates}
+    days = {"day": trade_date, "first": covers_from, "next": confirmed_on, "days": order_dates}
     funds = terms_on(trade_date)
     found = {name: fetch(sql, days) for name, sql in QUERIES.items()}
     [(_revision, _last_posting, previous_run)] = found["register"]
@@ -73,7 +74,7 @@ def read_inputs(trade_date: date) -> Inputs:
     facts = (order_dates, confirmed_on, [_digest(terms) for terms in funds.values()], found)
     failed = {code for code, launch in found["launches"] if launch == "failed"}
     day = rules.plan_day(
-        trade_date, calendar, funds, dict(found["navs"]), restrictions, dict(found["dividends"]), failed
+        trade_date, calendar, funds, dict(found["navs"]), restrictions, dict(found["dividends"]), failed, covers=covers
     )
     day.agreements = {(row[0], row[1]): rules.Minimums(*row[2:]) for row in found["agreements"]}
     day.selective = {code for (code,) in found["selective"]}
@@ -102,7 +103,7 @@ def _canonical(value: Decimal | date) -> str:
 
 
 def stamp(inputs: Inputs) -> str:
-    """What `Run.inputs` holds. Applications are never changed or deleted, so their count stands for them all.
+    """What `Run.inputs` holds. Applications only ever join a working day, so their count stands for them all.
 
     So does the count of changes for their payments. Those of other days leave the trial alone.
     """

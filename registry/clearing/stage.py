@@ -22,7 +22,7 @@ def stage(run_id: int, ids: range, day: Day, results: Results) -> None:
     if max(len(results.moves), len(results.outcomes), len(results.earnings), len(results.payouts)) > len(ids):
         raise OverflowError("A part has too many rows: lower MINGCE_ACCOUNTS_PER_PART")
     _add_positions(results.moves)
-    today = iso(day.trade_date)
+    today, earned_from = iso(day.trade_date), iso(day.covers_from)
     copy_lines(
         "registry_confirmation",
         "id, posting_id, confirmed_on, trade_date, was_deferred, application_id, account, share_class, type, status, "
@@ -56,7 +56,7 @@ def stage(run_id: int, ids: range, day: Day, results: Results) -> None:
         "registry_accrual",
         "id, posting_id, first_day, position_id, earned, change",
         (
-            f"{row}\t{run_id}\t{today}\t{each.holding.id}\t{{{','.join(map(str, each.by_day))}}}\t"
+            f"{row}\t{run_id}\t{earned_from}\t{each.holding.id}\t{{{','.join(map(str, each.by_day))}}}\t"
             f"{each.holding.accrued - each.accrued_before!s}\n"
             for row, each in enumerate(results.earnings, ids.start)
             if any(each.by_day) or each.holding.accrued != each.accrued_before

@@ -101,7 +101,7 @@ def _boundaries(inputs: Inputs) -> list[str]:
 def _split_income(run: Run, inputs: Inputs) -> list[Need]:
     """Rank the remainders of each class once, so that every part can work out its own positions' income."""
     needs = []
-    days = list(days_from(run.trade_date, run.confirmed_on))
+    days = list(days_from(inputs.day.covers_from, run.confirmed_on))
     for code, dealing in inputs.day.classes.items():
         if not dealing.fund.is_money_market or dealing.has_stopped:
             continue

@@ -9,12 +9,14 @@ from typing import NamedTuple
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from core.money import ZERO, r2
+from core.money import ZERO, down2, r2
 from funds.models import DividendPlan, Fund, Nav, Restriction
 from funds.terms import ClassTerms, EntryFee, ExitFee, FundTerms
 from funds.terms_text import CLASS_LABELS, DIVIDEND_OFFERS, FEE_LABELS, FUND_LABELS
 from registry.clearing import totals_of
-from registry.models import LargeDay, Run
+from registry.models import CalendarRevision, Disposal, LargeDay, Run, SideClass, SidePocket
+from registry.rare.closures.wording import headline, moved
+from registry.rare.side_pocket.paying import by_class, paid_so_far
 
 Fact = tuple[object, object]
 Fee = Decimal | tuple[EntryFee, ...] | tuple[ExitFee, ...]
@@ -143,6 +145,73 @@ def nav_adjustment(nav: Nav) -> Text:
     ]
     subject = _("swing pricing of class %(name)s") if factor else _("raised NAV precision of class %(name)s")
     return _text(share_class.fund, subject % {"name": share_class.name}, " ".join(leads).strip(), facts)
+
+
+def calendar_change(fund: Fund, revision: CalendarRevision) -> Text:
+    facts: list[Fact] = [
+        (_(move["what"]), moved(move)) for move in revision.moves if move["in_notice"] and move["fund"] == fund.code
+    ]
+    rule = _(
+        "Orders, instalments and maturities of a closed day move to the next working day. Payment periods count working days only."
+    )
+    lead = f"{headline(revision.closed, revision.opened)} {rule}"
+    return _text(fund, _("a change of the trading calendar"), lead, dict.fromkeys(facts))
+
+
+def side_pocket_opened(pocket: SidePocket) -> Text:
+    facts: list[Fact] = [
+        (_("Activation day"), pocket.opened_on),
+        (_("Grounds and procedure"), " ".join(pocket.reason.split())),
+        (_("Specified assets"), " ".join(pocket.assets.split())),
+        (_("Their book value (yuan)"), pocket.book_value),
+        (_("Part of the net assets"), f"{down2(pocket.book_value * 100 / pocket.net_assets)}%"),
+        *((_side_shares(side), side.shares) for side in pocket.classes.select_related("share_class__fund")),
+        (_("Dealing is suspended through"), pocket.suspended_until),
+    ]
+    lead = _(
+        "The fund has opened a side pocket. Holders on the activation day get as many side shares as they hold. That "
+        "day's purchases and redemptions deal in the main pocket only. Side shares have no published NAV, dividend or "
+        "management fee, and can't be bought, redeemed or converted. Holders are paid as the assets are sold. When "
+        "that will be, and at what price, is uncertain: it may be far below their book value."
+    )
+    halted = _("As the assets are half of the net assets or more, valuation, purchases and redemptions are suspended.")
+    return _text(
+        pocket.fund, _("the opening of a side pocket"), f"{lead} {halted}" if pocket.suspended_until else lead, facts
+    )
+
+
+def side_pocket_paid(disposal: Disposal) -> Text:
+    pocket = disposal.pocket
+    facts: list[Fact] = [
+        (_("Activation day"), pocket.opened_on),
+        (_("What was sold, and at what price"), " ".join(disposal.sold.split())),
+        (_("Day of the disposal"), disposal.disposed_on),
+        (_("Proceeds (yuan)"), disposal.proceeds),
+        (_("Costs of the side pocket (yuan)"), disposal.costs),
+        (_("Paid to holders (yuan)"), disposal.net),
+        *(
+            (f"{_('Yuan per 10 shares')} {side.pk}", f"{down2(part * 1000 / side.shares) / 100:.4f}")
+            for side, part in by_class(pocket, disposal.net).items()
+        ),
+        (_("Payment date"), disposal.pays_on),
+    ]
+    lead = _("Assets in the side pocket were sold. What is left after costs is paid to all its holders, pro rata.")
+    return _text(pocket.fund, _("side-pocket disposal no. %(number)s") % {"number": disposal.number}, lead, facts)
+
+
+def side_pocket_closed(pocket: SidePocket) -> Text:
+    facts: list[Fact] = [
+        (_("Activation day"), pocket.opened_on),
+        (_("Side pocket closed"), pocket.closed_on),
+        (_("Book value at activation (yuan)"), pocket.book_value),
+        (_("Paid from the side pocket in all (yuan)"), paid_so_far(pocket)),
+    ]
+    lead = _("The side pocket has nothing left to pay, so its shares were cancelled.")
+    return _text(pocket.fund, _("the closing of a side pocket"), lead, facts)
+
+
+def _side_shares(side: SideClass) -> str:
+    return f"{_('Side shares')} {side.share_class} ({side.pk})"
 
 
 def title_of(fund: Fund, subject: str) -> str:

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from registry.choices import Business, DividendMethod, Reason, Status
 from registry.models import Message
+from registry.rare.closures import wording as closures
 from registry.statements.periods import Period
 
 Facts = Mapping[str, Any]
@@ -97,6 +98,10 @@ def _meeting(facts: Facts) -> Wording:
     return Wording(title, body, reverse("portal:meeting", args=[facts["meeting"]]))
 
 
+def _calendar(facts: Facts) -> Wording:
+    return Wording(_("The trading calendar has changed"), closures.explanation(facts), reverse("portal:holdings"))
+
+
 def _answer(facts: Facts) -> Wording:
     title = _("Your complaint has been answered") if facts["is_complaint"] else _("Your question has been answered")
     return Wording(title, facts["answer"], reverse("portal:question", args=[facts["question"]]))
@@ -111,6 +116,7 @@ def _statement(facts: Facts) -> Wording:
 
 KINDS: dict[str, Callable[[Facts], Wording]] = {
     "answer": _answer,
+    "calendar": _calendar,
     "confirmation": _confirmation,
     "dividend": _dividend,
     "document_expiring": _document_expiring,

@@ -3,8 +3,9 @@ from django.db import migrations
 GUARD = """
     CREATE FUNCTION keep_used_figure() RETURNS trigger LANGUAGE plpgsql AS $$
     BEGIN
-        IF EXISTS (SELECT FROM registry_run WHERE state = 'posted' AND trade_date <= old.day AND confirmed_on > old.day
-                   AND (trade_date = old.day OR TG_TABLE_NAME = 'funds_dailyincome')) THEN
+        IF EXISTS (SELECT FROM registry_run WHERE state = 'posted' AND confirmed_on > old.day
+                   AND (trade_date = old.day OR TG_TABLE_NAME = 'funds_dailyincome'))
+           AND EXISTS (SELECT FROM registry_run WHERE state = 'posted' AND trade_date <= old.day) THEN
             RAISE EXCEPTION 'The figure of % for % is that of a posted run', old.share_class_id, old.day
             USING ERRCODE = 'integrity_constraint_violation';
         END IF;

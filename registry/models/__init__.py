@@ -1,6 +1,7 @@
 from registry.models.adjustments import Adjustment, AdjustmentLine
 from registry.models.applications import Application, Arrival, Decision, HolderRuling
 from registry.models.class_changes import ClassChange
+from registry.models.closures import CalendarRevision
 from registry.models.corrections import CorrectedFigure, Correction, CorrectionCase, Difference
 from registry.models.disclosure import DraftedEvent, FundClose
 from registry.models.exchange import Dispatch, ExchangeFile, ExchangePiece, FolderNote
@@ -35,6 +36,7 @@ __all__ = [
     "Arrival",
     "Assessment",
     "Ballot",
+    "CalendarRevision",
     "CappedDay",
     "ClassChange",
     "ClassTotal",

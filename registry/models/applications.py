@@ -22,6 +22,15 @@ COUNT_ARRIVALS = """
         shares = so_far.shares + excluded.shares, last_received_at = excluded.last_received_at;
     RETURN NULL;
 """
+KEEP_TRADE_DATE = """
+    IF new.trade_date < old.trade_date OR new.trade_date > old.trade_date AND (
+        NOT EXISTS (SELECT FROM funds_calendaryear WHERE old.trade_date = ANY (closures))
+        OR EXISTS (SELECT FROM registry_run WHERE state = 'posted' AND trade_date >= old.trade_date)
+    ) THEN
+        RAISE EXCEPTION 'Cannot update a trade date, but to move it on from a day that was closed before its run';
+    END IF;
+    RETURN new;
+"""
 
 
 class Application(models.Model):
@@ -62,7 +71,13 @@ class Application(models.Model):
         triggers = [
             pgtrigger.Protect(name="keep", operation=pgtrigger.Delete),
             # A subscription's interest is known only once the offering is over.
-            pgtrigger.ReadOnly(name="no_change", exclude=["interest"]),
+            pgtrigger.ReadOnly(name="no_change", exclude=["interest", "trade_date"]),
+            pgtrigger.Trigger(
+                name="keep_trade_date",
+                when=pgtrigger.Before,
+                operation=pgtrigger.UpdateOf("trade_date"),
+                func=KEEP_TRADE_DATE,
+            ),
             makes_trials_stale(pgtrigger.UpdateOf("interest")),
             guard_against_truncate(),
             pgtrigger.Trigger(

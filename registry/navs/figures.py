@@ -16,14 +16,14 @@ from core.models import User
 from core.problems import Refused
 from core.roles import Role
 from core.tables import Amount
-from funds.calendar import ONE_DAY, Calendar, days_from
+from funds.calendar import Calendar, days_from
 from funds.files.cells import DIVIDEND
 from funds.models import DailyIncome, Fund, Nav, ShareClass
 from funds.operations import load_calendar, terms_on
 from funds.terms import FundTerms
 from registry.locks import lock_register
 from registry.models import Run
-from registry.registrar import first_uncleared_day, the_registrar
+from registry.registrar import days_covered, first_uncleared_day, the_registrar
 
 Row = Nav | DailyIncome
 MODELS: tuple[type[Row], ...] = (Nav, DailyIncome)
@@ -149,7 +149,7 @@ def figures_of(trade_date: date, calendar: Calendar, funds: Mapping[str, FundTer
     """For each class in effect, its NAV, or its income for each calendar day that the day's run covers."""
     if not calendar.is_working_day(trade_date):
         return []
-    stop = calendar.after(trade_date)
+    first, stop = days_covered(trade_date, calendar)
     in_effect = [code for code, terms in (funds or terms_on(trade_date)).items() if terms.effective <= trade_date]
     earlier = {"share_class": OuterRef("pk"), "day__lt": trade_date, "verified_at__isnull": False}
     classes = (
@@ -163,7 +163,7 @@ def figures_of(trade_date: date, calendar: Calendar, funds: Mapping[str, FundTer
         .order_by("fund_id", "code")
     )
     navs = {row.share_class_id: row for row in Nav.objects.filter(day=trade_date).select_related("entered_by")}
-    covered = DailyIncome.objects.filter(day__gte=trade_date, day__lt=stop).select_related("entered_by")
+    covered = DailyIncome.objects.filter(day__gte=first, day__lt=stop).select_related("entered_by")
     incomes = {(row.share_class_id, row.day): row for row in covered}
     figures = []
     for each in classes:
@@ -171,7 +171,7 @@ def figures_of(trade_date: date, calendar: Calendar, funds: Mapping[str, FundTer
             figures.append(Figure(each, trade_date, navs.get(each.code), each.last_nav))
             continue
         previous = each.last_income
-        for day in days_from(trade_date, stop):
+        for day in days_from(first, stop):
             figures.append(Figure(each, day, incomes.get((each.code, day)), previous))
             previous = figures[-1].value
     return figures
@@ -197,6 +197,7 @@ class Finality:
     def __init__(self, calendar: Calendar) -> None:
         self.calendar = calendar
         self.first_day = the_registrar().first_day
+        self.stops: dict[date, date] = {}
         self.first_uncleared_day = first_uncleared_day()
         undone = Run.objects.filter(state=Run.State.REVERSED, trade_date__gte=self.first_uncleared_day)
         self.reversed_days = set(undone.values_list("trade_date", flat=True))
@@ -215,5 +216,10 @@ class Finality:
         return None
 
     def _trade_date(self, figure: Figure) -> date:
-        """A closed day's income belongs to the run of the working day before it."""
-        return self.calendar.before(figure.day + ONE_DAY) if figure.is_income else figure.day
+        """A closed day's income belongs to the run of the working day before it, unless that run stopped short."""
+        if not figure.is_income or self.calendar.is_working_day(figure.day):
+            return figure.day
+        before = self.calendar.before(figure.day)
+        if before not in self.stops:
+            self.stops[before] = days_covered(before, self.calendar)[1]
+        return before if figure.day < self.stops[before] else self.calendar.after(before)

@@ -15,6 +15,7 @@ from core.tables import Column, Table
 from registry import documents, imports
 from registry.accounts import NewAccount, open_accounts
 from registry.changes.business import CalendarChange
+from registry.closures import why_fixed
 from registry.imports import References
 from registry.imports.calendar import SATURDAY
 from registry.imports.interest import interest_fault
@@ -92,9 +93,8 @@ def _try_calendar_days(table: Table, known: References, summary: Summary) -> int
         summary.add((day.year, trading))
         if day.weekday() < SATURDAY and is_open != calendar.is_working_day(day):
             changed[day.year].add(day)
-            if run and day <= run.confirmed_on:
-                cause = _("%(day)s can't be changed, as posted runs rest on the calendar through %(last)s.")
-                table.problem(line, "date", cause % {"day": day, "last": run.confirmed_on})
+            if fixed := why_fixed(day, run, closing=not is_open):
+                table.problem(line, "date", fixed)
     summary.notes["years"] = []
     for year, days in sorted(changed.items()):
         closures = sorted(map(str, days ^ {day for day in calendar.closures if day.year == year}))

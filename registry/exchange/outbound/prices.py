@@ -10,14 +10,14 @@ from django.db.models import Min
 
 from core.db import fetch
 from core.money import ZERO, r2
-from funds.calendar import ONE_DAY
+from funds.calendar import ONE_DAY, days_from
 from funds.history import History, PublishedDay, latest_histories
 from funds.models import DailyIncome, EditionMark, Fund, Nav, Restriction
 from funds.operations import load_calendar, terms_on
 from registry.exchange.codec import layout
 from registry.exchange.outbound.records import METHOD_CODES, Addressee, Fields, Records, signed
 from registry.models import Dispatch, ExchangeFile
-from registry.registrar import the_registrar
+from registry.registrar import days_covered, the_registrar
 from registry.rules import day as rules
 
 FUND_TYPES = {"equity": "01", "bond": "02", "mixed": "03", "money-market": "04"}
@@ -74,12 +74,14 @@ def _published(
     day = rules.plan_day(next_day, load_calendar(), funds, {}, restrictions, None, failed)
     day.stop_funds(set(Fund.objects.filter(last_dealing_on__lt=next_day).values_list("code", flat=True)))
     classes = day.classes
+    first = days_covered(trade_date, load_calendar())[0]
+    taken_up = set(days_from(first, trade_date))
     histories = latest_histories({code: each.fund for code, each in classes.items()}, None)
     return [
         {**_terms(each), **_status(each), "NextTradeDate": next_day, **figures}
         for code, each in sorted(classes.items())
         for figures in _figures(
-            histories[code], each.terms.par, trade_date, next_day, {day for of, day in late if of == code}
+            histories[code], each.terms.par, trade_date, next_day, taken_up | {day for of, day in late if of == code}
         )
     ]
 

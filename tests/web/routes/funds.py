@@ -14,6 +14,8 @@ ROUTES = {
     "console:distributors": Route(READERS),
     "console:distributor": Route(READERS, DISTRIBUTOR),
     "console:calendar": Route(READERS),
+    "console:calendar-changes": Route(READERS),
+    "console:calendar-change": Route(READERS, (1,)),
     "console:new-fund": Route(OPERATORS),
     "console:change-terms": Route(OPERATORS, FUND),
     "console:withdraw-terms": Route(OPERATORS, ("015008", 1)),

@@ -11,13 +11,14 @@ from django.shortcuts import render
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from core.approvals import Change
 from core.tables import Date, Unreadable
 from funds.operations import load_calendar
 from registry.changes.business import CalendarChange
 from registry.closures import YEARS, closures_of
 from registry.registrar import last_posted_run, next_trade_date
-from web.console.funds.proposing import ProposalForm, for_operators, for_readers, is_operator, proposal_page
+from web.console.closures.views import moves_to_come
+from web.console.funds.proposing import ProposalForm, for_operators, for_readers, is_operator, proposed
+from web.errors import refusals_on
 from web.exports import export, wants_export
 
 
@@ -41,7 +42,7 @@ class ClosuresForm(ProposalForm):
             raise forms.ValidationError(faults)
         return sorted(day.isoformat() for day in days if day)
 
-    def change(self) -> Change:
+    def change(self) -> CalendarChange:
         return CalendarChange(self.year, self.cleaned_data["closures"])
 
 
@@ -79,9 +80,11 @@ def change_calendar(request: HttpRequest, year: int) -> HttpResponse:
         raise Http404
     form = ClosuresForm(request, closures="\n".join(map(str, closures_of(year) or ())))
     form.year = year
-    notes = [
-        gettext("Saturdays and Sundays are always closed, even those that the state makes working days."),
-        gettext("Orders for a day that you close are cleared with the next working day."),
-        gettext("Orders that have come in keep their trade date when you open an earlier day."),
-    ]
-    return proposal_page(request, form, gettext("Change the trading calendar"), str(year), *notes)
+    context: dict[str, Any] = {"form": form, "year": year}
+    if "preview" not in request.POST:
+        if response := proposed(request, form):
+            return response
+    elif form.is_valid():
+        with refusals_on(form):
+            context |= moves_to_come(form.change())
+    return render(request, "console/closures/change.html", context)

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from web.console.closures import views as revisions
 from web.console.funds import closures, distributors, dividends, offerings, restrictions, terms
 
 urlpatterns = [
@@ -27,4 +28,6 @@ urlpatterns = [
     path("agreements/<int:agreement_id>/end/", distributors.end_agreement, name="end-agreement"),
     path("calendar/", closures.calendar, name="calendar"),
     path("calendar/<int:year>/", closures.change_calendar, name="change-calendar"),
+    path("calendar/changes/", revisions.revisions, name="calendar-changes"),
+    path("calendar/changes/<int:revision_id>/", revisions.revision, name="calendar-change"),
 ]

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
@@ -13,8 +13,10 @@ from core import approvals
 from core.models import Approval, User
 from core.roles import READERS, STAFF
 from registry.adjustments.previewing import Adjusting, preview
+from registry.changes.business import CalendarChange
 from web.access import allow, user_of
 from web.console.adjustments.exports import export_lines
+from web.console.closures.views import moves_of
 from web.console.oversight.forms import ApprovalFilter, VerdictForm
 from web.errors import refusals_on
 from web.exports import export, wants_export
@@ -65,7 +67,12 @@ def detail(request: HttpRequest, approval_id: int) -> HttpResponseBase:
             messages.success(request, _close(approval, user, **form.cleaned_data))
             return redirect("console:approval", approval.pk)
         approval.refresh_from_db()
-    context: dict[str, Any] = {"approval": approval, "title": title_of(approval), "lines": lines_of(approval), "form": form}
+    context: dict[str, Any] = {
+        "approval": approval,
+        "title": title_of(approval),
+        "lines": lines_of(approval),
+        "form": form,
+    }
     if approval.state == Approval.State.WAITING:
         context["barred"] = approvals.why_not_decide(approval, user)
         context["stale"] = approvals.why_stale(approval)
@@ -74,6 +81,8 @@ def detail(request: HttpRequest, approval_id: int) -> HttpResponseBase:
             context["preview"] = preview(change.adjustment_lines())
     elif user in (approval.closed_by, approval.proposed_by):
         context |= to_hand_over(request, list(User.objects.filter(username=approval.subject)))
+    if approval.kind == CalendarChange.kind and not context.get("stale"):
+        context |= moves_of(approval)
     return render(request, "console/oversight/approval.html", context)
 
 

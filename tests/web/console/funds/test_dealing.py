@@ -143,7 +143,7 @@ def test_the_day_after_the_last_confirmation_can_be_closed(desk, register):
 @pytest.mark.parametrize(
     ("more", "without", "cause"),
     [
-        (["2025-06-10"], None, "2025-06-10 can't be changed"),
+        (["2025-06-09"], None, "2025-06-09 can't be changed"),
         ([], "2025-06-02", "2025-06-02 can't be changed"),
         (["2025-06-14"], None, "Saturday or Sunday"),
         (["2026-06-15"], None, "is not in 2025"),

@@ -1,0 +1,1 @@
+"""What changes of the trading calendar move."""
