@@ -27,6 +27,21 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="PayoutAdjustment",
+            fields=[
+                (
+                    "adjustment",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="registry.adjustment",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="PayoutRun",
             fields=[
                 (
@@ -271,7 +286,12 @@ class Migration(migrations.Migration):
                             ("top_up", "Conversion top-up fee"),
                             ("dividend", "Cash dividend"),
                             ("held_back", "Dividend held back by a freeze"),
-                            ("released", "Frozen dividend released"),
+                            ("released", "Frozen money released"),
+                            ("correction", "NAV error made up"),
+                            ("recovery", "Overpayment recovered"),
+                            ("side_pocket", "Side-pocket payment"),
+                            ("liquidation", "Liquidation payment"),
+                            ("payment_held_back", "Payment held back by a freeze"),
                         ]
                     ),
                 ),
@@ -522,14 +542,15 @@ class Migration(migrations.Migration):
                             ("forced_redeem", "Small balance redeemed"),
                             ("cash_dividend", "Cash dividend"),
                             ("refund", "Refund"),
+                            ("correction", "NAV error made up"),
+                            ("side_pocket", "Side-pocket payment"),
+                            ("liquidation", "Liquidation payment"),
                         ]
                     ),
                 ),
                 (
                     "source",
-                    models.BigIntegerField(
-                        help_text="The id of its confirmation or, for a cash dividend, of its dividend"
-                    ),
+                    models.BigIntegerField(help_text="The id of its confirmation, dividend or adjustment's line"),
                 ),
                 ("account", models.CharField(db_collation="C")),
                 ("share_class", models.CharField(db_collation="C")),
