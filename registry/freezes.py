@@ -14,7 +14,7 @@ from core.problems import BadInput, Problem, Refused
 from funds.operations import load_calendar
 from registry.accounts import live_account, text_fault
 from registry.locks import lock_register
-from registry.models import Freeze, FreezeGain, Position, Transfer
+from registry.models import Freeze, FreezeGain, Position, Run, Transfer
 from registry.registrar import next_trade_date
 from registry.submissions import figure_fault
 
@@ -42,9 +42,10 @@ def figures_of(
 ) -> list[FreezeFigures]:
     if not freezes:
         return []
-    gains = FreezeGain.objects.filter(freeze__in=freezes, posting__run__confirmed_on__lte=as_of)
+    by_run = Q(posting__run__state=Run.State.POSTED, posting__run__confirmed_on__lte=as_of)
     if released_only:
-        gains = gains.filter(posting__run__released_at__isnull=False)
+        by_run &= Q(posting__run__released_at__isnull=False)
+    gains = FreezeGain.with_drafts.filter(by_run | Q(posting__adjustment__dated_on__lte=as_of), freeze__in=freezes)
     sums = gains.values_list("freeze").annotate(Sum("shares"), Sum("income"), Sum("cash"))
     earned = {freeze: figures for freeze, *figures in sums}
     transfers = Transfer.objects.filter(freeze__in=freezes).values_list("freeze")

@@ -2,7 +2,7 @@ from custody.models.bank import BankLine, BankStatement
 from custody.models.breaches import Breach, BreachLetter, LimitCheck, ReportedPortfolio
 from custody.models.fees import FeeBill, FeeKind, NetAssets, ServiceFeePart
 from custody.models.instructions import Authorisation, BankAccount, PaymentInstruction
-from custody.models.payouts import PaymentFile, Payout, PayoutRun
+from custody.models.payouts import PaymentFile, Payout, PayoutAdjustment, PayoutRun
 from custody.models.portfolios import Holding, Portfolio
 from custody.models.registers import RegisterDelivery
 from custody.models.settlement import CUSTODY_SIDES, CashItem, CashKind, SettledRun, Settlement, Side
@@ -25,6 +25,7 @@ __all__ = [
     "PaymentFile",
     "PaymentInstruction",
     "Payout",
+    "PayoutAdjustment",
     "PayoutRun",
     "Portfolio",
     "RegisterDelivery",

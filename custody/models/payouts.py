@@ -8,7 +8,7 @@ from django.utils.translation import pgettext_lazy
 
 from core.db import code_field, figure_field
 from funds.models import Fund
-from registry.models import Application, Freeze, Run
+from registry.models import Adjustment, Application, Freeze, Run
 from registry.models.postings import link
 
 
@@ -17,6 +17,12 @@ class PayoutRun(models.Model):
 
     run = models.OneToOneField(Run, models.PROTECT, primary_key=True, related_name="+")
     trade_date = models.DateField(unique=True)
+
+
+class PayoutAdjustment(models.Model):
+    """An adjustment whose payouts are listed."""
+
+    adjustment = models.OneToOneField(Adjustment, models.PROTECT, primary_key=True, related_name="+")
 
 
 class PaymentFile(models.Model):
@@ -52,6 +58,9 @@ class Payout(models.Model):
         FORCED_REDEEM = "forced_redeem", _("Small balance redeemed")
         CASH_DIVIDEND = "cash_dividend", _("Cash dividend")
         REFUND = "refund", _("Refund")
+        CORRECTION = "correction", _("NAV error made up")
+        SIDE_POCKET = "side_pocket", _("Side-pocket payment")
+        LIQUIDATION = "liquidation", _("Liquidation payment")
 
     class State(models.TextChoices):
         OWED = "owed", pgettext_lazy("payout", "To be paid")
@@ -60,7 +69,7 @@ class Payout(models.Model):
         RETURNED = "returned", pgettext_lazy("payout", "Returned by the bank")
 
     kind = models.CharField(choices=Kind.choices)
-    source = models.BigIntegerField(help_text="The id of its confirmation or, for a cash dividend, of its dividend")
+    source = models.BigIntegerField(help_text="The id of its confirmation, dividend or adjustment's line")
     application = link(Application, null=True, related_name="+")
     freeze = link(Freeze, null=True, related_name="+", help_text="The freeze whose shares earned it")
     # As the order gave them: a refund may be for an account or a class that does not exist.

@@ -42,7 +42,12 @@ class CashKind(models.TextChoices):
     TOP_UP = "top_up", _("Conversion top-up fee")
     DIVIDEND = "dividend", _("Cash dividend")
     HELD_BACK = "held_back", _("Dividend held back by a freeze")
-    RELEASED = "released", _("Frozen dividend released")
+    RELEASED = "released", _("Frozen money released")
+    CORRECTION = "correction", _("NAV error made up")
+    RECOVERY = "recovery", _("Overpayment recovered")
+    SIDE_POCKET = "side_pocket", _("Side-pocket payment")
+    LIQUIDATION = "liquidation", _("Liquidation payment")
+    PAYMENT_HELD_BACK = "payment_held_back", _("Payment held back by a freeze")
 
 
 class Settlement(models.Model):

@@ -1,12 +1,14 @@
-"""Listing what each released run owes to the direct channel's holders."""
+"""Listing what each released run, and each adjustment, owes to the direct channel's holders."""
 
 from django.db import transaction
 
 from core.db import execute
-from custody.models import PayoutRun
+from custody.models import PayoutAdjustment, PayoutRun
+from custody.settlement.adjustments import kind_of
 from funds.calendar import Calendar
 from funds.operations import load_calendar
-from registry.models import DIRECT_CHANNEL, Decision, Run
+from registry.ledger import bounds
+from registry.models import DIRECT_CHANNEL, Adjustment, Decision, Run
 from registry.models.postings import row_ids
 from registry.review.large import payment_due
 
@@ -35,6 +37,12 @@ OF_CONFIRMATIONS = f"""{INSERT}
             OR pays_in AND (c.refund > 0 OR c.status IN ('rejected', 'cancelled')) AND NOT EXISTS (
                 SELECT FROM registry_payment WHERE application_id = a.id AND received_at IS NULL))
     ) owed WHERE amount > 0 ORDER BY id"""
+# What each freeze holds back of a sum, and the rest.
+PARTS = """parts AS (
+    SELECT cash.id, held.freeze_id, held.cash AS amount FROM cash JOIN held USING (position_id)
+    UNION ALL
+    SELECT cash.id, NULL, cash.cash - coalesce(sum(held.cash), 0)
+    FROM cash LEFT JOIN held USING (position_id) GROUP BY cash.id, cash.cash)"""
 OF_DIVIDENDS = f"""
     WITH held AS (
         SELECT position_id, freeze_id, cash FROM registry_freezegain
@@ -47,18 +55,40 @@ OF_DIVIDENDS = f"""
         JOIN funds_shareclass class ON class.code = p.share_class_id
         LEFT JOIN funds_dividendplan plan ON (plan.share_class_id, plan.record_on) = (p.share_class_id, d.record_on)
         WHERE d.id >= %(first)s AND d.id < %(stop)s AND d.reinvested = 0
-    ), parts AS (
-        SELECT cash.id, held.freeze_id, held.cash AS amount FROM cash JOIN held USING (position_id)
-        UNION ALL
-        SELECT cash.id, NULL, cash.cash - coalesce(sum(held.cash), 0)
-        FROM cash LEFT JOIN held USING (position_id) GROUP BY cash.id, cash.cash
-    ) {INSERT}
+    ), {PARTS} {INSERT}
     SELECT 'cash_dividend', id, NULL, freeze_id, account_id, share_class_id, fund_id, %(day)s, amount, due_on, 'owed'
+    FROM parts JOIN cash USING (id) WHERE amount > 0 ORDER BY id, freeze_id"""
+
+OF_LINES = f"""
+    WITH held AS (
+        SELECT position_id, freeze_id, cash FROM registry_freezegain WHERE id >= %(first)s AND id < %(stop)s
+    ), cash AS (
+        SELECT line.id, line.position_id, line.cash, p.account_id, p.share_class_id, class.fund_id
+        FROM registry_adjustmentline line
+        JOIN registry_position p ON p.id = line.position_id AND p.distributor_id = %(direct)s
+        JOIN funds_shareclass class ON class.code = p.share_class_id
+        WHERE line.id >= %(first)s AND line.id < %(stop)s
+    ), {PARTS} {INSERT}
+    SELECT %(kind)s, id, NULL, freeze_id, account_id, share_class_id, fund_id, %(day)s, amount, %(due)s, 'owed'
     FROM parts JOIN cash USING (id) WHERE amount > 0 ORDER BY id, freeze_id"""
 
 
 def collect_payouts() -> int:
-    """Read the released runs that have not been read, oldest first. Gives how many payouts they owe."""
+    """Read the adjustments and released runs that have not been read, oldest first. Gives how many payouts they owe."""
+    unread = Adjustment.objects.exclude(pays_on=None).exclude(pk__in=PayoutAdjustment.objects.values("adjustment"))
+    return sum(map(_collect_adjustment, unread.order_by("pk"))) + _collect_runs()
+
+
+@transaction.atomic
+def _collect_adjustment(adjustment: Adjustment) -> int:
+    claim = "INSERT INTO custody_payoutadjustment (adjustment_id) VALUES (%s) ON CONFLICT DO NOTHING"
+    if not execute(claim, [adjustment.pk]):
+        return 0
+    values = {"kind": kind_of(adjustment.cause).value, "day": adjustment.dated_on, "due": adjustment.pays_on}
+    return execute(OF_LINES, {**values, **bounds(row_ids(adjustment.pk)), "direct": DIRECT_CHANNEL})
+
+
+def _collect_runs() -> int:
     unread = Run.objects.exclude(released_at=None).exclude(pk__in=PayoutRun.objects.values("run"))
     runs = list(unread.only("trade_date", "confirmed_on").order_by("trade_date"))
     if not runs:

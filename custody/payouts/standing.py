@@ -17,11 +17,15 @@ from registry.registrar import next_trade_date
 WARNING_DAYS = 2  # Working days before the due date.
 UNPAID = (Payout.State.OWED, Payout.State.FILED)
 REDEMPTIONS = (Payout.Kind.REDEEM, Payout.Kind.FORCED_REDEEM)
+OF_ADJUSTMENTS = (Payout.Kind.CORRECTION, Payout.Kind.SIDE_POCKET, Payout.Kind.LIQUIDATION)
 # The fund's cash that each kind of payout comes from. A refund never reached the fund.
 PAID_OUT_OF = {
     Payout.Kind.REDEEM: CashKind.REDEEM,
     Payout.Kind.FORCED_REDEEM: CashKind.FORCED_REDEEM,
     Payout.Kind.CASH_DIVIDEND: CashKind.DIVIDEND,
+    Payout.Kind.CORRECTION: CashKind.CORRECTION,
+    Payout.Kind.SIDE_POCKET: CashKind.SIDE_POCKET,
+    Payout.Kind.LIQUIDATION: CashKind.LIQUIDATION,
 }
 HAS_BANK_ACCOUNT = Q(Exists(Account.objects.filter(number=OuterRef("account")).exclude(bank_account="")))
 

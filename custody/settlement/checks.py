@@ -36,6 +36,20 @@ CHECKS = {
                          UNION ALL SELECT posting_id, distributor_id, -cash FROM {CASH_DIVIDENDS}
                          UNION ALL SELECT posting_id, distributor_id, cash FROM {HELD_BACK}""",
     ),
+    gettext_noop("Each adjustment’s settlement equals its lines"): disagree(
+        "source, side, class, distributor",
+        "settled", "SELECT source, side, share_class_id, distributor_id, amount FROM custody_cashitem "
+                   "WHERE source LIKE 'adjustment-%' AND side <> 'distributor'",
+        "lines", """SELECT 'adjustment-' || posting_id, side, share_class_id, distributor_id, cash
+                    FROM (SELECT posting_id, position_id, 'fund' AS side, cash FROM registry_adjustmentline
+                          UNION ALL SELECT posting_id, position_id, 'frozen', -cash FROM registry_freezegain) moved
+                    JOIN registry_position p ON p.id = position_id
+                    WHERE 'adjustment-' || posting_id IN (SELECT source FROM custody_cashitem)""",
+    ),
+    gettext_noop("No adjustment was left out of settlement"): """
+        SELECT dated_on, cause FROM registry_adjustment WHERE pays_on IS NOT NULL
+        AND posting_id < (SELECT max(run_id) FROM custody_settledrun)
+        AND 'adjustment-' || posting_id NOT IN (SELECT source FROM custody_cashitem)""",
     gettext_noop("Each transfer equals its items"): disagree(
         "settlement",
         "stored", "SELECT id, amount FROM custody_settlement",

@@ -10,6 +10,7 @@ from django.db.models import Count, Exists, OuterRef, Sum, Value
 from django.db.models.functions import NullIf
 
 from custody.models import CashItem, CashKind, SettledRun
+from custody.settlement.adjustments import settle_adjustments
 from custody.settlement.booking import book, follow_calendar, lock_settlements, make_final
 from custody.settlement.flows import FLOWS, Flow, Source
 from custody.settlement.releases import release_frozen
@@ -26,8 +27,10 @@ RUNS_AT_ONCE = 100
 
 
 def settle_runs() -> None:
-    """Bring the settlements up to date with the calendar and the released runs. It may be called at any time."""
+    """Bring the settlements up to date with the calendar, adjustments and released runs. Call it at any time."""
     follow_calendar()
+    # First, as reading a run makes days final that an adjustment's cash may be due on.
+    settle_adjustments()
     while _settle_next_runs():
         pass
     release_frozen()

@@ -1,9 +1,10 @@
-"""A cash dividend that a freeze held back goes on to its distributor once the freeze is over."""
+"""Cash that a freeze held back goes on to its distributor once the freeze is over."""
 
 from django.db import transaction
 from django.db.models import Q, Sum
 
 from custody.models import CashItem, CashKind, Side
+from custody.settlement.adjustments import posting_of
 from custody.settlement.booking import book, final_through, lock_settlements
 from registry.freezes import not_over_on
 from registry.models import Freeze, FreezeGain
@@ -18,9 +19,9 @@ def release_frozen() -> None:
     day = final_through()
     standing = Freeze.objects.filter(not_over_on(day))
     is_held = Q(freeze__in=standing) | Q(freeze__account__in=standing.filter(position=None).values("account"))
-    held = {(each.run_id, each.share_class_id): each for each in frozen.filter(kind=CashKind.HELD_BACK)}
+    held = {(posting_of(each), each.share_class_id): each for each in frozen.exclude(kind=CashKind.RELEASED)}
     released = set(frozen.filter(kind=CashKind.RELEASED).values_list("source", flat=True))
-    gains = FreezeGain.objects.filter(posting__in={run for run, _code in held}, cash__gt=0).exclude(is_held)
+    gains = FreezeGain.with_drafts.filter(posting__in={posting for posting, _code in held}, cash__gt=0).exclude(is_held)
     book(
         [
             CashItem(

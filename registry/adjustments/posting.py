@@ -15,12 +15,13 @@ from core.money import ZERO, r2
 from core.problems import Refused
 from funds.operations import load_calendar
 from registry import ledger
+from registry.adjustments.frozen import hold_back
 from registry.adjustments.lines import Line
 from registry.holdings import unreleased_runs
 from registry.locks import lock_register
 from registry.models import Adjustment, Posting
 from registry.models.postings import row_ids
-from registry.registrar import first_uncleared_day, next_trade_date
+from registry.registrar import next_trade_date
 
 BATCH = 30_000
 DATES = "started_on, registered_on, holding_ends_on"
@@ -120,6 +121,8 @@ def post_adjustment(
     _check(Adjustment.Cause(cause), source, dated_on, pays_on)
     # Reading the lines may take queries, and none can run during a COPY.
     wanted = [line for line in lines if not line.is_empty]
+    if cause in Adjustment.LIQUIDATION and any(line.shares > 0 or line.cash < 0 for line in wanted):
+        raise ValueError("A liquidation only pays cash and cancels shares")
     _stage(wanted)
     posting = Posting.objects.create(kind=Posting.Kind.ADJUSTMENT)
     ids = row_ids(posting.id)
@@ -127,11 +130,6 @@ def post_adjustment(
     execute(LINES, params)
     count = max(execute(ENTRIES, params), execute(ACCRUALS, params))
     execute("DROP TABLE asked_line, asked_lot, placed_line")
-    ledger.sum_movements(posting.id)
-    used = ids[: count + 1]
-    ledger.post(posting.id, [used[start : start + BATCH] for start in range(0, len(used), BATCH)])
-    # The caller's next queries may well read a whole fund, which the ledger's settings would slow.
-    execute("RESET enable_seqscan; RESET enable_mergejoin; RESET enable_hashjoin")
     has_cash = any(line.cash for line in wanted)
     adjustment = Adjustment.objects.create(
         posting=posting,
@@ -142,6 +140,13 @@ def post_adjustment(
         pays_on=(pays_on or load_calendar().after(dated_on)) if has_cash else None,
         facts=dict(facts or {}),
     )
+    if has_cash:
+        hold_back(adjustment)
+    ledger.sum_movements(posting.id)
+    used = ids[: count + 1]
+    ledger.post(posting.id, [used[start : start + BATCH] for start in range(0, len(used), BATCH)])
+    # The caller's next queries may well read a whole fund, which the ledger's settings would slow.
+    execute("RESET enable_seqscan; RESET enable_mergejoin; RESET enable_hashjoin")
     adjustment.refresh_from_db()
     return adjustment
 
@@ -152,7 +157,7 @@ def _check(cause: str, source: str, dated_on: date, pays_on: date | None) -> Non
         raise Refused(why % {"day": run.trade_date})
     if Adjustment.objects.filter(cause=cause, source=source).exists():
         raise Refused(_("This adjustment has been posted already."))
-    if dated_on < first_uncleared_day():
+    if dated_on < adjustment_day():
         raise Refused(_("%(day)s has been cleared already.") % {"day": dated_on})
     if pays_on and pays_on < dated_on:
         raise Refused(_("Cash can't be due before the adjustment's date, %(day)s.") % {"day": dated_on})

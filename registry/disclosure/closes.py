@@ -23,7 +23,8 @@ HOLDERS = f"""
     WITH later AS (
         SELECT position_id, sum(shares) AS shares
         FROM (SELECT posting_id::bigint AS batch FROM registry_run WHERE state = 'posted' AND trade_date >= %(day)s
-              UNION SELECT posting_id FROM registry_transfer WHERE dated_on > %(day)s) batches,
+              UNION SELECT posting_id FROM registry_transfer WHERE dated_on > %(day)s
+              UNION SELECT posting_id FROM registry_adjustment WHERE dated_on > %(day)s) batches,
              LATERAL (SELECT position_id, shares FROM registry_entry
                       WHERE id >= batch * {ROWS_PER_POSTING} AND id < (batch + 1) * {ROWS_PER_POSTING} OFFSET 0) entries
         GROUP BY 1),

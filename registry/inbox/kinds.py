@@ -10,8 +10,9 @@ from django.urls import reverse
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from registry.adjustments.explaining import explain
 from registry.choices import Business, DividendMethod, Reason, Status
-from registry.models import Message
+from registry.models import AdjustmentLine, Message
 from registry.rare.closures import wording as closures
 from registry.statements.periods import Period
 
@@ -74,6 +75,24 @@ def _dividend(facts: Facts) -> Wording:
     return Wording(_("Dividend from %(fund)s") % shown, "\n".join(lines), reverse("portal:holdings"))
 
 
+def _adjustment(facts: Facts) -> Wording:
+    line = AdjustmentLine.objects.select_related("posting__adjustment").get(pk=facts["line"])
+    adjustment = line.posting.adjustment
+    shown = {"fund": facts["fund"], "cause": adjustment.get_cause_display(), "day": adjustment.pays_on}
+    shown |= {"shares": f"{line.shares:+,.2f}", "accrued": f"{line.accrued:+,.2f}", "cash": f"{abs(line.cash):,.2f}"}
+    lines = [explain(adjustment, line)]
+    if line.shares:
+        lines.append(_("Change in your shares: %(shares)s.") % shown)
+    if line.accrued:
+        lines.append(_("Change in your accrued income: %(accrued)s yuan.") % shown)
+    if line.cash > 0:
+        lines.append(_("%(cash)s yuan are due to you on %(day)s.") % shown)
+    elif line.cash:
+        lines.append(_("%(cash)s yuan are to be paid back by %(day)s.") % shown)
+    path = reverse("portal:position", args=[line.position_id], fragment="adjustments")
+    return Wording(_("%(fund)s: %(cause)s") % shown, "\n".join(lines), path)
+
+
 def _maturity(facts: Facts) -> Wording:
     shown = _written(facts, "shares")
     body = _("%(shares)s shares are past their minimum holding period from %(day)s. You may redeem them or keep them.")
@@ -115,6 +134,7 @@ def _statement(facts: Facts) -> Wording:
 
 
 KINDS: dict[str, Callable[[Facts], Wording]] = {
+    "adjustment": _adjustment,
     "answer": _answer,
     "calendar": _calendar,
     "confirmation": _confirmation,

@@ -44,6 +44,13 @@ DIVIDENDS = f"""
     JOIN registry_account holder ON holder.number = position.account_id
     WHERE d.id > %(after)s AND d.id <= %(last)s AND d.cash > 0 AND {REACHABLE}"""
 
+ADJUSTMENTS = f"""
+    SELECT holder.number, 'adjustment:' || line.id, 'adjustment', jsonb_build_object(
+        'line', line.id::text, 'fund', {CLASS_NAME.format("position.share_class_id")})
+    FROM registry_adjustmentline line JOIN registry_position position ON position.id = line.position_id
+    JOIN registry_account holder ON holder.number = position.account_id
+    WHERE line.id > %(after)s AND line.id <= %(last)s AND {REACHABLE} ORDER BY line.id"""
+
 # A lot's id names the posting that opened it.
 MATURITIES = f"""
     SELECT holder.number, concat_ws(':', 'maturity', class.code, %(day)s::date), 'maturity', jsonb_build_object(
@@ -111,7 +118,7 @@ def _expiring(sweep: Sweep) -> Mapping[str, Any]:
 
 @dataclass(frozen=True)
 class Source:
-    """`run_table` holds the rows of a run that it goes through by id. Without one it goes through the accounts."""
+    """`run_table` holds the rows of a posting that it goes through by id. Without one it goes through the accounts."""
 
     query: str
     run_table: str = ""
@@ -121,6 +128,7 @@ class Source:
 SOURCES = {
     "confirmations": Source(CONFIRMATIONS, run_table="registry_confirmation"),
     "dividends": Source(DIVIDENDS, run_table="registry_dividend"),
+    "adjustments": Source(ADJUSTMENTS, run_table="registry_adjustmentline"),
     "maturities": Source(MATURITIES, params=_maturing),
     "documents": Source(DOCUMENTS, params=_expiring),
     "meetings": Source(MEETINGS, params=_voting),

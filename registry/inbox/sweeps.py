@@ -14,7 +14,7 @@ from funds.operations import load_calendar
 from registry.holdings import unreleased_runs
 from registry.inbox.sources import SOURCES
 from registry.inbox.telling import NEWS_FOR, tell_all
-from registry.models import Meeting, Run, Sweep
+from registry.models import Adjustment, Meeting, Run, Sweep
 from registry.models.postings import row_ids
 from registry.rare.meetings.stages import Stage, stage_of
 
@@ -24,7 +24,7 @@ ROWS_A_SLICE = 10_000
 def plan_sweeps(today: date) -> None:
     """Note each released run, published notice and day that has no sweep yet."""
     documents = Sweep(source="documents", subject=today.toordinal(), dated_on=today)
-    sweeps = [*_of_runs(), *_of_notices(today), *_of_maturities(today), *_of_meetings(today)]
+    sweeps = [*_of_runs(), *_of_adjustments(), *_of_notices(today), *_of_maturities(today), *_of_meetings(today)]
     if not Sweep.objects.filter(source=documents.source, subject=documents.subject).exists():
         sweeps.append(documents)
     Sweep.objects.bulk_create(sweeps, ignore_conflicts=True)
@@ -41,6 +41,11 @@ def _of_runs() -> Iterator[Sweep]:
         yield Sweep(source="confirmations", subject=run_id, dated_on=confirmed_on)
         if has_dividends:
             yield Sweep(source="dividends", subject=run_id, dated_on=confirmed_on)
+
+
+def _of_adjustments() -> Iterator[Sweep]:
+    for posting, day in Adjustment.objects.filter(~_is_planned("adjustments")).order_by("pk").values_list("pk", "dated_on"):
+        yield Sweep(source="adjustments", subject=posting, dated_on=day)
 
 
 def _of_notices(today: date) -> Iterator[Sweep]:

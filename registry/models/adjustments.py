@@ -24,6 +24,8 @@ class Adjustment(models.Model):
         LIQUIDATION_PAID = "liquidation_paid", _("Liquidation payment")
         LIQUIDATION_CLOSED = "liquidation_closed", _("Closed on liquidation")
 
+    LIQUIDATION = (Cause.LIQUIDATION_PAID, Cause.LIQUIDATION_CLOSED)
+
     posting = models.OneToOneField(Posting, models.PROTECT, primary_key=True)
     cause = models.CharField(choices=Cause.choices)
     fund = models.ForeignKey(Fund, models.PROTECT, related_name="adjustments")

@@ -45,7 +45,7 @@ class Freeze(models.Model):
 
 
 class FreezeGain(models.Model):
-    """What frozen shares earned in a run, which is frozen with them."""
+    """What frozen shares earned in a run or were paid by an adjustment, which is frozen with them. `objects` has runs' only."""
 
     id = models.BigIntegerField(primary_key=True)
     posting = link(Posting, related_name="+")

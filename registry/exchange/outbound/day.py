@@ -16,6 +16,7 @@ from registry.exchange.outbound.dividends import dividends
 from registry.exchange.outbound.freezes import account_freezes, share_freezes
 from registry.exchange.outbound.instructions import account_answers, trade_answers
 from registry.exchange.outbound.prices import prices
+from registry.exchange.outbound.rare_days import rare_days
 from registry.exchange.outbound.records import FRONT_END_FEE, YUAN, Addressee, Fields, Source
 from registry.exchange.outbound.trades import confirmations, waiting_deferrals
 from registry.exchange.outbound.transfers import transfers
@@ -26,7 +27,7 @@ from registry.registrar import the_registrar
 SOURCES: dict[str, dict[str, tuple[Source, ...]]] = {
     "OFI": {
         "02": (account_answers, account_freezes),
-        "04": (transfers, share_freezes, trade_answers, confirmations, waiting_deferrals, adjustments),
+        "04": (transfers, rare_days, share_freezes, trade_answers, confirmations, waiting_deferrals, adjustments),
         "05": (balances,),
         "06": (dividends,),
     },

@@ -10,6 +10,7 @@ ROUTES = {
     "api-distributor-batches": ApiRoute(WRITE),
     "api-distributor-cancellations": ApiRoute(WRITE),
     "api-distributor-confirmations": ApiRoute(READ),
+    "api-distributor-adjustments": ApiRoute(READ),
     "api-distributor-balances": ApiRoute(READ),
     "api-distributor-files": ApiRoute(READ | WRITE),
     "api-distributor-file": ApiRoute(READ, (1,)),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from web.api.distributors import accounts, applications, files, results
+from web.api.distributors import accounts, adjustments, applications, files, results
 
 urlpatterns = [
     path("accounts/", accounts.Accounts.as_view(), name="api-distributor-accounts"),
@@ -10,6 +10,7 @@ urlpatterns = [
     path("batches/", applications.Batches.as_view(), name="api-distributor-batches"),
     path("cancellations/", applications.Cancellations.as_view(), name="api-distributor-cancellations"),
     path("confirmations/", results.Confirmations.as_view(), name="api-distributor-confirmations"),
+    path("adjustments/", adjustments.Adjustments.as_view(), name="api-distributor-adjustments"),
     path("balances/", results.Balances.as_view(), name="api-distributor-balances"),
     path("files/", files.Files.as_view(), name="api-distributor-files"),
     path("files/<int:id>/", files.OneFile.as_view(), name="api-distributor-file"),
