@@ -44,7 +44,7 @@ def proof_of_holdings_pdf(holder: Account, today: date, trade_date: date) -> byt
     """What the holder's own page shows now. `trade_date` is the one that an order would get."""
     with in_chinese():
         positions = holdings_of(holder.number, trade_date)
-        values = [each.value for each in positions]
+        values = [each.value for each in positions if not each.share_class.is_side_pocket]
         facts = [
             *_identity(holder),
             (_("Confirmed up to"), reach().confirmed_through),
@@ -60,6 +60,8 @@ def proof_of_holdings_pdf(holder: Account, today: date, trade_date: date) -> byt
         ]
         text = _("Our register shows these holdings, valued in yuan. This paper can't be transferred or pledged.")
         notes = [text if rows else _("Our register shows no shares in this account.")]
+        if len(values) < len(positions):
+            notes.append(_("Side-pocket shares have no NAV and can't be redeemed. No value counts them."))
         held = Section(columns=[*columns, _("Accrued income"), _("Value")], rows=rows, notes=notes)
         return _render(_("Proof of holdings"), [Section(facts=facts), held], str(today), is_landscape=True)
 
@@ -78,7 +80,9 @@ def _identity(holder: Account) -> list[tuple[str, object]]:
 def _applied(confirmation: Confirmation) -> list[tuple[str, object]]:
     application = confirmation.application
     is_forced = confirmation.type == Business.FORCED_REDEEM
-    classes = ShareClass.objects.filter(code__in=[application.share_class, application.to_class]).select_related("fund")
+    classes = ShareClass.with_side_pockets.filter(
+        code__in=[application.share_class, application.to_class]
+    ).select_related("fund")
     names = {each.code: f"{each.code} {each}" for each in classes}
     return _given(
         (_("Business"), confirmation.get_type_display()),

@@ -18,6 +18,9 @@ class Holding(Shape):
     share_class = Text(source="share_class.code")
     name = serializers.CharField(source="share_class")
     distributor = Text(source="distributor.code")
+    is_side_pocket = serializers.BooleanField(
+        source="share_class.is_side_pocket", help_text="Such shares have no NAV, value or lots, and can't be dealt in"
+    )
     shares = Figure()
     frozen = Figure()
     redeemable = Figure(help_text="Matured and not frozen. Orders that are still open are not taken off")

@@ -26,7 +26,7 @@ from web.templatetags.figures import percent, shares
 @require_safe
 def maturities(request: HttpRequest) -> HttpResponse:
     account, trade_date, today = own_account(request).number, trade_date_now(), clock.today()
-    positions = holdings_of(account, trade_date)
+    positions = [each for each in holdings_of(account, trade_date) if not each.share_class.is_side_pocket]
     splits = splits_of(account, positions)
     coming = [
         {"day": each.day, "days_away": (each.day - today).days, "text": _sentence(each), "milestone": each}
