@@ -2,6 +2,9 @@
 
 from datetime import date
 
+from mingce.demo.rare import liquidation
+
 
 def play(today: date) -> None:
     """Each scene is a module here. The history has been cleared and released, and the demo's users exist."""
+    liquidation.play(today)
