@@ -8,8 +8,10 @@ from django.urls import get_resolver, reverse
 from core import clock
 from registry import questions
 from registry.inbox.reading import stop_token
-from registry.models import Account, Confirmation, Message, Position
+from registry.keys import make_key
+from registry.models import Account, ApiKey, Confirmation, Message, Position
 from registry.plans import set_up_plan
+from tests.meetings import Assembly
 from tests.web.cast import person, signed_in
 
 OWNER, OTHER = "1", "2"
@@ -33,15 +35,17 @@ def everything_stored():
     return {model.__name__: sorted(map(repr, model.objects.values_list())) for model in models}
 
 
-def things_of_the_owner(register, user):
+def things_of_the_owner(register, user, monkeypatch):
     """For each route that takes an id: the method by which the owner uses it, and an id of theirs."""
     confirmed = register.apply(OWNER, "redeem", "015008", "123.45")
-    register.clear()
+    meeting = Assembly(monkeypatch, register).open_voting()
     waiting = register.apply(OWNER, "purchase", "015009", "4321")
     active, paused = (set_up_plan(None, key, OWNER, "015009", Decimal(4321), "weekly", 3, clock.now()) for key in "ab")
     signed_in("investor", account=OWNER).post(reverse("portal:pause-plan", args=[paused.pk]))
     question = questions.ask(OWNER, "question", "Private words", user)
     questions.answer(question.pk, "Private answer", person("operator"))
+    make_key(user, ApiKey.Kind.INVESTOR, "Private key", ApiKey.Scope.values[:1], by=user)
+    key = ApiKey.objects.get(user=user)
     position = Position.objects.get(account=OWNER)
     return {
         "position": ("get", position.pk),
@@ -54,14 +58,16 @@ def things_of_the_owner(register, user):
         "resume-plan": ("post", paused.pk),
         "end-plan": ("post", active.pk),
         "open-message": ("post", Message.objects.get(account=OWNER).pk),
+        "revoke-key": ("post", key.pk),
+        "meeting": ("get", meeting.pk),
         "question": ("get", question.pk),
     }
 
 
-def test_no_route_shows_or_changes_what_is_another_investors(register):
+def test_no_route_shows_or_changes_what_is_another_investors(register, monkeypatch):
     Account.objects.filter(number=OWNER).update(name="Private name", email="private@example.com")
     owner, other = signed_in("investor", account=OWNER), signed_in("investor", account=OTHER)
-    things = things_of_the_owner(register, owner.user)
+    things = things_of_the_owner(register, owner.user, monkeypatch)
     # The link that stops e-mail takes a signed token in place of a sign-in.
     assert {*things, "stop-mail"} == portal_routes(with_arguments=True), "Add each new route to things_of_the_owner"
     uses = [(method, reverse(f"portal:{name}", args=[key])) for name, (method, key) in things.items()]
