@@ -21,12 +21,14 @@ class Balance:
     nav_on: date | None
     accrued: Decimal
     dividend_due: Decimal
+    is_side_pocket: bool = False  # It has no NAV, and no total counts it.
+    paid_ahead: Decimal = ZERO  # By a liquidation, and at most what the rest comes to.
 
     @property
     def value(self) -> Decimal | None:
         if self.shares and self.nav is None:
             return None
-        return r2(self.shares * (self.nav or ZERO)) + self.accrued + self.dividend_due
+        return r2(self.shares * (self.nav or ZERO)) + self.accrued + self.dividend_due - self.paid_ahead
 
     @property
     def is_empty(self) -> bool:
@@ -57,6 +59,10 @@ class Line:
     opening: Balance
     closing: Balance
     events: list[Event]
+
+    @property
+    def is_side_pocket(self) -> bool:
+        return self.closing.is_side_pocket
 
     @property
     def shares_in(self) -> Decimal:
@@ -93,6 +99,14 @@ class Statement:
         return _totals(self.lines)
 
     @property
+    def main_lines(self) -> list[Line]:
+        return [line for line in self.lines if not line.is_side_pocket]
+
+    @property
+    def side_lines(self) -> list[Line]:
+        return [line for line in self.lines if line.is_side_pocket]
+
+    @property
     def movements(self) -> list[tuple[Line, Event]]:
         return sorted(
             ((line, event) for line in self.lines for event in line.events), key=lambda each: each[1].dated_on
@@ -124,7 +138,20 @@ class Statement:
         ]
         if any(event.is_valued for event in events):
             notes.append(_("No price is paid for a transfer, so it is valued at the last NAV before its day."))
+        if any(line.opening.paid_ahead or line.closing.paid_ahead for line in self.lines):
+            notes.append(_("A fund in liquidation is valued at its last NAV, less what it has paid so far."))
+        if self.side_lines:
+            notes.append(_("Side-pocket shares have no NAV and can't be redeemed. No value counts them."))
         return notes
+
+    @property
+    def explanations(self) -> list[str]:
+        """Of what the registrar did unasked."""
+        return [
+            f"{event.dated_on} · {line.class_name} · {event.label} · {words}"
+            for line, event in self.movements
+            if (words := event.explanation)
+        ]
 
 
 def _totals(lines: list[Line]) -> Totals:
@@ -142,5 +169,5 @@ def _totals(lines: list[Line]) -> Totals:
 
 
 def _value(balances: Iterable[Balance]) -> Decimal | None:
-    values = [balance.value for balance in balances]
+    values = [balance.value for balance in balances if not balance.is_side_pocket]
     return None if None in values else sum(filter(None, values), ZERO)

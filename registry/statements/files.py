@@ -90,7 +90,7 @@ def _tables(statement: Statement, *, named: bool) -> list[Section]:
 
     names = [*([_("Fund code")] if named else []), _("Fund"), _("Distributor")]
     money = [_("Money in"), _("Money out"), _("Fees"), _("Dividends")]
-    lines = statement.lines
+    lines = statement.main_lines
     movements = Section(
         _("Movements"),
         columns=[_("Date"), _("Trade date"), *names, _("Business"), _("Shares"), _("NAV"), *money],
@@ -131,4 +131,12 @@ def _tables(statement: Statement, *, named: bool) -> list[Section]:
     )
     opening = holdings(_("Opening holdings"), [(line, line.opening) for line in lines])
     closing = holdings(_("Closing holdings"), [(line, line.closing) for line in lines])
-    return [opening, movements, shares, closing, profits]
+    side_pockets = Section(
+        _("Side pockets"),
+        columns=[*names, _("Opening shares"), _("Closing shares"), _("Money out")],
+        rows=[
+            [*position(line), line.opening.shares, line.closing.shares, line.totals.money_out]
+            for line in statement.side_lines
+        ],
+    )
+    return [opening, movements, shares, closing, profits, *([side_pockets] if side_pockets.rows else [])]

@@ -9,12 +9,12 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from core.db import fetch
-from core.money import ZERO
+from core.money import ZERO, r2
 from core.problems import Refused
 from funds.calendar import ONE_DAY, Calendar
 from funds.models import ShareClass
 from funds.operations import load_calendar
-from registry.dealings import OF_ACCOUNTS, SHOWN, Event, classes_at_par, dealings_by_account, dividends_due
+from registry.dealings import OF_ACCOUNTS, SHOWN, Event, classes_at_par, dealings_by_account, dividends_due, paid_ahead
 from registry.history import INCOME_BY_DAY
 from registry.models import Account, Distributor, Run
 from registry.registrar import the_registrar
@@ -27,7 +27,7 @@ INCOME = f"""
     WHERE {OF_ACCOUNTS} AND first_day <= %(day)s AND {SHOWN} GROUP BY 1, 2, 3"""
 NAVS = "SELECT nav, day FROM funds_nav WHERE share_class_id = code"
 PRICES = f"""
-    SELECT code, price.nav, price.day,
+    SELECT code, main_class_id IS NOT NULL, price.nav, price.day,
            EXISTS ({NAVS} AND published_at IS NULL AND day <= %(day)s AND day > coalesce(price.day, '-infinity')),
            EXISTS ({NAVS} AND published_at IS NOT NULL AND day > %(day)s)
            OR EXISTS (SELECT FROM funds_fund WHERE funds_fund.code = fund_id
@@ -65,8 +65,12 @@ class _Close:
         self.accrued = {(account, code, distributor): income for account, code, distributor, income in incomes}
         self.navs: dict[str, tuple[Decimal | None, date | None]] = {}
         self.awaited: set[str] = set()
+        self.side_classes: set[str] = set()
         at_par, last_working_day = classes_at_par(), calendar.before(day + ONE_DAY)
-        for code, nav, nav_on, has_unpublished, has_later in fetch(PRICES, {"day": day}):
+        for code, is_side_pocket, nav, nav_on, has_unpublished, has_later in fetch(PRICES, {"day": day}):
+            if is_side_pocket:
+                self.side_classes.add(code)
+                continue
             if code in at_par:
                 self.navs[code] = at_par[code], day
                 continue
@@ -79,12 +83,15 @@ class _Close:
     def balance(self, account: str, position: tuple[str, str], events: list[Event]) -> Balance:
         so_far = [event for event in events if event.dated_on <= self.day]
         shares = sum((event.shares for event in so_far), ZERO)
+        if position[0] in self.side_classes:
+            return Balance(shares, None, None, ZERO, ZERO, is_side_pocket=True)
         nav, nav_on = self.navs[position[0]] if shares else (None, None)
         if shares and nav is None:
             # Before a class's first NAV, its shares are worth what they came in at.
             nav, nav_on = so_far[-1].nav, so_far[-1].valued_on
         accrued = self.accrued.get((account, *position), ZERO)
-        return Balance(shares, nav, nav_on, accrued, dividends_due(events, self.day))
+        paid = min(paid_ahead(so_far), max(r2(shares * (nav or ZERO)) + accrued, ZERO))
+        return Balance(shares, nav, nav_on, accrued, dividends_due(events, self.day), paid_ahead=paid)
 
 
 def make_statements(accounts: Sequence[str], period: Period, today: date) -> list[Statement]:
@@ -93,7 +100,7 @@ def make_statements(accounts: Sequence[str], period: Period, today: date) -> lis
     covered = _covered(period, known)
     opening = _Close(covered.first - ONE_DAY, accounts, known.released, calendar)
     closing = _Close(covered.last, accounts, known.released, calendar)
-    classes = {each.code: str(each) for each in ShareClass.objects.select_related("fund")}
+    classes = {each.code: str(each) for each in ShareClass.with_side_pockets.select_related("fund")}
     distributors = {each.code: str(each) for each in Distributor.objects.all()}
     names = dict(Account.objects.filter(number__in=accounts).values_list("number", "name"))
     registrar, statements = the_registrar().name, []
