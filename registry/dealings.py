@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import Max, Q, TextChoices
 from django.utils.translation import gettext_lazy as _
@@ -11,8 +12,11 @@ from django.utils.translation import gettext_lazy as _
 from core.db import fetch
 from core.money import ZERO, r2
 from funds.models import Fund, Nav, ShareClass
+from registry.adjustments.explaining import explain
 from registry.choices import Business, DividendMethod
-from registry.models import Confirmation, Dividend, Position, Run
+from registry.class_changes import explain_class_change, facts_of
+from registry.models import AdjustmentLine, ClassChange, Confirmation, Dividend, Position, Run
+from registry.models.postings import ROWS_PER_POSTING
 
 
 class Kind(TextChoices):
@@ -27,8 +31,16 @@ class Kind(TextChoices):
     PURCHASE = "purchase", _("Purchase")
     SUBSCRIBE = "subscribe", _("Subscription")
     CARRY = "carry", _("Income carried into shares")
+    CLASS_OUT = "class_out", _("Class change out")
+    CLASS_IN = "class_in", _("Class change in")
     TRANSFER_IN = "transfer_in", _("Transfer in")
     TRANSFER_OUT = "transfer_out", _("Transfer out")
+    NAV_ERROR = "nav_error", _("NAV error corrected")
+    SIDE_POCKET_OPENED = "side_pocket_opened", _("Side pocket opened")
+    SIDE_POCKET_PAID = "side_pocket_paid", _("Side-pocket payment")
+    SIDE_POCKET_CLOSED = "side_pocket_closed", _("Side pocket closed")
+    LIQUIDATION_PAID = "liquidation_paid", _("Liquidation payment")
+    LIQUIDATION_CLOSED = "liquidation_closed", _("Closed on liquidation")
     CASH_DIVIDEND = "cash_dividend", _("Cash dividend")
 
 
@@ -54,21 +66,46 @@ class Event:
     application: int | None = None
     confirmation: int | None = None
     transfer: int | None = None  # The posting, which its two ends share.
+    class_change: dict[str, Any] | None = None  # Its facts.
+    # An adjustment's: its line, the change in accrued income, when its cash is due, and what a freeze kept of that.
+    line: int | None = None
+    accrued: Decimal = ZERO
+    due_on: date | None = None
+    held_back: Decimal = ZERO
 
     @property
     def position(self) -> tuple[str, str]:
         return self.share_class, self.distributor
 
     @property
+    def class_change_note(self) -> str:
+        return explain_class_change(self.class_change) if self.class_change else ""
+
+    @property
     def label(self) -> str:
         return str(Kind(self.kind).label)
 
+    @property
+    def posting(self) -> int:
+        """Of a transfer or an adjustment, which are made one after another between two runs. Otherwise zero."""
+        return self.transfer or (self.line or 0) // ROWS_PER_POSTING
+
+    @property
+    def explanation(self) -> str:
+        """Why the registrar did it unasked. Issued statements store no words, as each reader has a language."""
+        if self.class_change:
+            return explain_class_change(self.class_change)
+        if self.line is None:
+            return ""
+        line = AdjustmentLine.objects.select_related("posting__adjustment").get(pk=self.line)
+        return explain(line.posting.adjustment, line)
+
 
 OF_ACCOUNTS = "position_id = ANY (ARRAY(SELECT id FROM registry_position WHERE account_id = ANY (%(accounts)s)))"
-# Opening lots and transfers are shown as soon as they are posted.
+# Opening lots, transfers and adjustments are shown as soon as they are posted.
 SHOWN = """posting_id IN (
-    SELECT id FROM registry_posting WHERE kind IN ('opening', 'transfer') AND posted_at IS NOT NULL UNION ALL
-    SELECT posting_id FROM registry_run WHERE released_at IS NOT NULL AND trade_date <= %(released)s)"""
+    SELECT id FROM registry_posting WHERE kind IN ('opening', 'transfer', 'adjustment') AND posted_at IS NOT NULL
+    UNION ALL SELECT posting_id FROM registry_run WHERE released_at IS NOT NULL AND trade_date <= %(released)s)"""
 PUBLISHED = "FROM funds_nav WHERE share_class_id = moved.share_class AND published_at IS NOT NULL"
 UNPRICED = f"""
     SELECT account_id, dated_on, coalesce(run.trade_date, dated_on), share_class, distributor_id, kind, moved.shares,
@@ -76,7 +113,8 @@ UNPRICED = f"""
            THEN moved.posting_id END
     FROM (SELECT posting_id, position_id, dated_on, share_class, kind, sum(shares) AS shares, min(id) AS first
           FROM registry_entry
-          WHERE {OF_ACCOUNTS} AND kind IN ('opening', 'carry', 'transfer_in', 'transfer_out') AND {SHOWN}
+          WHERE {OF_ACCOUNTS} AND kind IN ('opening', 'carry', 'transfer_in', 'transfer_out', 'class_out')
+          AND {SHOWN}
           GROUP BY 1, 2, 3, 4, 5) moved
     JOIN registry_position position ON position.id = moved.position_id
     LEFT JOIN registry_run run ON run.posting_id = moved.posting_id
@@ -87,6 +125,13 @@ UNPRICED = f"""
     LEFT JOIN (SELECT posting_id, position_id, change FROM registry_accrual WHERE {OF_ACCOUNTS} AND earned = '{{}}')
         income ON kind <> 'carry' AND (income.posting_id, income.position_id) = (moved.posting_id, moved.position_id)
     ORDER BY first"""
+ADJUSTED = f"""
+    SELECT account_id, dated_on, share_class_id, distributor_id, cause, line.id, line.shares, line.accrued, cash, pays_on,
+           (SELECT coalesce(sum(gain.cash), 0) FROM registry_freeze f JOIN registry_freezegain gain ON freeze_id = f.id
+            WHERE f.account_id = position.account_id
+            AND (gain.posting_id, gain.position_id) = (line.posting_id, line.position_id))
+    FROM registry_adjustmentline line JOIN registry_adjustment USING (posting_id)
+    JOIN registry_position position ON position.id = position_id WHERE {OF_ACCOUNTS} ORDER BY line.id"""
 
 
 def last_released_day() -> date:
@@ -107,6 +152,7 @@ def dealings_by_account(accounts: Sequence[str], released: date) -> dict[str, li
     at_par = classes_at_par()
     shown = Q(posting__run__released_at__isnull=False, posting__run__trade_date__lte=released)
     found = [*_trades(accounts, shown), *_dividends(accounts, shown), *_unpriced(accounts, released, at_par)]
+    found += _adjusted(accounts, at_par)
     order = {kind: place for place, kind in enumerate(Kind.values)}
     found.sort(key=lambda pair: (pair[1].dated_on, order[pair[1].kind]))
     by_account: dict[str, list[Event]] = {account: [] for account in accounts}
@@ -128,6 +174,17 @@ def profit(opening_value: Decimal, closing_value: Decimal, events: Iterable[Even
 def dividends_due(events: Iterable[Event], day: date) -> Decimal:
     """Dividends that have left the NAV by the close of a day, and become shares only after it."""
     return sum((event.dividend for event in events if event.trade_date <= day < event.dated_on), ZERO)
+
+
+def paid_ahead(events: Iterable[Event]) -> Decimal:
+    """What a liquidation has paid for shares that it has not cancelled yet. Their last NAV still counts it."""
+    paid = ZERO
+    for event in events:
+        if event.kind == Kind.LIQUIDATION_PAID:
+            paid += event.money_out
+        elif event.kind == Kind.LIQUIDATION_CLOSED:
+            return ZERO
+    return paid
 
 
 def _trades(accounts: Sequence[str], shown: Q) -> Iterator[tuple[str, Event]]:
@@ -185,7 +242,11 @@ def _dividends(accounts: Sequence[str], shown: Q) -> Iterator[tuple[str, Event]]
 def _unpriced(accounts: Sequence[str], released: date, at_par: dict[str, Decimal]) -> Iterator[tuple[str, Event]]:
     """Shares that arrive or leave ahead of a day's dealing are worth the last NAV before it, or else the first."""
     rows = fetch(UNPRICED, {"accounts": list(accounts), "released": released})
+    if changed := {row[0] for row in rows if row[5] == Kind.CLASS_OUT}:
+        yield from _class_changes(changed, released, at_par)
     for account, dated_on, trade_date, share_class, distributor, kind, shares, nav, nav_on, income, transfer in rows:
+        if kind == Kind.CLASS_OUT:
+            continue
         if share_class in at_par:
             nav, nav_on = at_par[share_class], dated_on
         event = Event(dated_on, trade_date, share_class, distributor, kind, shares, nav, transfer=transfer)
@@ -193,6 +254,32 @@ def _unpriced(accounts: Sequence[str], released: date, at_par: dict[str, Decimal
             value = ZERO if nav is None else r2(abs(shares) * nav) + (income if shares > 0 else -income)
             money_in, money_out = (value, ZERO) if shares > 0 else (ZERO, value)
             event = replace(event, money_in=money_in, money_out=money_out, is_valued=True, valued_on=nav_on)
+        yield account, event
+
+
+def _class_changes(accounts: set[str], released: date, at_par: dict[str, Decimal]) -> Iterator[tuple[str, Event]]:
+    """The shares and their accrued income go out of one holding and into the other, so neither shows a profit."""
+    positions = list(Position.objects.filter(account__in=accounts).values_list("id", flat=True))
+    changes = ClassChange.objects.filter(
+        position__in=positions, posting__run__released_at__isnull=False, posting__run__trade_date__lte=released
+    )
+    for each in changes.select_related("position", "target", "posting__run").order_by("id"):
+        run, source, par = each.posting.run, each.position, at_par[each.position.share_class_id]
+        place = (run.confirmed_on, run.trade_date, source.share_class_id, source.distributor_id)
+        out = Event(*place, "class_out", -each.shares, par, transfer=run.pk, class_change=facts_of(each))
+        into = replace(out, share_class=each.target.share_class_id, kind="class_in", shares=each.shares)
+        value = r2(each.shares * par) + each.accrued
+        yield source.account_id, replace(out, money_out=value)
+        yield source.account_id, replace(into, money_in=value)
+
+
+def _adjusted(accounts: Sequence[str], at_par: dict[str, Decimal]) -> Iterator[tuple[str, Event]]:
+    """Its shares are neither paid for nor sold, so what they are worth counts as profit or loss."""
+    rows = fetch(ADJUSTED, {"accounts": list(accounts)})
+    for account, day, code, distributor, cause, line, shares, accrued, cash, pays_on, held in rows:
+        event = Event(day, day, code, distributor, cause, shares, at_par.get(code), line=line, accrued=accrued)
+        if cash:
+            event = replace(event, money_in=max(ZERO, -cash), money_out=max(ZERO, cash), due_on=pays_on, held_back=held)
         yield account, event
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import F, IntegerField, Sum
+from django.db.models import F, IntegerField, Q, Sum
 from django.db.models.functions import Cast
 
 from core import clock
@@ -84,9 +84,9 @@ def post(posting_id: int, batches: Iterable[range] | None = None) -> None:
     execute(CHANGE_TOTALS, [posting_id])
 
 
-def weighted_sum(shares: str = "shares", share_class: str = "share_class") -> Sum:
+def weighted_sum(shares: str = "shares", share_class: str = "share_class", only: Q | None = None) -> Sum:
     """Shares of several classes added up for their fund, where one with a par of 100 counts as 100."""
-    return Sum(F(shares) * Cast(f"{share_class}__par", IntegerField()))
+    return Sum(F(shares) * Cast(f"{share_class}__par", IntegerField()), filter=only)
 
 
 def fund_shares(at_close_of: date | None = None) -> dict[str, Decimal]:

@@ -47,9 +47,8 @@ SPELLINGS = {
     "dividend_per_share div_cash 分红方案 分红信息 每10份分红 每10份派现 每10份基金份额分红 每十份分红 fhfcz",
     Role.PER_10K: "每万份收益 万份收益 每万份基金净收益 每万份基金已实现收益 每万份基金份额已实现收益 "
     "每万份已实现收益 每万份基金收益 万份基金单位收益 万份基金收益 万份单位收益 每万份净收益 万份净收益 日每万份收益 "
-    "income_per_100_shares 每百份收益 百份收益 "
     "per_10k income_per_10k income_per_10000 income_per_10,000_shares mfd_daily_yield mmf_unityield f_info_unityield "
-    "daily_profit wfsy 每百份收益 百份收益 每百份基金已实现收益 income",
+    "daily_profit wfsy 每百份收益 百份收益 每百份基金已实现收益 income_per_100_shares income",
     Role.YIELD: "7日年化收益率 七日年化收益率 7日年化 七日年化 7日年化收益 七日年化收益 最近7日年化收益率 "
     "近7日年化收益率 最近七日年化收益率 7日年收益率 yield_7d yield_7d_pct 7_day_yield seven_day_yield "
     "mfd_7daily_yield mmf_annualizedyield f_info_yearlyroe weekly_yield qrnh",

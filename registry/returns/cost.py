@@ -29,23 +29,30 @@ class CostLine(NamedTuple):
 def cost_lines(events: Iterable[tuple[date, Event]]) -> dict[tuple[str, str], list[CostLine]]:
     """By position of one account, since it was last empty.
 
-    Shares that leave take their part of the cost and of the dividends, and keep both at another distributor.
+    Shares that leave take their part of the cost and of the dividends, and keep both at another distributor
+    or in another class.
     """
     by_position: dict[tuple[str, str], list[CostLine]] = defaultdict(list)
-    transferred: dict[int, tuple[Decimal, Decimal]] = {}
+    transferred: dict[tuple[int | None, str], tuple[Decimal, Decimal]] = {}
     for day, event in sorted(events, key=_turn):
         lines = by_position[event.position]
         held, cost, dividends = (lines[-1].shares, lines[-1].cost, lines[-1].dividends) if lines else (ZERO, ZERO, ZERO)
         shares = held + event.shares
+        # One run may change an account's class at several distributors, or in several funds.
+        move = event.transfer, f"{event.distributor} {event.class_change['old']}" if event.class_change else ""
         if event.kind == Kind.CASH_DIVIDEND:
             dividends += event.dividend
+        elif event.kind == Kind.LIQUIDATION_PAID:
+            dividends += event.money_out
+        elif event.line:
+            pass  # An adjustment changes what the money bought, and not what was paid.
         elif event.shares < 0 < held and event.kind != Kind.CARRY:
             kept = r2(cost * shares / held), r2(dividends * shares / held)
             if event.transfer:
-                transferred[event.transfer] = cost - kept[0], dividends - kept[1]
+                transferred[move] = cost - kept[0], dividends - kept[1]
             cost, dividends = kept
-        elif event.transfer in transferred:
-            brought = transferred[event.transfer]
+        elif move in transferred:
+            brought = transferred[move]
             cost, dividends = cost + brought[0], dividends + brought[1]
         else:
             cost += event.money_in
@@ -61,4 +68,4 @@ def cost_lines(events: Iterable[tuple[date, Event]]) -> dict[tuple[str, str], li
 def _turn(dated: tuple[date, Event]) -> tuple[date, bool, int, bool]:
     """A dividend belongs to the shares held before the day's dealing. Transfers follow it, each leaving first."""
     day, event = dated
-    return day, not event.dividend, event.transfer or 0, event.kind == Kind.TRANSFER_IN
+    return day, not event.dividend, event.posting, event.kind in (Kind.TRANSFER_IN, Kind.CLASS_IN)

@@ -88,6 +88,14 @@ class PositionReturns(Returns):
         return _is_money_market(self.position)
 
     @property
+    def is_side_pocket(self) -> bool:
+        return self.position.share_class.is_side_pocket
+
+    @property
+    def last_class_change(self) -> Event | None:
+        return next((event for event in reversed(self.events) if event.class_change), None)
+
+    @property
     def cost(self) -> Decimal:
         return self.costs[-1].cost if self.costs else ZERO
 
@@ -157,8 +165,8 @@ def _is_money_market(position: Position) -> bool:
 
 
 def _close_of(event: Event, position: Position, calendar: Calendar, first_day: date) -> date:
-    """The day at whose close an event counts. A transfer moves ahead of its day's dealing, so at the close before."""
-    if not event.is_valued:
+    """The day at whose close an event counts. A transfer or an adjustment goes ahead of its day's dealing."""
+    if not (event.is_valued or event.line):
         return event.trade_date
     day = calendar.before(event.dated_on)
     if event.kind != Kind.OPENING:

@@ -7,6 +7,7 @@ from mingce.demo.day import Day
 from mingce.demo.scenes import (
     accounts,
     business,
+    class_changes,
     dividends,
     everyday,
     exchange,
@@ -32,6 +33,7 @@ SCENES = (
     business,
     review,
     exchange,
+    class_changes,
 )
 
 

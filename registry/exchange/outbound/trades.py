@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from django.utils import translation
 
-from funds.terms import PAR
 from registry.choices import Business, Reason, Status
 from registry.exchange.outbound.holders import known_as
 from registry.exchange.outbound.pieces import ids_by_kind, in_run
@@ -125,18 +124,19 @@ def _answers(to: Addressee, outcome: Outcome) -> Iterator[tuple[Series, Fields, 
         **_detail(outcome.reason),
         **CONSTANT.get(outcome.type, {}),
     }
+    at_par = {"NAV": "(SELECT par FROM funds_shareclass WHERE code = a.share_class)"}
     is_priced = outcome.status in (Status.CONFIRMED, Status.PARTIAL)
     figures = _figures(to, outcome.type) if is_priced else {}
     if outcome.type == Business.PURCHASE and outcome.is_instalment:
         same["BusinessCode"] = "139"
     elif outcome.status == Status.ACCEPTED:
-        same["NAV"], figures = PAR, ACCEPTED
+        figures = {**ACCEPTED, **at_par}
     elif outcome.type == Business.SUBSCRIBE:
         has_failed = outcome.reason == Reason.OFFERING_FAILED
         if (is_priced or has_failed) and not outcome.is_from_earlier:
             # The fund's fate came in the run that checked it, and the 120 is owed all the same.
-            acceptance = {"BusinessCode": "120", "ReturnCode": SUCCESS, "NAV": PAR}
-            yield Series.SAME_DAY_ACCEPTANCE, acceptance, ACCEPTED_AND_FAILED if has_failed else ACCEPTED
+            acceptance = {"BusinessCode": "120", "ReturnCode": SUCCESS}
+            yield Series.SAME_DAY_ACCEPTANCE, acceptance, (ACCEPTED_AND_FAILED if has_failed else ACCEPTED) | at_par
         if has_failed:
             same["BusinessCode"], figures = "149", REFUNDED
         elif is_priced or outcome.is_from_earlier:

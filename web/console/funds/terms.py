@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from django.db.models import Q, Sum
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils.http import content_disposition_header
@@ -16,6 +16,7 @@ from funds.terms_file import parse_terms, read_terms
 from funds.terms_text import document_of, toml_of
 from registry.changes.funds import WithdrawTerms, differences
 from registry.fund_terms import latest_terms
+from registry.ledger import weighted_sum
 from registry.models import ClassTotal
 from registry.registrar import first_uncleared_day, next_trade_date
 from web.console.funds.proposing import (
@@ -43,7 +44,7 @@ def funds(request: HttpRequest) -> HttpResponseBase:
     text, terms = search.text(), terms_on(day)
     named = Fund.objects.filter(Q(classes__code=text) | Q(code__startswith=text) | Q(name__icontains=text))
     rows = Fund.objects.filter(Q(code__in=named.values("code")) | Q(short_name__icontains=text))
-    rows = rows.annotate(shares=Sum("classes__total__shares", filter=Q(classes__main_class=None)))
+    rows = rows.annotate(shares=weighted_sum("classes__total__shares", "classes", Q(classes__main_class=None)))
     if wants_export(request):
         columns = [_("Fund"), _("Full name"), _("Kind of fund"), _("Fund manager"), _("Custodian bank")]
         cells = (

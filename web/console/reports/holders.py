@@ -1,6 +1,7 @@
 """The register of holders."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -65,7 +66,7 @@ def holders(request: HttpRequest) -> HttpResponseBase:
 
 def _shown(request: HttpRequest, register: HolderRegister, classes: list[ShareClass]) -> dict[str, Any]:
     page, totals, calendar = _page(request, register), register.totals(), load_calendar()
-    total, due, first_day = sum(totals), next_trade_date(calendar), the_registrar().first_day
+    total, due, first_day = _together(totals, classes), next_trade_date(calendar), the_registrar().first_day
     types, document_types = dict(InvestorType.choices), dict(DocumentType.choices)
     return {
         "day": register.day,
@@ -78,13 +79,21 @@ def _shown(request: HttpRequest, register: HolderRegister, classes: list[ShareCl
                 "type": types[each.investor_type],
                 "document_type": document_types.get(each.document_type, ""),
                 "document": documents.masked(each.document_number),
-                "percent": each.shares * 100 / total,
+                "shares": (shares := _together(each.by_class, classes)),
+                "percent": shares * 100 / total,
             }
             for each in page.rows
         ],
         "uncleared": due if register.day >= calendar.after(due) else None,
         "taken_over_on": first_day if register.day < calendar.before(first_day) else None,
     }
+
+
+def _together(by_class: list[Decimal], classes: list[ShareClass]) -> Decimal:
+    """Over several classes, a share counts by its weight."""
+    if len(classes) == 1:
+        return by_class[0]
+    return sum((shares * each.weight for shares, each in zip(by_class, classes, strict=True)), Decimal(0))
 
 
 def _page(request: HttpRequest, register: HolderRegister) -> Page[Any]:
@@ -105,7 +114,7 @@ def export_register(request: HttpRequest, register: HolderRegister, classes: lis
     rows = (
         (
             *(each.account, each.name, types[each.investor_type], types.get(each.document_type)),
-            *(each.document_number, each.shares, *each.by_class[:apart]),
+            *(each.document_number, _together(each.by_class, classes), *each.by_class[:apart]),
         )
         for each in register.everyone()
     )
