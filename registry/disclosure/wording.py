@@ -151,9 +151,7 @@ def calendar_change(fund: Fund, revision: CalendarRevision) -> Text:
     facts: list[Fact] = [
         (_(move["what"]), moved(move)) for move in revision.moves if move["in_notice"] and move["fund"] == fund.code
     ]
-    rule = _(
-        "Orders, instalments and maturities of a closed day move to the next working day. Payment periods count working days only."
-    )
+    rule = _("Orders and maturities of a closed day move to the next working day. Payment periods count working days.")
     lead = f"{headline(revision.closed, revision.opened)} {rule}"
     return _text(fund, _("a change of the trading calendar"), lead, dict.fromkeys(facts))
 

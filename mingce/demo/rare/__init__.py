@@ -2,9 +2,10 @@
 
 from datetime import date
 
-from mingce.demo.rare import liquidation
+from mingce.demo.rare import closures, liquidation
 
 
 def play(today: date) -> None:
     """Each scene is a module here. The history has been cleared and released, and the demo's users exist."""
     liquidation.play(today)
+    closures.play(today)

@@ -1,0 +1,29 @@
+"""Closing a day at short notice, from the preview to the holder's inbox."""
+
+from playwright.sync_api import expect
+
+from tests.spring_festival import SpringFestival
+from tests.web.cast import signed_in
+
+
+def test_a_day_is_closed_at_short_notice(transactional_db, settings, window):
+    settings.DEMO = True
+    office = SpringFestival()
+    operator, reviewer = window(signed_in("operator")), window(signed_in("reviewer"))
+    holder = window(signed_in("investor", account="4"), width=390)
+
+    operator.goto("/console/calendar/2020/")
+    operator.get_by_label("Weekdays closed").fill("\n".join(map(str, office.closures)))
+    operator.get_by_role("button", name="See what will move").click()
+    expect(operator.get_by_role("row", name="Trade date of orders")).to_contain_text("2020-02-03")
+    operator.get_by_role("button", name="Send for approval").click()
+    operator.wait_for_url("**/approvals/*/")
+
+    reviewer.goto(operator.url)
+    expect(reviewer.get_by_role("row", name="Last day for paying money to holders")).to_contain_text("2020-02-07")
+    reviewer.get_by_role("button", name="Approve").click()
+    expect(reviewer.get_by_role("heading", name="What moved")).to_be_visible()
+
+    holder.goto("/portal/messages/")
+    holder.get_by_text("The trading calendar has changed").click()
+    expect(holder.get_by_text("Trade date of orders: moves from 2020-01-31 to 2020-02-03")).to_be_visible()
