@@ -65,7 +65,8 @@ class Total:
 
 
 def _items_of(runs: Sequence[Run]) -> Iterator[CashItem]:
-    days, funds = {run.pk: run.trade_date for run in runs}, dict(ShareClass.objects.values_list("code", "fund"))
+    days = {run.pk: run.trade_date for run in runs}
+    funds = dict(ShareClass.with_side_pockets.values_list("code", "fund"))
     terms = {day: terms_on(day) for day in days.values()}
     was_large = LargeDay.objects.filter(fund=OuterRef("fund"), run__in=runs, run__trade_date=OuterRef("trade_date"))
     decisions = Decision.objects.filter(Exists(was_large), trade_date__in=terms)

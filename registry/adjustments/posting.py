@@ -66,7 +66,7 @@ FORM_FAULTS = {
 }
 SHARE_FAULTS = {
     f"{KEY} FROM placed_line WHERE held + shares < 0": gettext_lazy("more shares would be taken than are held"),
-    f"""{KEY} FROM placed_line line JOIN (
+    """SELECT account, distributor, line.share_class FROM placed_line line JOIN (
             SELECT place, lot_id, sum(shares) AS change FROM asked_lot WHERE lot_id IS NOT NULL GROUP BY 1, 2) asked
         USING (place)
         LEFT JOIN registry_entry opener ON opener.id = asked.lot_id AND opener.lot_id = opener.id

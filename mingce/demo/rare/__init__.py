@@ -2,10 +2,11 @@
 
 from datetime import date
 
-from mingce.demo.rare import closures, liquidation
+from mingce.demo.rare import closures, liquidation, side_pocket
 
 
 def play(today: date) -> None:
     """Each scene is a module here. The history has been cleared and released, and the demo's users exist."""
     liquidation.play(today)
     closures.play(today)
+    side_pocket.play(today)

@@ -35,6 +35,7 @@ class StatementBalance(Shape):
     nav_on = Day(allow_null=True)
     accrued = Figure()
     dividend_due = Figure()
+    paid_ahead = Figure(help_text="What a liquidation has paid, which is taken off the value")
     value = Figure(allow_null=True)
 
 
@@ -59,11 +60,13 @@ class StatementEvent(Shape):
     money_out = Figure()
     dividend = Figure()
     order = serializers.IntegerField(source="application", allow_null=True)
+    explanation = serializers.CharField(allow_blank=True, help_text="Of what the registrar did unasked")
 
 
 class StatementLine(Shape):
     share_class = Text()
     distributor = Text()
+    is_side_pocket = serializers.BooleanField(help_text="Such shares have no NAV, and no total counts their value")
     opening = StatementBalance()
     closing = StatementBalance()
     events = StatementEvent(many=True)
