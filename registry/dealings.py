@@ -78,10 +78,6 @@ class Event:
         return self.share_class, self.distributor
 
     @property
-    def class_change_note(self) -> str:
-        return explain_class_change(self.class_change) if self.class_change else ""
-
-    @property
     def label(self) -> str:
         return str(Kind(self.kind).label)
 
@@ -119,8 +115,8 @@ UNPRICED = f"""
     JOIN registry_position position ON position.id = moved.position_id
     LEFT JOIN registry_run run ON run.posting_id = moved.posting_id
     LEFT JOIN LATERAL (SELECT nav, day FROM (
-        (SELECT nav, day {PUBLISHED} AND day < dated_on ORDER BY day DESC LIMIT 1) UNION ALL
-        (SELECT nav, day {PUBLISHED} ORDER BY day LIMIT 1)) navs
+        (SELECT coalesce(corrected, nav) AS nav, day {PUBLISHED} AND day < dated_on ORDER BY day DESC LIMIT 1) UNION ALL
+        (SELECT coalesce(corrected, nav) AS nav, day {PUBLISHED} ORDER BY day LIMIT 1)) navs
         WHERE kind <> 'carry' ORDER BY day DESC LIMIT 1) price ON true
     LEFT JOIN (SELECT posting_id, position_id, change FROM registry_accrual WHERE {OF_ACCOUNTS} AND earned = '{{}}')
         income ON kind <> 'carry' AND (income.posting_id, income.position_id) = (moved.posting_id, moved.position_id)

@@ -8,7 +8,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from core.money import ZERO, r2
-from registry.dealings import Event, Kind, profit
+from registry.dealings import Event, profit
 from registry.statements.periods import Period
 
 
@@ -142,7 +142,6 @@ class Statement:
             notes.append(_("A fund in liquidation is valued at its last NAV, less what it has paid so far."))
         if self.side_lines:
             notes.append(_("Side-pocket shares have no NAV and can't be redeemed. No value counts them."))
-        notes += [f"{each.dated_on} · {each.class_change_note}" for each in events if each.kind == Kind.CLASS_IN]
         return notes
 
     @property
