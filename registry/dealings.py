@@ -122,7 +122,8 @@ UNPRICED = f"""
         income ON kind <> 'carry' AND (income.posting_id, income.position_id) = (moved.posting_id, moved.position_id)
     ORDER BY first"""
 ADJUSTED = f"""
-    SELECT account_id, dated_on, share_class_id, distributor_id, cause, line.id, line.shares, line.accrued, cash, pays_on,
+    SELECT account_id, dated_on, share_class_id, distributor_id, cause, line.id,
+           line.shares, line.accrued, cash, pays_on,
            (SELECT coalesce(sum(gain.cash), 0) FROM registry_freeze f JOIN registry_freezegain gain ON freeze_id = f.id
             WHERE f.account_id = position.account_id
             AND (gain.posting_id, gain.position_id) = (line.posting_id, line.position_id))

@@ -94,6 +94,8 @@ def _payouts(account: str, events: Sequence[Event], classes: dict[str, ShareClas
             amount -= held_back.get((*event.position, event.trade_date), ZERO)
         elif event.kind in (Kind.REDEEM, Kind.FORCED_REDEEM):
             due_on = payment_due(event.trade_date, delays.get((share_class.fund_id, event.trade_date), 0), calendar)
+        elif event.line:
+            due_on, amount = event.due_on, amount - event.held_back
         if due_on and amount > 0:
             yield Transit(event.kind, share_class, event.trade_date, amount, due_on)
 

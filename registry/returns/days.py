@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from core.money import ZERO, r2
-from registry.dealings import Event
+from registry.dealings import Event, paid_ahead
 
 
 class Income(NamedTuple):
@@ -35,10 +35,16 @@ class Balance(NamedTuple):
     nav: Decimal | None = None
     accrued: Decimal = ZERO
     dividend_due: Decimal = ZERO
+    paid: Decimal = ZERO  # By a liquidation, so far.
+
+    @property
+    def paid_ahead(self) -> Decimal:
+        """Payments beyond the value are a profit, and leave it at zero."""
+        return self.paid and min(self.paid, r2(self.shares * (self.nav or ZERO)) + self.accrued)
 
     @property
     def value(self) -> Decimal:
-        return r2(self.shares * (self.nav or ZERO)) + self.accrued + self.dividend_due
+        return r2(self.shares * (self.nav or ZERO)) + self.accrued + self.dividend_due - self.paid_ahead
 
 
 NO_INCOME = Income(ZERO, ZERO)
@@ -52,6 +58,7 @@ def walk(
 ) -> tuple[list[Close], Balance, Balance]:
     """Each close while anything was held, and the balances before and after the last. Dividends are per 10 shares."""
     closes, before, balance, value, nav = [], Balance(), Balance(), ZERO, None
+    adjustments: list[Event] = []
     for day in sorted({*events, *navs, *incomes}):
         nav = navs.get(day, nav)
         shares, accrued, due = balance.shares, balance.accrued, balance.dividend_due
@@ -60,7 +67,7 @@ def walk(
         income = incomes.get(day, NO_INCOME)
         if day in unreleased_dividends:
             due += r2(shares * unreleased_dividends[day] / 10)
-        gain = Balance(shares, nav, accrued + income.earned, due).value - value
+        gain = Balance(shares, nav, accrued + income.earned, due, balance.paid).value - value
         money_in = money_out = ZERO
         for event in events.get(day, ()):
             # Until a class has published a NAV, its shares are worth what they came in at.
@@ -69,7 +76,11 @@ def walk(
             money_in += event.money_in
             money_out += event.money_out
             gain += event.dividend
-        before, balance = balance, Balance(shares, nav, accrued + income.change, due)
+            if event.line:
+                adjustments.append(event)
+                gain += r2(event.shares * (nav or ZERO)) + event.accrued + event.money_out - event.money_in
+        before, balance = balance, Balance(shares, nav, accrued + income.change, due, paid_ahead(adjustments))
+        gain -= balance.paid_ahead - before.paid_ahead
         opening, value = value, balance.value
         closes.append(Close(day, value, money_in, money_out, gain, value - opening - money_in + money_out))
     return closes, before, balance

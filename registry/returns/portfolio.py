@@ -26,7 +26,7 @@ INCOMES = f"""
     FROM registry_accrual LEFT JOIN registry_run run USING (posting_id) WHERE {OF_ACCOUNT} AND {SHOWN}"""
 # From the last NAV on or before each class's first day.
 NAVS = """
-    SELECT code, day, nav FROM unnest(%(codes)s::text[], %(firsts)s::date[]) held (code, first)
+    SELECT code, day, coalesce(corrected, nav) FROM unnest(%(codes)s::text[], %(firsts)s::date[]) held (code, first)
     JOIN funds_nav ON share_class_id = code AND published_at IS NOT NULL AND day <= %(through)s AND day >= coalesce(
         (SELECT max(day) FROM funds_nav WHERE share_class_id = code AND published_at IS NOT NULL AND day <= first),
         first)"""

@@ -18,7 +18,7 @@ def statement_pdf(statement: Statement) -> bytes:
             Section(facts=_heading(statement), notes=statement.cautions),
             Section(_("Summary"), facts=_summary(statement)),
             *(table for table in tables if table.rows),
-            Section(_("How to read this statement"), notes=statement.notes),
+            Section(_("How to read this statement"), notes=[*statement.explanations, *statement.notes]),
         ]
         title = _("Fund account statement")
         return render_pdf(Document(title, statement.registrar, sections, statement.period.label, is_landscape=True))
@@ -26,7 +26,7 @@ def statement_pdf(statement: Statement) -> bytes:
 
 def statement_xlsx(statement: Statement) -> bytes:
     """In the active language."""
-    remarks = [(_("Remark"), text) for text in (*statement.cautions, *statement.notes)]
+    remarks = [(_("Remark"), text) for text in (*statement.cautions, *statement.explanations, *statement.notes)]
     summary = [*_heading(statement), *_summary(statement), *remarks]
     tables = [(table.heading, table.columns, table.rows) for table in _tables(statement, named=True)]
     file = io.BytesIO()

@@ -25,7 +25,7 @@ INCOME = f"""
     SELECT account_id, share_class_id, distributor_id, {INCOME_BY_DAY}
     FROM registry_accrual JOIN registry_position position ON position.id = position_id
     WHERE {OF_ACCOUNTS} AND first_day <= %(day)s AND {SHOWN} GROUP BY 1, 2, 3"""
-NAVS = "SELECT nav, day FROM funds_nav WHERE share_class_id = code"
+NAVS = "SELECT coalesce(corrected, nav) AS nav, day FROM funds_nav WHERE share_class_id = code"
 PRICES = f"""
     SELECT code, main_class_id IS NOT NULL, price.nav, price.day,
            EXISTS ({NAVS} AND published_at IS NULL AND day <= %(day)s AND day > coalesce(price.day, '-infinity')),

@@ -88,7 +88,7 @@ def _about(adjustment: Adjustment) -> Fields:
 
 
 def _last_nav(code: str, before: date) -> Decimal:
-    share_class = ShareClass.objects.select_related("fund").get(code=code)
+    share_class = ShareClass.with_side_pockets.select_related("fund").get(code=code)
     if share_class.fund.kind == Fund.Kind.MONEY_MARKET:
         return share_class.par
     navs = Nav.objects.filter(share_class=code, day__lt=before, published_at__isnull=False).order_by("-day")

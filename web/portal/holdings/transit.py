@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from core.money import ZERO
 from custody.models import Payout
-from custody.payouts.standing import listed_through, payouts_of
+from custody.payouts.standing import OF_ADJUSTMENTS, listed_through, payouts_of
 from registry.dealings import Event, Kind
 from registry.models import DIRECT_CHANNEL
 from registry.review.steps import Working
@@ -30,14 +30,16 @@ class UnderWay(NamedTuple):
 def under_way(account: str, events: Sequence[Event], today: date) -> UnderWay:
     working = Working([_("Money that is on its way into a fund or back to you. It is not part of the total value.")])
     through = listed_through() or date.min
-    unlisted = [each for each in events if each.distributor != DIRECT_CHANNEL or each.trade_date > through]
+    unlisted = [
+        each for each in events if each.distributor != DIRECT_CHANNEL or (each.trade_date > through and not each.line)
+    ]
     for each in money_in_transit(account, unlisted, today):
         if each.due_on:
             remark = _due(each.due_on)
         else:
             remark = _("Paid for %(day)s, and not yet in shares") % {"day": each.trade_date}
         working.add(f"{Kind(each.kind).label} · {each.share_class}", "", result=each.amount, remark=remark)
-    if through != date.min:
+    if through != date.min or any(each.line for each in events):
         _add_payouts(working, account, through, today)
     return UnderWay(sum((step.result for step in working.steps), ZERO), working)
 
@@ -45,7 +47,7 @@ def under_way(account: str, events: Sequence[Event], today: date) -> UnderWay:
 def _add_payouts(working: Working, account: str, through: date, today: date) -> None:
     """What is paid or held is told in a note, and not counted."""
     recent = Q(paid_on=None) | Q(paid_on__gte=today - PAID_SHOWN_FOR)
-    payouts = list(payouts_of(account).filter(recent, trade_date__lte=through))
+    payouts = list(payouts_of(account).filter(recent, Q(trade_date__lte=through) | Q(kind__in=OF_ADJUSTMENTS)))
     names = class_names() if payouts else {}
     for each in payouts:
         label = f"{each.get_kind_display()} · {names.get(each.share_class, each.share_class)}"

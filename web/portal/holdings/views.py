@@ -71,6 +71,7 @@ def position(request: HttpRequest, position_id: int) -> HttpResponse:
         "workings": workings.of_position(own),
         "value_chart": _value_chart(own),
         "trade_date": trade_date,
+        "adjustments": [each for each in reversed(own.events) if each.line],
         "costs": own.costs[-ROWS_AT_FIRST:],
     }
     if held := next((each for each in holdings_of(account, trade_date) if each.id == position_id), None):

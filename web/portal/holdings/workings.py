@@ -58,6 +58,7 @@ def _add_value(working: Working, label: str, balance: Balance, remark: str) -> N
     extras = {
         _("plus accrued income"): balance.accrued,
         _("plus a dividend still to be confirmed"): balance.dividend_due,
+        _("less liquidation payments"): -balance.paid_ahead,
     }
     pattern, figures = _signed_terms(*extras.values())
     remark = " · ".join([remark, *(name for name, figure in extras.items() if figure)])
