@@ -88,7 +88,7 @@ def pay(request: HttpRequest, pk: int) -> HttpResponse:
         sale = form.change()
         paying.check_sale(sale, today)
         frozen = frozen_accounts(codes_of(found), adjustment_day())
-        text = _("These accounts have frozen or pledged side shares. Check who is to be paid: %(accounts)s")
+        text = _("These accounts have frozen or pledged side shares, whose cash is held back: %(accounts)s")
         warnings = [text % {"accounts": _named(frozen)}] if frozen else []
         return {"preview": preview(paying.payments(found, sale.net)), "warnings": warnings}
 
