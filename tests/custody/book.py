@@ -42,6 +42,7 @@ def assert_settlement_sums_to(book):
     kinds = set(CashItem.objects.values_list("kind", flat=True))
     assert kinds >= {"refund", "forced_redeem", "redemption_fee", "top_up", "dividend"}
     days = clearing_account(date.min)
-    assert any(day.closing for day in days)
-    assert days[-1].closing == 0
+    # The book's funds share one conversion lag, so what comes in goes out on the same day.
+    assert any(day.comes_in for day in days)
+    assert {day.closing for day in days} == {0}
     assert verify(CHECKS) == []

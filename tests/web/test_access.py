@@ -1,4 +1,7 @@
+from copy import deepcopy
+
 import pytest
+from django.db import transaction
 from django.http import HttpResponse
 from django.test import Client
 from django.urls import URLResolver, get_resolver, include, path, resolve, reverse
@@ -11,6 +14,7 @@ from tests.web.routes import ANY_CALLER, DISTRIBUTOR, EVERYONE, OUTSIDER, SUPERU
 
 ROUTES = all_routes()
 API_ROUTES = {name: route for name, route in ROUTES.items() if isinstance(route, ApiRoute)}
+PAGES = sorted(ROUTES.keys() - API_ROUTES.keys())
 urlpatterns = [path("unmarked/", lambda request: HttpResponse("secret")), path("", include("mingce.urls"))]
 
 
@@ -40,12 +44,23 @@ def test_the_table_has_every_route_and_every_role():
     assert {*Role.values, OUTSIDER, SUPERUSER} == EVERYONE
 
 
-@pytest.mark.parametrize("name", sorted(ROUTES.keys() - API_ROUTES.keys()))
-def test_a_route_admits_its_visitors_and_nobody_else(register, name):
-    url = reverse(name, args=ROUTES[name].args)
-    for method in ("get", "post"):
-        admitted = {visitor for visitor in EVERYONE if not is_turned_away(getattr(client_of(visitor), method)(url))}
-        assert admitted == ROUTES[name].visitors, method
+def test_a_route_admits_its_visitors_and_nobody_else(register):
+    client, cookies = Client(), {visitor: client_of(visitor).cookies for visitor in EVERYONE}
+
+    def is_admitted(visitor, method, url):
+        # Each request is undone, since one may sign its visitor out or change the register.
+        client.cookies = deepcopy(cookies[visitor])
+        with transaction.atomic():
+            response = getattr(client, method)(url)
+            transaction.set_rollback(True)
+        return not is_turned_away(response)
+
+    expected = {(name, method): ROUTES[name].visitors for name in PAGES for method in ("get", "post")}
+    admitted = {
+        (name, method): {who for who in EVERYONE if is_admitted(who, method, reverse(name, args=ROUTES[name].args))}
+        for name, method in expected
+    }
+    assert admitted == expected
 
 
 def api_callers(scopes):

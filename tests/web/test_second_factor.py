@@ -12,7 +12,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from core.models import AuditEvent, User
 from core.roles import STAFF
 from tests.web.cast import ACCOUNT, in_english, text_of
-from tests.web.routes import OUTSIDER, all_routes
+from tests.web.routes import OUTSIDER, Route, all_routes
 
 pytestmark = pytest.mark.django_db
 PAGE, PASSWORD = "/second-factor/", "a long pass phrase"
@@ -60,7 +60,8 @@ def enrolled():
 @pytest.mark.parametrize("role", STAFF)
 def test_a_password_alone_opens_no_staff_page(role):
     client = with_password(role.value)
-    routes = {name: route for name, route in all_routes().items() if role in route.visitors}
+    pages = {name: route for name, route in all_routes().items() if isinstance(route, Route)}
+    routes = {name: route for name, route in pages.items() if role in route.visitors}
     urls = [reverse(name, args=route.args) for name, route in routes.items() if OUTSIDER not in route.visitors]
     urls.remove(PAGE)
     assert "/console/approvals/" in urls

@@ -44,8 +44,6 @@ def things_of_the_owner(register, user, monkeypatch):
     signed_in("investor", account=OWNER).post(reverse("portal:pause-plan", args=[paused.pk]))
     question = questions.ask(OWNER, "question", "Private words", user)
     questions.answer(question.pk, "Private answer", person("operator"))
-    make_key(user, ApiKey.Kind.INVESTOR, "Private key", ApiKey.Scope.values[:1], by=user)
-    key = ApiKey.objects.get(user=user)
     position = Position.objects.get(account=OWNER)
     return {
         "position": ("get", position.pk),
@@ -58,9 +56,9 @@ def things_of_the_owner(register, user, monkeypatch):
         "resume-plan": ("post", paused.pk),
         "end-plan": ("post", active.pk),
         "open-message": ("post", Message.objects.get(account=OWNER).pk),
-        "revoke-key": ("post", key.pk),
         "meeting": ("get", meeting.pk),
         "question": ("get", question.pk),
+        "revoke-key": ("post", make_key(user, ApiKey.Kind.INVESTOR, "Private key", ["read"], by=user).key.pk),
     }
 
 

@@ -114,7 +114,7 @@ def test_a_distributor_is_renamed_but_never_added_twice(desk):
     assert list(desk.errors("new-distributor", data={"code": "=1+1", "name": "Formula"})) == ["code"]
     lines = desk.make("change-distributor", "000", data={"code": "999", "name": "直销中心"})
     assert lines[:2] == [("Distributor's name", "直销", "直销中心"), ("Sells", "Every class", "Agreed classes only")]
-    assert list(Distributor.objects.values_list()) == [("000", "直销中心", False)]
+    assert list(Distributor.objects.values_list("code", "name", "sells_all")) == [("000", "直销中心", False)]
 
 
 def closures(*more, without=None):
