@@ -37,6 +37,8 @@ class PublishedDay(NamedTuple):
     # An income may be the sum of several days, and then comes with the yield that was published.
     days_summed: int = 1
     stated_yield: Decimal | None = None
+    # What was first published, where `value` is a correction.
+    corrected_from: Decimal | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,13 +97,16 @@ def latest_histories(classes: dict[str, FundTerms], count: int | None) -> dict[s
         dividends[plan.share_class_id].append((plan.record_on, plan.per_10_shares / 10))
     at_par = [code for code, terms in classes.items() if terms.is_money_market]
     incomes = _published("funds_dailyincome", "per_10k", "days::numeric, round(stated_yield, 3)", at_par, count)
-    navs = _published("funds_nav", "nav", "stated_cumulative, stated_dividend", classes.keys() - at_par, count)
+    more = "stated_cumulative + coalesce(corrected - nav, 0), stated_dividend"
+    navs = _published("funds_nav", "nav", more, classes.keys() - at_par, count)
     histories = {}
     for code, terms in classes.items():
         if terms.is_money_market:
-            days = [_income_day(day, rate, int(count or 1), stated) for day, rate, count, stated in incomes[code]]
+            days = [_income_day(day, rate, int(count or 1), stated) for day, rate, count, stated in incomes.rows[code]]
         else:
-            days = list(nav_days(navs[code], dividends[code], terms.effective))
+            days = list(nav_days(navs.rows[code], dividends[code], terms.effective))
+        if wrong := (incomes if terms.is_money_market else navs).wrong.get(code):
+            days = [each._replace(corrected_from=wrong[each.day]) if each.day in wrong else each for each in days]
         histories[code] = History(
             days, terms.effective, terms.is_money_market, terms.share_class(code).is_exchange_class
         )
@@ -153,13 +158,23 @@ def _with_benchmark(
             yield each
 
 
-def _published(table: str, figure: str, more: str, codes: Iterable[str], count: int | None) -> dict[str, list[NavRow]]:
-    found: dict[str, list[NavRow]] = {code: [] for code in codes}
+class _Published(NamedTuple):
+    """By class: its rows, with corrections in place, and what those replaced."""
+
+    rows: dict[str, list[NavRow]]
+    wrong: dict[str, dict[date, Decimal]]
+
+
+def _published(table: str, figure: str, more: str, codes: Iterable[str], count: int | None) -> _Published:
+    found = _Published({code: [] for code in codes}, {})
     sql = f"""SELECT code, latest.* FROM unnest(%s::text[]) AS code, LATERAL (
-                  SELECT day, {figure}, {more} FROM {table}
+                  SELECT day, {figure}, corrected, {more} FROM {table}
                   WHERE share_class_id = code AND published_at IS NOT NULL AND {figure} IS NOT NULL
                   ORDER BY day DESC LIMIT %s) AS latest
               ORDER BY day"""
-    for code, day, value, cumulative, dividend in fetch(sql, [list(found), count]) if found else ():
-        found[code].append((day, value, cumulative, dividend))
+    for code, day, value, right, cumulative, dividend in fetch(sql, [list(found.rows), count]) if found.rows else ():
+        if right is not None and right != value:
+            found.wrong.setdefault(code, {})[day] = value
+            value = right.quantize(value)
+        found.rows[code].append((day, value, cumulative, dividend))
     return found

@@ -121,7 +121,7 @@ def dividends_after(share_class: str, base_on: date) -> Decimal:
 
 def verified_nav(share_class: str, day: date) -> Decimal:
     if found := Nav.objects.filter(share_class=share_class, day=day).exclude(verified_at=None).first():
-        return found.nav
+        return found.corrected or found.nav
     raise Refused(_("Class %(subject)s has no verified NAV for %(day)s.") % {"subject": share_class, "day": day})
 
 

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
 from core.db import fetch
 from core.money import ZERO, r2
@@ -110,7 +111,10 @@ def describe(
     positions = (
         Position.objects.filter(pk__in=[*lots, *(key for key, income in accrued.items() if income)])
         .select_related("share_class__fund", "distributor")
-        .annotate(nav=Subquery(latest.values("nav")[:1]), nav_on=Subquery(latest.values("day")[:1]))
+        .annotate(
+            nav=Subquery(latest.values(right=Coalesce("corrected", "nav"))[:1]),
+            nav_on=Subquery(latest.values("day")[:1]),
+        )
         .order_by("share_class_id", "distributor_id")
     )
     calendar = load_calendar()

@@ -109,7 +109,7 @@ def quote(
     for code, dealing in day.classes.items():
         nav = quoted_navs.get(code)
         # The run's inputs may hold a NAV of the day that is verified and not yet published.
-        dealing.known_nav = nav.nav if nav else dealing.terms.par
+        dealing.known_nav = (nav.corrected or nav.nav) if nav else dealing.terms.par
         # A subscription is priced only in the run that its fund takes effect in.
         dealing.takes_effect |= type == "subscribe" and code == share_class
 

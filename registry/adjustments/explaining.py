@@ -9,10 +9,11 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from registry.models import Adjustment, AdjustmentLine
+from registry.rare.corrections.explaining import explanation
 
 
 def nav_error(adjustment: Adjustment, line: AdjustmentLine) -> str:
-    return _("A published figure was wrong. This puts you where you would have been with the right one.")
+    return explanation(adjustment.facts, line.facts)
 
 
 def side_pocket_opened(adjustment: Adjustment, line: AdjustmentLine) -> str:

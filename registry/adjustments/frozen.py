@@ -49,7 +49,8 @@ def _parts(line: AdjustmentLine, freezes: list[FreezeFigures]) -> Iterator[tuple
 def held_back(lines: list[AdjustmentLine]) -> dict[int, Decimal]:
     """By line."""
     gains = FreezeGain.with_drafts.filter(
-        freeze__account__in={line.position.account_id for line in lines}, posting__in={line.posting_id for line in lines}
+        freeze__account__in={line.position.account_id for line in lines},
+        posting__in={line.posting_id for line in lines},
     )
     sums = gains.values_list("posting", "position").annotate(total=Sum("cash"))
     held = {(posting, position): cash for posting, position, cash in sums}

@@ -4,6 +4,7 @@ from registry.changes import (  # noqa: F401
     accounts,
     business,
     collection,
+    corrections,
     day,
     dividends,
     exchange,

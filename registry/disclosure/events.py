@@ -19,7 +19,9 @@ from funds.terms_text import FEE_LABELS
 from registry.changes.dividends import NewDividend
 from registry.choices import EntryKind
 from registry.disclosure import wording
-from registry.models import CalendarRevision, Decision, LargeDay, Liquidation, Meeting, Movement, SidePocket
+from registry.models import CalendarRevision, Correction, Decision, LargeDay, Liquidation, Meeting, Movement, SidePocket
+from registry.rare.corrections.notice import error_notice
+from registry.rare.corrections.size import ANNOUNCED_FROM, error_of
 from registry.rare.liquidation import wording as liquidation
 from registry.rare.liquidation.paying import paid_so_far, rounds_of
 from registry.rare.meetings import notices as meeting_notices
@@ -43,6 +45,7 @@ KEY_STARTS = (
     "side-pocket",
     "meeting",
     "nav",
+    "nav_error",
 )
 
 
@@ -89,6 +92,7 @@ def events_of(scope: Scope) -> list[Event]:
         _side_pockets,
         _meetings,
         _nav_adjustments,
+        _nav_errors,
     )
     found = (event for search in (*searches, _liquidations) for event in search(scope))
     return [event for event in found if event.day >= scope.first_day and not _is_void(event)]
@@ -256,3 +260,10 @@ def _side_pockets(scope: Scope) -> Iterator[Event]:
         for step, day, write in found:
             key = f"side-pocket:{pocket.pk}:{step}"
             yield Event(key, pocket.fund, Notice.Kind.SIDE_POCKET, day, deadlines.ad_hoc_due(day), write)
+
+
+def _nav_errors(scope: Scope) -> Iterator[Event]:
+    for each in Correction.objects.exclude(posted_on=None).select_related("fund").prefetch_related("figures"):
+        if (day := each.posted_on) and error_of(each) >= ANNOUNCED_FROM:
+            write = partial(error_notice, each)
+            yield Event(each.notice_key, each.fund, Notice.Kind.AD_HOC, day, deadlines.ad_hoc_due(day), write)

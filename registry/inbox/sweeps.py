@@ -44,7 +44,9 @@ def _of_runs() -> Iterator[Sweep]:
 
 
 def _of_adjustments() -> Iterator[Sweep]:
-    for posting, day in Adjustment.objects.filter(~_is_planned("adjustments")).order_by("pk").values_list("pk", "dated_on"):
+    for posting, day in (
+        Adjustment.objects.filter(~_is_planned("adjustments")).order_by("pk").values_list("pk", "dated_on")
+    ):
         yield Sweep(source="adjustments", subject=posting, dated_on=day)
 
 

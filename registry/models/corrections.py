@@ -17,6 +17,14 @@ class Correction(models.Model):
     worked_after = models.BigIntegerField(null=True, help_text="The last posting that its differences allow for")
     posted_on = models.DateField(null=True)
 
+    @property
+    def is_of_incomes(self) -> bool:
+        return self.fund.kind == Fund.Kind.MONEY_MARKET
+
+    @property
+    def notice_key(self) -> str:
+        return f"nav_error:{self.pk}"
+
 
 class CorrectedFigure(models.Model):
     """A NAV, or an income per 10,000 shares. `before` is what stood until this correction."""

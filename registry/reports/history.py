@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
+from django.db.models.functions import Coalesce
+
 from core.money import ZERO, r2
 from funds.calendar import Calendar
 from funds.models import Fund, Nav
@@ -47,8 +49,9 @@ def history_of(fund: Fund, calendar: Calendar) -> list[FundDay]:
         moves[day].append(move)
     navs = Nav.objects.filter(share_class__fund=fund, verified_at__isnull=False, day__lte=last)
     earlier = navs.filter(day__lte=first).order_by("share_class_id", "-day").distinct("share_class_id")
-    prices, new_prices = dict(earlier.values_list("share_class", "nav")), defaultdict(list)
-    for day, code, nav in navs.filter(day__gt=first).values_list("day", "share_class", "nav"):
+    right = Coalesce("corrected", "nav")
+    prices, new_prices = dict(earlier.values_list("share_class", right)), defaultdict(list)
+    for day, code, nav in navs.filter(day__gt=first).values_list("day", "share_class", right):
         new_prices[day].append((code, nav))
 
     days = []

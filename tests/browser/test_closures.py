@@ -1,16 +1,22 @@
 """Closing a day at short notice, from the preview to the holder's inbox."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.spring_festival import SpringFestival
 from tests.web.cast import signed_in
 
 
-def test_a_day_is_closed_at_short_notice(transactional_db, settings, window):
+@pytest.fixture
+def cast(transactional_db, settings):
     settings.DEMO = True
-    office = SpringFestival()
-    operator, reviewer = window(signed_in("operator")), window(signed_in("reviewer"))
-    holder = window(signed_in("investor", account="4"), width=390)
+    return SpringFestival(), signed_in("operator"), signed_in("reviewer"), signed_in("investor", account="4")
+
+
+def test_a_day_is_closed_at_short_notice(cast, window):
+    office, *staff, investor = cast
+    operator, reviewer = map(window, staff)
+    holder = window(investor, width=390)
 
     operator.goto("/console/calendar/2020/")
     operator.get_by_label("Weekdays closed").fill("\n".join(map(str, office.closures)))

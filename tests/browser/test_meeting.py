@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from registry.inbox.sweeps import plan_sweeps, sweep_on
 from registry.models import Meeting
-from tests.browser.steps import check_layout
+from tests.browser.steps import approve, check_layout
 from tests.meetings import HELD_ON, Assembly
 from tests.web.cast import signed_in, signed_in_as
 
@@ -37,12 +37,6 @@ def offstage(work):
 def test_a_meeting_is_called_voted_on_and_decided(cast, window):
     assembly, operator, reviewer, holder = cast[0], window(cast[1]), window(cast[2]), window(cast[3], width=390)
 
-    def approve():
-        operator.wait_for_url("**/approvals/**")
-        reviewer.goto(operator.url)
-        reviewer.get_by_role("button", name="Approve", exact=True).click()
-        expect(reviewer.get_by_role("button", name="Approve", exact=True)).to_have_count(0)
-
     def open_voting():
         assembly.meeting = Meeting.objects.get()
         assembly.publish("call")
@@ -61,7 +55,7 @@ def test_a_meeting_is_called_voted_on_and_decided(cast, window):
     operator.get_by_role("button", name="Preview").click()
     expect(operator.locator("#preview")).to_contain_text("3,000,000.00")
     operator.get_by_role("button", name="Send for approval").click()
-    approve()
+    approve(operator, reviewer)
     offstage(open_voting)
 
     holder.goto("/portal/messages/")
@@ -83,7 +77,7 @@ def test_a_meeting_is_called_voted_on_and_decided(cast, window):
     operator.get_by_role("link", name="Back to the meeting").click()
     expect(operator.locator("#quorum")).to_contain_text("3,000,000.00 (50.00%)")
     operator.get_by_role("button", name="Send the result for approval").click()
-    approve()
+    approve(operator, reviewer)
     offstage(lambda: assembly.publish("result"))
 
     holder.reload()

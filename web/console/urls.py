@@ -7,6 +7,7 @@ urlpatterns = [
     path("", include("web.console.accounts.urls")),
     path("", include("web.console.adjustments.urls")),
     path("", include("web.console.liquidation.urls")),
+    path("", include("web.console.corrections.urls")),
     path("", include("web.console.duties.urls")),
     path("", include("web.console.exchange.urls")),
     path("", include("web.console.custodian.urls")),

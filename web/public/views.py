@@ -1,6 +1,7 @@
 """The pages that need no sign-in. The frame is rendered for each visitor, around sections that are shared."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import BadRequest, ValidationError
@@ -14,6 +15,7 @@ from django.views.decorators.vary import vary_on_headers
 from funds.calendar import ONE_DAY
 from funds.history import History
 from funds.terms_text import income_label
+from registry.rare.corrections.size import written
 from web.access import public
 from web.charts import compressed_response
 from web.exports import download, wants_export
@@ -128,4 +130,8 @@ def _download(request: HttpRequest, code: str, past: History) -> HttpResponseBas
     else:
         columns = [_("NAV"), _("Cumulative NAV"), _("Day’s growth (percent)"), _("Dividend per share")]
         rows = ((each.day, code, *wording.nav_cells(each)) for each in past.days)
+    if any(each.corrected_from is not None for each in past.days):
+        columns.append(_("Corrected from"))
+        wrong = (each.corrected_from for each in past.days)
+        rows = ((*row, was if was is None else Decimal(written(was))) for row, was in zip(rows, wrong, strict=True))
     return download(request, code, [_("Date"), _("Class code"), *columns], rows)

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from mingce.demo.rare import closures, liquidation, side_pocket
+from mingce.demo.rare import closures, liquidation, meetings, side_pocket
 
 
 def play(today: date) -> None:
@@ -10,3 +10,4 @@ def play(today: date) -> None:
     liquidation.play(today)
     closures.play(today)
     side_pocket.play(today)
+    meetings.play(today)

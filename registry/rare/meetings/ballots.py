@@ -43,14 +43,13 @@ def enter_ballot(
 ) -> Ballot:
     """One that arrived in time can be entered until the result is approved."""
     meeting = locked_at(meeting_id, today, Stage.VOTING, Stage.COUNTING)
-    first, last = announced_on(meeting) or meeting.called_on, min(today, meeting.held_on)
+    first, last = receiving_days(meeting, today)
     reference, proxy = reference.strip(), proxy.strip()
     problems = []
     if not Account.objects.filter(number=account).exists():
         problems.append(Problem(_("No fund account has this number."), field="account"))
     if not first <= received_on <= last:
-        cause = _("A ballot counts if it was received from %(first)s to %(last)s.") % {"first": first, "last": last}
-        problems.append(Problem(cause, field="received_on"))
+        problems.append(Problem(out_of_time(first, last), field="received_on"))
     if not reference:
         problems.append(Problem(_("Give the number under which the paper is filed."), field="reference"))
     elif meeting.ballots.filter(account=account, reference=reference, set_aside_at=None).exists():
@@ -78,13 +77,24 @@ def set_aside(ballot: Ballot, reason: str, by: User, today: date) -> None:
     audit.record(by, gettext_noop("Set a ballot aside"), subject, ballot=ballot.pk, reason=reason)
 
 
+def receiving_days(meeting: Meeting, today: date) -> tuple[date, date]:
+    return announced_on(meeting) or meeting.called_on, min(today, meeting.held_on)
+
+
+def out_of_time(first: date, last: date) -> str:
+    return _("A ballot counts if it was received from %(first)s to %(last)s.") % {"first": first, "last": last}
+
+
+def no_votes(meeting: Meeting) -> str:
+    return _("This account had no shares with a vote on the record date, %(day)s.") % {"day": meeting.record_on}
+
+
 def _store(meeting: Meeting, account: str, choices: Sequence[str], by: User, **how: Any) -> Ballot:
     if len(choices) != meeting.items.count() or not set(choices) <= set(Ballot.Choice.values):
         raise BadInput([Problem(_("A ballot has one choice for each item."))])
     votes = Electorate.of(meeting).votes_of([account])
     if not any(votes):
-        cause = _("This account had no shares with a vote on the record date, %(day)s.") % {"day": meeting.record_on}
-        raise BadInput([Problem(cause, field="account")])
+        raise BadInput([Problem(no_votes(meeting), field="account")])
     return meeting.ballots.create(
         account_id=account,
         choices=list(choices),

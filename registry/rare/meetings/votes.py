@@ -1,5 +1,6 @@
 """Who has how many votes: the register at the close of the record date, at all distributors together."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -46,10 +47,20 @@ class Electorate:
         return self._weighed(dict(zip(self.classes, HolderRegister(self.classes, self.day).totals(), strict=True)))
 
     def votes_of(self, accounts: Sequence[str]) -> Votes:
+        """Of these accounts together."""
+        each = self.votes_by_account(accounts).values()
+        return Votes(sum((votes.main for votes in each), ZERO), sum((votes.side for votes in each), ZERO))
+
+    def votes_by_account(self, accounts: Sequence[str]) -> dict[str, Votes]:
+        """One with no vote is left out."""
         entries = Entry.objects.filter(
-            position__account__in=accounts, share_class__in=self.classes, dated_on__lte=self.day
+            position__account__in=accounts, position__share_class__in=self.classes, dated_on__lte=self.day
         )
-        return self._weighed(dict(entries.values_list("share_class").annotate(Sum("shares"))))
+        held: dict[str, dict[str, Decimal]] = defaultdict(dict)
+        for account, code, shares in entries.values_list("position__account", "share_class").annotate(Sum("shares")):
+            if shares:
+                held[account][code] = shares
+        return {account: self._weighed(shares) for account, shares in held.items()}
 
     def _weighed(self, shares: dict[str, Decimal]) -> Votes:
         main, side = (

@@ -1,8 +1,10 @@
 """A meeting's pages, in the console and the portal."""
 
 from datetime import timedelta
+from decimal import Decimal
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from core.approvals import approve
 from core.models import Approval
@@ -63,3 +65,33 @@ def test_staff_mend_a_paper_export_the_ballots_and_call_a_second_meeting(assembl
     operator.post(f"/console/meetings/{second.pk}/call-off/")
     approve(Approval.objects.latest("id").pk, assembly.reviewer)
     assert "Second meeting 2025-06-09 2025-10-17 Called off" in text_of(operator.get("/console/meetings/"))
+
+
+def test_a_file_of_ballots_is_taken_whole_and_once(assembly):
+    meeting, operator = assembly.open_voting(), signed_in_as(assembly.operator)
+
+    def send(*lines, encoding="utf-8"):
+        file = SimpleUploadedFile("votes.csv", "\r\n".join(lines).encode(encoding))
+        return text_of(operator.post(f"/console/meetings/{meeting.pk}/ballots/import/", {"file": file}, follow=True))
+
+    header, good = "account,reference,received_on,proxy,item_1,item_2", "1,P1,2025-06-10,,for,against"
+    shown = send(header, good, "5,P2,2025-06-10,,for,for", "2,P3,2025-06-11,,for,for", "4,P4,2025-06-10,,for,")
+    assert "votes.csv:3: account: This account had no shares" in shown
+    assert "votes.csv:4: received_on: A ballot counts if" in shown
+    assert "votes.csv:5: item_2: A value is required" in shown
+    assert "not understood: agent" in send(header.replace("proxy", "agent"), good)
+    assert not Ballot.objects.exists()
+
+    assert "added: 2. Entered before: 0" in send(header, good, "2,P2,2025-06-09,某银行,abstain,unclear")
+    assert list(Ballot.objects.order_by("id").values_list("account", "channel", "choices", "main_votes")) == [
+        ("1", "paper", ["for", "against"], Decimal("1000000.00")),
+        ("2", "proxy", ["abstain", "unclear"], Decimal("999999.99")),
+    ]
+    assert "entered for this account already" in send(header, good.replace("against", "for"))
+    operator.post(f"/console/ballots/{Ballot.objects.get(account='2').pk}/set-aside/", {"reason": "Unsigned"})
+    chinese = [
+        "基金账号,归档编号,送达日期,代理人,议案1,议案2",
+        "1,P1,2025/6/10,,同意,反对",
+        "2,P2,20250609,某银行,弃权,未填",
+    ]
+    assert "added: 0. Entered before: 2" in send(*chinese, encoding="gbk")

@@ -11,6 +11,7 @@ ROUTES = {
     "console:meeting-result": Route(OPERATOR, args=(1,)),
     "console:ballots": Route(READERS, args=(1,)),
     "console:new-ballot": Route(OPERATOR, args=(1,)),
+    "console:import-ballots": Route(OPERATOR, args=(1,)),
     "console:set-ballot-aside": Route(OPERATOR, args=(1,)),
     "portal:meetings": Route({"investor"}),
     "portal:meeting": Route({"investor"}, args=(1,)),

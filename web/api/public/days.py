@@ -31,6 +31,7 @@ class PublishedNav(Shape):
     cumulative_nav = Figure(4, source="cumulative")
     dividend = Figure(4, allow_null=True, help_text="Per share, on its ex-date")
     growth = Figure(6, allow_null=True, help_text="A fraction, since the NAV before, rounded half up")
+    corrected_from = Figure(4, allow_null=True, help_text="The NAV first published, if it was wrong")
 
 
 class PublishedIncome(Shape):
@@ -38,6 +39,7 @@ class PublishedIncome(Shape):
     per_10k = Figure(4, source="value", help_text="Income per 10,000 shares, or per 100 at a par of 100")
     days_summed = serializers.IntegerField(help_text="Above 1 where an imported history sums a holiday")
     seven_day_yield = Figure(3, allow_null=True, help_text="Annualised, in percent")
+    corrected_from = Figure(4, allow_null=True, help_text="The income first published, if it was wrong")
 
 
 class CalendarDay(Shape):

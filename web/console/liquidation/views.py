@@ -7,13 +7,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
-from registry.adjustments.previewing import preview
 
 from core import clock
 from core.money import ZERO
 from funds.models import Fund, Notice
 from funds.operations import load_calendar
 from registry.adjustments import adjustment_day
+from registry.adjustments.previewing import preview
 from registry.changes.liquidation import CallOffLiquidation
 from registry.models import ClassTotal, Liquidation
 from registry.rare.liquidation.paying import paid_so_far, rounds_of, why_not_pay

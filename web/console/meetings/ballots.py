@@ -13,13 +13,14 @@ from core import clock
 from core.tables import Cells
 from registry.models import Ballot, Meeting
 from registry.rare.meetings.ballots import enter_ballot, set_aside
+from registry.rare.meetings.importing import import_ballots, paper_columns
 from registry.rare.meetings.stages import Stage, stage_of
 from registry.rare.meetings.tally import counted_for
 from web.access import user_of
 from web.console.funds.proposing import PAGE_SIZE, for_operators, for_readers, is_operator
-from web.console.meetings.forms import AccountFilter, PaperForm, SetAsideForm
+from web.console.meetings.forms import AccountFilter, BallotFileForm, PaperForm, SetAsideForm
 from web.errors import refusals_on
-from web.exports import export, wants_export
+from web.exports import download, export, wants_export
 from web.paging import paginate
 
 
@@ -70,6 +71,23 @@ def new_ballot(request: HttpRequest, meeting_id: int) -> HttpResponse:
             return redirect("console:new-ballot", meeting.pk)
     context = {"meeting": meeting, "form": form, "title": _("Enter a paper ballot"), "action": _("Enter the ballot")}
     return render(request, "console/meetings/ballot.html", context)
+
+
+@for_operators
+def upload_ballots(request: HttpRequest, meeting_id: int) -> HttpResponseBase:
+    meeting = get_object_or_404(Meeting, pk=meeting_id)
+    if wants_export(request):
+        return download(request, "ballots", ["account", *(column.name for column in paper_columns(meeting))], [])
+    form = BallotFileForm(request.POST, request.FILES) if request.method == "POST" else BallotFileForm()
+    if form.is_valid():
+        with refusals_on(form):
+            file = form.cleaned_data["file"]
+            done = import_ballots(meeting.pk, file.file, file.name, user_of(request), clock.today())
+            messages.success(request, _("Ballots added: %(added)s. Entered before: %(same)s.") % done._asdict())
+            if done.ignored_columns:
+                messages.warning(request, _("These columns were not read: %s.") % ", ".join(done.ignored_columns))
+            return redirect("console:meeting", meeting.pk)
+    return render(request, "console/meetings/import.html", {"meeting": meeting, "form": form})
 
 
 @for_operators

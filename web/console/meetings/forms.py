@@ -11,6 +11,7 @@ from registry.models import Ballot, Meeting
 from registry.rare.meetings.calling import Call
 from web.ballots import ChoicesForm
 from web.console.funds.proposing import ProposalForm, fund_choices
+from web.console.nav_import.forms import UploadForm
 from web.fields import DayField
 
 
@@ -92,6 +93,10 @@ class PaperForm(ChoicesForm):
         max_length=120,
         help_text=_("Only if someone voted for the holder. Check the written authority first."),
     )
+
+
+class BallotFileForm(UploadForm):
+    content = None  # type: ignore[assignment]
 
 
 class SetAsideForm(forms.Form):

@@ -11,5 +11,6 @@ urlpatterns = [
     path("meetings/<int:meeting_id>/result/", views.propose_result, name="meeting-result"),
     path("meetings/<int:meeting_id>/ballots/", ballots.ballots, name="ballots"),
     path("meetings/<int:meeting_id>/ballots/new/", ballots.new_ballot, name="new-ballot"),
+    path("meetings/<int:meeting_id>/ballots/import/", ballots.upload_ballots, name="import-ballots"),
     path("ballots/<int:ballot_id>/set-aside/", ballots.set_ballot_aside, name="set-ballot-aside"),
 ]

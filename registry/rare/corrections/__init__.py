@@ -1,0 +1,1 @@
+"""Correcting a NAV or a money-market income that runs have used."""

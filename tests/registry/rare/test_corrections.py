@@ -1,0 +1,192 @@
+"""NAV errors, with worked figures. Class C of these funds has no entry fee, and no exit fee on old shares."""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.db import IntegrityError, transaction
+from django.utils import translation
+
+from core.approvals import approve, propose
+from core.problems import BadInput, Refused
+from funds.history import history_of
+from funds.models import DividendPlan, Nav, Notice
+from registry.adjustments.explaining import explain
+from registry.changes.corrections import DecideCases, PostCorrection
+from registry.disclosure.drafts import draft_notices
+from registry.models import AdjustmentLine, CorrectedFigure, Correction, Freeze, Position
+from registry.rare.corrections import size
+from registry.rare.corrections.operations import RightFigure, post_correction, preview_correction, work_out_again
+from registry.transfers import TransferOrder, transfer_shares
+from registry.verify import verify
+from tests.office import FIRST_DAY, Office, lots_of
+from tests.web.cast import in_english, person, signed_in, text_of
+
+C, CASH = "006520", "040038"
+
+
+@pytest.fixture
+def office(db):
+    with translation.override("en"):
+        yield Office(("2", C, "5000"), ("3", CASH, "20000"))
+    assert verify() == []
+
+
+def previewed(value, code=C, day=FIRST_DAY):
+    return preview_correction([RightFigure(code, day, Decimal(value))], "A bond was mispriced")
+
+
+def corrected(*args, **more):
+    return post_correction(previewed(*args, **more).pk)
+
+
+def posted():
+    lines = AdjustmentLine.objects.order_by("id")
+    rows = lines.values_list("position__account", "position__share_class", "shares", "accrued", "cash")
+    return [tuple(map(str, row)) for row in rows]
+
+
+def approved(change):
+    approve(propose(change, person("operator")).pk, person("reviewer"))
+
+
+def test_a_nav_that_was_too_high_is_put_right_for_buyer_and_seller(office):
+    office.apply("1", "purchase", C, "10100")
+    office.apply("2", "redeem", C, "2000")
+    office.clear(nav="1.0100")
+    DividendPlan.objects.create(share_class_id=C, record_on=office.day, per_10_shares=Decimal("0.5"))
+    office.clear(nav="1.0000")
+    correction = previewed("1.0000")
+    assert posted() == []
+    approved(PostCorrection(correction.pk))
+
+    # 100 more shares, and their dividend of 0.05 each. The seller was paid 2,020 for 2,000.
+    assert posted() == [("1", C, "100.00", "0.00", "5.00"), ("2", C, "0.00", "0.00", "-20.00")]
+    assert lots_of("1") == [(C, "10100.00")]
+    line = AdjustmentLine.objects.get(position__account="1")
+    assert explain(line.posting.adjustment, line) == (
+        "Class 006520's NAV for 2025-06-09 was 1.0000, not 1.0100. "
+        "The purchase of 2025-06-09 comes to 10,100.00 shares, not 10,000.00. "
+        "The cash dividend of 2025-06-10 comes to ¥505.00, not ¥500.00. "
+        "This puts you where you would have been without the error."
+    )
+    draft_notices(office.day)
+    assert "published as 1.0100, corrected to 1.0000" in Notice.objects.get(event=correction.notice_key).body_en
+
+    used = Nav.objects.filter(share_class=C, day=FIRST_DAY)
+    assert used.get().nav == Decimal("1.0100")
+    with pytest.raises(IntegrityError), transaction.atomic():
+        used.update(nav=1)
+    first, second = history_of(C).days
+    assert (first.value, first.corrected_from, second.growth) == (1, Decimal("1.0100"), Decimal("0.05"))
+    client = in_english()
+    assert "Corrected: first published as 1.0100" in text_of(client.get(f"/funds/{C}/history/"))
+    assert "1.0100" in b"".join(client.get(f"/funds/{C}/history/?export=csv").streaming_content).decode()
+    days = client.get(f"/api/v1/classes/{C}/navs/").json()["results"]
+    assert [(each["nav"], each["corrected_from"]) for each in days] == [("1.0000", "1.0100"), ("1.0000", None)]
+
+
+def test_a_wrong_income_is_put_right_with_what_it_would_have_earned(office):
+    office.clear(per_10k="0.5000")
+    office.apply("3", "redeem", CASH, "20000")
+    office.clear(per_10k="0.0000")
+    corrected("0.6000", CASH)
+    holders = [(each, CASH, "0.00", "10.00", "0.00") for each in ("W1", "W2", "W3")]
+    assert posted() == [("3", CASH, "0.00", "0.00", "0.20"), *holders]
+    assert history_of(CASH).days[0].value == Decimal("0.6")
+
+
+def test_a_figure_corrected_twice_with_runs_between_ends_as_if_right_at_first(office):
+    office.apply("1", "purchase", C, "10000")
+    office.clear(nav="1.2500")
+    corrected("2.0000")
+    DividendPlan.objects.create(share_class_id=C, record_on=office.day, per_10_shares=1)
+    office.clear()
+    transfer_shares(TransferOrder("donation", "1", "000", C, Decimal(1000), "4", "000", "Deed"))
+    corrected("1.0000")
+    assert posted() == [("1", C, "-3000.00", "0.00", "0.00"), ("1", C, "5000.00", "0.00", "500.00")]
+    assert (lots_of("1"), lots_of("4")) == ([(C, "9000.00")], [(C, "1000.00")])
+
+
+def test_whoever_redeemed_shares_they_should_not_have_had_is_listed_and_then_settled(office):
+    office.apply("1", "purchase", C, "10000")
+    office.clear(nav="1.0000")
+    office.clear()
+    redemption = office.apply("1", "redeem", C, "10000")
+    office.clear(nav="1.2000")
+    correction = corrected("1.2500")
+    case = correction.cases.get()
+    assert (case.account, case.reason, case.serial, posted()) == ("1", "not_accepted", redemption.serial, [])
+    page = text_of(signed_in("auditor").get(f"/console/nav-errors/{correction.pk}/cases/"))
+    assert "comes to ¥9,456.00, not ¥11,820.00" in page
+
+    approved(DecideCases(correction.pk, [case.pk], "settled", "The holder agrees"))
+    # 2,000 shares too many, at 1.2, less the exit fee of 1.5%.
+    assert posted() == [("1", C, "0.00", "0.00", "-2364.00")]
+    with pytest.raises(Refused, match="open cases"):
+        approved(DecideCases(correction.pk, [case.pk], "settled", "Again"))
+
+
+def test_a_transfer_of_everything_takes_the_missing_shares_along_once_staff_say_so(office):
+    office.apply("1", "purchase", C, "10100")
+    office.clear(nav="1.0100")
+    transfer_shares(TransferOrder("inheritance", "1", "000", C, Decimal(10000), "4", "000", "Will"))
+    correction = corrected("1.0000")
+    assert list(correction.cases.values_list("account", "reason")) == [("1", "transfer"), ("4", "transfer")]
+    cases = list(correction.cases.values_list("pk", flat=True))
+    with pytest.raises(Refused, match="together"):
+        approved(DecideCases(correction.pk, cases[1:], "settled", "The heir's"))
+    approved(DecideCases(correction.pk, cases, "settled", "The heir's"))
+    assert (lots_of("1"), lots_of("4")) == ([], [(C, "10100.00")])
+
+
+def test_a_preview_goes_out_of_date_with_a_run_or_a_freeze(office):
+    office.apply("1", "purchase", C, "10000")
+    office.clear()
+    correction = previewed("1.2500")
+    approval = propose(PostCorrection(correction.pk), person("operator"))
+    office.clear()
+    with pytest.raises(Refused, match="Work it out again"):
+        approve(approval.pk, person("reviewer"))
+    work_out_again(correction.pk)
+    position = Position.objects.get(account="1")
+    Freeze.objects.create(kind="freeze", account_id="1", position=position, shares=9000, starts_on=office.day)
+    with pytest.raises(Refused, match="Work it out again"):
+        post_correction(correction.pk)
+    case = post_correction(work_out_again(correction.pk).pk).cases.get()
+    assert (case.reason, posted()) == ("frozen", [])
+    with pytest.raises(Refused, match="frozen"):
+        approved(DecideCases(correction.pk, [case.pk], "settled", "Ordered"))
+    approved(DecideCases(correction.pk, [case.pk], "left", "The manager bears it"))
+    assert (correction.cases.get().decision, posted()) == ("left", [])
+
+
+def test_figures_that_cannot_be_corrected_are_named(office):
+    office.clear()
+    for args, cause in [
+        (("1.0000",), "this one already"),
+        (("0",), "not above zero"),
+        (("1.1", C, date(2025, 6, 10)), "No posted run has a figure of class 006520 for 2025-06-10"),
+        (("1.1", "999999"), "No posted run"),
+    ]:
+        with pytest.raises(BadInput, match=cause):
+            previewed(*args)
+    assert not Correction.objects.exists()
+    correction = corrected("0.9951")
+    draft_notices(office.day)
+    assert not Notice.objects.filter(event=correction.notice_key).exists()
+
+
+@pytest.mark.parametrize(
+    ("before", "shown", "is_reported", "is_announced"),
+    [
+        ("2.0049", "0.2450%", False, False),
+        ("2.0050", "0.2500%", True, False),
+        ("1.9901", "0.4950%", True, False),
+        ("1.9900", "0.5000%", True, True),
+    ],
+)
+def test_the_thresholds_include_their_bounds(before, shown, is_reported, is_announced):
+    error = size.size_of(CorrectedFigure(before=Decimal(before), after=Decimal(2)), is_income=False)
+    assert (size.as_percent(error), error >= size.REPORTED_FROM) == (shown, is_reported)
+    assert (error >= size.ANNOUNCED_FROM) == is_announced
