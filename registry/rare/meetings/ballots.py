@@ -11,11 +11,13 @@ from django.utils.translation import gettext_noop
 from core import audit, clock
 from core.models import User
 from core.problems import BadInput, Problem, Refused
+from core.tables.kinds import PLACEHOLDERS, tidy
 from registry.models import Account, Ballot, Meeting
 from registry.rare.meetings.stages import Stage, announced_on, locked_at
 from registry.rare.meetings.votes import Electorate
 
 Channel = Ballot.Channel
+NO_PROXY = PLACEHOLDERS | {"本人", "否", "self", "no"}
 
 
 @transaction.atomic
@@ -44,7 +46,7 @@ def enter_ballot(
     """One that arrived in time can be entered until the result is approved."""
     meeting = locked_at(meeting_id, today, Stage.VOTING, Stage.COUNTING)
     first, last = receiving_days(meeting, today)
-    reference, proxy = reference.strip(), proxy.strip()
+    reference, proxy = reference.strip(), proxy_named(proxy)
     problems = []
     if not Account.objects.filter(number=account).exists():
         problems.append(Problem(_("No fund account has this number."), field="account"))
@@ -75,6 +77,11 @@ def set_aside(ballot: Ballot, reason: str, by: User, today: date) -> None:
         raise Refused(_("This has been dealt with already."))
     subject = f"{meeting} {ballot.account_id}"
     audit.record(by, gettext_noop("Set a ballot aside"), subject, ballot=ballot.pk, reason=reason)
+
+
+def proxy_named(text: str) -> str:
+    """Empty for a word that says there was none, or the holder's own ballot would rank as a proxy's."""
+    return "" if tidy(text).casefold() in NO_PROXY else text.strip()
 
 
 def receiving_days(meeting: Meeting, today: date) -> tuple[date, date]:

@@ -1,5 +1,6 @@
 """A file of paper ballots and proxies, such as those that a distributor has collected."""
 
+import re
 from datetime import date
 from typing import BinaryIO, NamedTuple
 
@@ -11,13 +12,15 @@ from core import audit, clock
 from core.models import User
 from core.problems import Refused
 from core.tables import Choice, Column, Date, Report, Table, Text
+from core.tables.kinds import fold
 from registry.imports.references import References
 from registry.models import Ballot, Meeting
-from registry.rare.meetings.ballots import no_votes, out_of_time, receiving_days
+from registry.rare.meetings.ballots import no_votes, out_of_time, proxy_named, receiving_days
 from registry.rare.meetings.stages import Stage, locked_at
 from registry.rare.meetings.votes import Electorate
 
 MAX_ROWS = 50_000
+ANY_ITEM = re.compile(r"(item|议案)\d")
 CHOICES = Choice(
     {
         "for": ["同意", "赞成"],
@@ -52,8 +55,12 @@ def paper_columns(meeting: Meeting) -> list[Column]:
 def import_ballots(meeting_id: int, file: BinaryIO, name: str, by: User, today: date) -> Imported:
     """Take a file whole or not at all. A row that was entered before is passed over, even if it was set aside."""
     meeting, table = Meeting.objects.get(pk=meeting_id), Table(file, name, Report(), max_rows=MAX_ROWS)
-    columns = [References.from_register(None).account_column(), *paper_columns(meeting)]
-    rows = list(table.distinct_rows(columns, ["account", "reference"]))
+    accounts_known, paper = References.without_accounts(None), paper_columns(meeting)
+    accounts_known.add_accounts_named_in(table, [accounts_known.account_column(), *paper])
+    rows = list(table.distinct_rows([accounts_known.account_column(), *paper], ["account", "reference"]))
+    for header in table.ignored:
+        if ANY_ITEM.match(fold(header)):
+            table.problem(None, header, _("This meeting has no such item. Is the file for another meeting?"))
     if rows and table.ignored and not table.has_column("proxy"):
         # Under a header that is not known, proxies would pass for holders' own ballots, which outrank them.
         cause = _("There is no column “proxy”, and these were not understood: %s. Add it, or take those out.")
@@ -70,7 +77,8 @@ def import_ballots(meeting_id: int, file: BinaryIO, name: str, by: User, today: 
     new = []
     for row in rows:
         line, account, reference, received_on, proxy, *choices = row
-        if row[1:] in known:
+        proxy = proxy_named(proxy)
+        if (account, reference, received_on, proxy, *choices) in known:
             continue
         if (account, reference) in standing:
             table.problem(line, "reference", _("This paper has been entered for this account already."))

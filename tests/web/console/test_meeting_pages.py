@@ -80,6 +80,7 @@ def test_a_file_of_ballots_is_taken_whole_and_once(assembly):
     assert "votes.csv:4: received_on: A ballot counts if" in shown
     assert "votes.csv:5: item_2: A value is required" in shown
     assert "not understood: agent" in send(header.replace("proxy", "agent"), good)
+    assert "议案3: This meeting has no such item" in send(f"{header},议案3", f"{good},for")
     assert not Ballot.objects.exists()
 
     assert "added: 2. Entered before: 0" in send(header, good, "2,P2,2025-06-09,某银行,abstain,unclear")
@@ -95,3 +96,9 @@ def test_a_file_of_ballots_is_taken_whole_and_once(assembly):
         "2,P2,20250609,某银行,弃权,未填",
     ]
     assert "added: 0. Entered before: 2" in send(*chinese, encoding="gbk")
+
+    own = [f"4,Q{number},2025-06-10,{word},for,for" for number, word in enumerate(("无", "本人", "－", "N/A"))]
+    assert "added: 4. Entered before: 0" in send(header, *own)
+    assert "added: 0. Entered before: 4" in send(header, *own)
+    assembly.paper("4", "for for", proxy=" 无 ")
+    assert list(Ballot.objects.filter(account="4").values_list("channel", "proxy")) == [("paper", "")] * 5
