@@ -3709,10 +3709,39 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="keep",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                    hash="a35a217b0526ce824be35055d18f7326ca9c95dc",
-                    operation="UPDATE OR DELETE",
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="bb2f165097b30c5c154107c838342223772dc0b0",
+                    operation="DELETE",
                     pgid="pgtrigger_keep_bdf23",
+                    table="registry_adjustment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="adjustment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_change",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."posting_id" IS DISTINCT FROM (NEW."posting_id") OR OLD."cause" IS DISTINCT FROM (NEW."cause") OR OLD."fund_id" IS DISTINCT FROM (NEW."fund_id") OR OLD."source" IS DISTINCT FROM (NEW."source") OR OLD."dated_on" IS DISTINCT FROM (NEW."dated_on") OR OLD."facts" IS DISTINCT FROM (NEW."facts"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="027035464f434dace28dd319c6b3cc19c1f6e7a1",
+                    operation="UPDATE",
+                    pgid="pgtrigger_no_change_2e203",
+                    table="registry_adjustment",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="adjustment",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep_pays_on",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n    IF new.pays_on > old.pays_on AND EXISTS (SELECT FROM funds_calendaryear WHERE old.pays_on = ANY (closures)) THEN\n        RETURN new;\n    END IF;\n    RAISE EXCEPTION 'Cannot update a payment date, but to move it on from a day that was closed';\n",
+                    hash="0326386ec9be2bc43b39671535e0e3a27d838e9a",
+                    operation='UPDATE OF "pays_on"',
+                    pgid="pgtrigger_keep_pays_on_d7610",
                     table="registry_adjustment",
                     when="BEFORE",
                 ),
