@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.db.models import OuterRef, Q, Subquery, Sum
+from django.db.models.functions import Coalesce
 
 from core.money import ZERO, r2
 from custody.models import CUSTODY_SIDES, CashKind, Settlement
@@ -59,8 +60,9 @@ def forecast(funds: Sequence[Fund], first: date) -> list[FundDay]:
 
 def _expected() -> Iterator[tuple[date, str, Decimal]]:
     """As if every order were confirmed whole, free of fees, at its class's last published NAV."""
-    latest = Nav.objects.filter(share_class=OuterRef("pk"), published_at__isnull=False).order_by("-day").values("nav")
-    priced = ShareClass.objects.annotate(price=Subquery(latest[:1])).values_list("code", "fund", "price", "par")
+    latest = Nav.objects.filter(share_class=OuterRef("pk"), published_at__isnull=False).order_by("-day")
+    price = Subquery(latest.values(right=Coalesce("corrected", "nav"))[:1])
+    priced = ShareClass.objects.annotate(price=price).values_list("code", "fund", "price", "par")
     classes = {code: (fund, nav or par) for code, fund, nav, par in priced}
     kinds = [Business.PURCHASE, Business.REDEEM, Business.CONVERT]
     orders = Arrival.objects.filter(trade_date__gte=final_through(), type__in=kinds, share_class__in=classes)

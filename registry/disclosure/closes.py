@@ -48,8 +48,8 @@ HOLDERS = f"""
     WHERE kind = '{Fund.Kind.MONEY_MARKET.value}' GROUP BY 1"""
 PRICES = """
     SELECT code, CASE WHEN %(money_market)s = (SELECT kind FROM funds_fund WHERE funds_fund.code = fund_id) THEN par
-                      ELSE (SELECT nav FROM funds_nav WHERE share_class_id = code AND day <= %(day)s
-                            AND verified_at IS NOT NULL ORDER BY day DESC LIMIT 1) END
+                      ELSE (SELECT coalesce(corrected, nav) FROM funds_nav WHERE share_class_id = code
+                            AND day <= %(day)s AND verified_at IS NOT NULL ORDER BY day DESC LIMIT 1) END
     FROM funds_shareclass"""
 
 

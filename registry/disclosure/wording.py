@@ -77,7 +77,7 @@ def dividend(plan: DividendPlan, terms: FundTerms) -> Text:
         (_("Share class"), f"{share_class} ({share_class.code})"),
         (_("Dividend per 10 shares (yuan)"), _exact(plan.per_10_shares, 3)),
         (_("Base date"), plan.base_on),
-        (_("NAV on the base date"), base and _exact(base.nav, 4)),
+        (_("NAV on the base date"), base and _exact(base.corrected or base.nav, 4)),
         (_("Record date and ex-date"), plan.record_on),
         (_("Payment date"), plan.paid_on),
         (FUND_LABELS["dividend_methods"], DIVIDEND_OFFERS.get(" ".join(terms.dividend_methods))),

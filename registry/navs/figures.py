@@ -9,6 +9,7 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from django.db.models import OuterRef, Subquery
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
 from core import clock
@@ -151,14 +152,13 @@ def figures_of(trade_date: date, calendar: Calendar, funds: Mapping[str, FundTer
         return []
     first, stop = days_covered(trade_date, calendar)
     in_effect = [code for code, terms in (funds or terms_on(trade_date)).items() if terms.effective <= trade_date]
-    earlier = {"share_class": OuterRef("pk"), "day__lt": trade_date, "verified_at__isnull": False}
     classes = (
         ShareClass.objects.filter(fund__in=in_effect, fund__launch=Fund.Launch.GOES_AHEAD)
         .exclude(fund__last_dealing_on__lt=trade_date)
         .select_related("fund")
         .annotate(
-            last_nav=Subquery(Nav.objects.filter(**earlier).order_by("-day").values("nav")[:1]),
-            last_income=Subquery(DailyIncome.objects.filter(**earlier).order_by("-day").values("per_10k")[:1]),
+            last_nav=_latest(Nav, "nav", trade_date),
+            last_income=_latest(DailyIncome, "per_10k", trade_date),
         )
         .order_by("fund_id", "code")
     )
@@ -175,6 +175,11 @@ def figures_of(trade_date: date, calendar: Calendar, funds: Mapping[str, FundTer
             figures.append(Figure(each, day, incomes.get((each.code, day)), previous))
             previous = figures[-1].value
     return figures
+
+
+def _latest(model: type[Row], field: str, before: date) -> Subquery:
+    earlier = model.objects.filter(share_class=OuterRef("pk"), day__lt=before, verified_at__isnull=False)
+    return Subquery(earlier.order_by("-day").values(right=Coalesce("corrected", field))[:1])
 
 
 def figure_of(share_class: ShareClass, day: date) -> Figure:
@@ -210,7 +215,10 @@ class Finality:
 
     def why_final(self, figure: Figure) -> str | None:
         if self.is_used(figure):
-            return _("This day is posted, so the figure stands. To correct it, reverse the run first.")
+            return _(
+                "This day is posted. To correct the figure, reverse the run first or, once it is released, record a "
+                "NAV error."
+            )
         if figure.published_at and self._trade_date(figure) not in self.reversed_days:
             return _("This figure is published, so it stands. To correct it, have it withdrawn on the NAV desk first.")
         return None

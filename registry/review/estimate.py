@@ -96,7 +96,8 @@ def _latest_navs(trade_date: date) -> dict[str, Decimal]:
     return dict(
         fetch(
             """SELECT code, nav FROM funds_shareclass, LATERAL (
-                   SELECT nav FROM funds_nav WHERE share_class_id = code AND day <= %s AND verified_at IS NOT NULL
+                   SELECT coalesce(corrected, nav) AS nav FROM funds_nav
+                   WHERE share_class_id = code AND day <= %s AND verified_at IS NOT NULL
                    ORDER BY day DESC LIMIT 1) latest""",
             [trade_date],
         )

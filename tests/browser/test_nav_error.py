@@ -34,7 +34,7 @@ def test_a_nav_error_is_previewed_approved_and_its_case_decided(clients, window)
         expect(reviewer.locator("main")).to_contain_text("The change has been made")
 
     operator.goto("/console/nav-errors/new/")
-    operator.get_by_label("Fund").select_option("006519")
+    operator.get_by_label("Fund", exact=True).select_option("006519")
     operator.get_by_label("First wrong day").fill("2025-06-09")
     operator.get_by_role("button", name="Show the figures").click()
     operator.get_by_label(f"{C} 2025-06-09").fill("1,0")

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from mingce.demo.rare import closures, liquidation, meetings, side_pocket
+from mingce.demo.rare import closures, corrections, liquidation, meetings, side_pocket
 
 
 def play(today: date) -> None:
@@ -11,3 +11,4 @@ def play(today: date) -> None:
     closures.play(today)
     side_pocket.play(today)
     meetings.play(today)
+    corrections.play(today)

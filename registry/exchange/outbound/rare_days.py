@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
+from django.db.models.functions import Coalesce
 from django.utils import translation
 
 from core.money import ZERO
@@ -92,4 +93,4 @@ def _last_nav(code: str, before: date) -> Decimal:
     if share_class.fund.kind == Fund.Kind.MONEY_MARKET:
         return share_class.par
     navs = Nav.objects.filter(share_class=code, day__lt=before, published_at__isnull=False).order_by("-day")
-    return navs.values_list("nav", flat=True).first() or ZERO
+    return navs.values_list(Coalesce("corrected", "nav"), flat=True).first() or ZERO

@@ -22,6 +22,7 @@ BY_FIGURES = {
     Reason.BELOW_DISTRIBUTOR_MINIMUM,
     Reason.UNCOVERED_LOSS,
     Reason.OVER_LIMIT,
+    Reason.CLASS_CHANGED,
 }
 FUND_WIDE = {Reason.HOLDER_LIMIT, Reason.OVER_CAP}
 

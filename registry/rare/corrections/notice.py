@@ -1,4 +1,4 @@
-"""The notice of an error, whose text also serves for the report to the custodian and the regulator."""
+"""The notice of an error that is large enough to be announced."""
 
 from django.utils.translation import gettext as _
 
@@ -22,7 +22,7 @@ def error_notice(correction: Correction) -> wording.Text:
         (_("Corrected in the register on"), correction.posted_on),
     ]
     if correction.is_of_incomes:
-        lead = _("The incomes per 10,000 shares below were wrong. Holders' shares and cash are being put right.")
+        lead = _("The daily incomes below were wrong. Holders' shares and cash are being put right.")
     else:
         lead = _("The NAVs below were wrong. Holders' shares and cash are being put right.")
     return wording._text(correction.fund, _("a valuation error and its correction"), lead, facts)

@@ -13,8 +13,9 @@ from django.utils.translation import gettext as _
 
 from core.db import copy_rows
 from core.problems import BadInput, Problem, Refused
-from funds.models import ShareClass
+from funds.models import Nav, ShareClass
 from funds.operations import load_calendar
+from funds.terms import PAR
 from registry.adjustments import Line, LotChange, adjustment_day, post_adjustment
 from registry.holdings import unreleased_runs
 from registry.locks import lock_register
@@ -68,7 +69,7 @@ def _checked(figures: Sequence[RightFigure]) -> list[CorrectedFigure]:
             cause = _("Class %(code)s is given twice for %(day)s.")
         elif value == _standing(figure):
             cause = _("The figure of class %(code)s for %(day)s is this one already.")
-        elif value != round(value, 4 if figure.is_income else 8) or not (figure.is_income or value > 0):
+        elif value != round(value, _decimals(figure)) or not (figure.is_income or value > 0):
             cause = _("The figure of class %(code)s for %(day)s has too many decimals, or is a NAV not above zero.")
         else:
             rows[code, day] = CorrectedFigure(share_class=classes[code], day=day, before=_standing(figure), after=value)
@@ -79,6 +80,10 @@ def _checked(figures: Sequence[RightFigure]) -> list[CorrectedFigure]:
     if problems:
         raise BadInput(problems)
     return list(rows.values())
+
+
+def _decimals(figure: Figure) -> int:
+    return 8 if isinstance(figure.row, Nav) and figure.row.has_raised_precision else 4
 
 
 def _standing(figure: Figure) -> Decimal:
@@ -154,6 +159,7 @@ def _post(correction: Correction, source: str, lines: Iterable[Line]) -> None:
         "correction": correction.pk,
         "figures": figures,
         "is_income": correction.is_of_incomes,
+        "per_100": list(correction.fund.classes.exclude(par=PAR).values_list("code", flat=True)),
     }
     post_adjustment(Adjustment.Cause.NAV_ERROR, correction.fund_id, source, adjustment_day(), lines, facts=facts)
 

@@ -100,12 +100,24 @@ def confirmations_of(run_id: int, scope: Scope) -> dict[tuple[int, bool], Confir
 def dividends_of(run_id: int, scope: Scope) -> dict[tuple[str, str, str], tuple[Decimal, Decimal]]:
     """Each position's cash paid, and shares reinvested."""
     rows = scope.fetch(
-        f"""SELECT account_id, distributor_id, share_class_id, CASE method WHEN 'cash' THEN cash ELSE 0.00 END, reinvested
+        f"""SELECT account_id, distributor_id, share_class_id,
+                   CASE method WHEN 'cash' THEN cash ELSE 0.00 END, reinvested
             FROM (SELECT * FROM registry_dividend WHERE {IN_BATCH}) paid JOIN registry_position p ON p.id = position_id
             WHERE {scope.covers("account_id")}""",
         **bounds(row_ids(run_id)),
     )
     return {row[:3]: row[3:] for row in rows}
+
+
+def class_moves_of(run_id: int, scope: Scope) -> dict[tuple[str, str, str, str], Decimal]:
+    """By position and `class_out` or `class_in`, the shares that changed class."""
+    rows = scope.fetch(
+        f"""SELECT account_id, distributor_id, share_class_id, kind, abs(sum(moved.shares))
+            FROM (SELECT * FROM registry_entry WHERE {IN_BATCH} AND kind IN ('class_out', 'class_in')) moved
+            JOIN registry_position p ON p.id = position_id WHERE {scope.covers("account_id")} GROUP BY 1, 2, 3, 4""",
+        **bounds(row_ids(run_id)),
+    )
+    return {row[:4]: row[4] for row in rows}
 
 
 def earned_since(posting_id: int, classes: list[str]) -> dict[tuple[str, str, str], Decimal]:

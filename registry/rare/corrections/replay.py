@@ -115,6 +115,8 @@ class Replay:
         every_order = [order for own in orders.values() for order in own]
         self._compare_orders(inputs, every_order, confirmed, follower.results)
         self._compare_earnings(run, follower.results)
+        if day.class_pairs:
+            self._compare_class_moves(run, follower.results)
         for order, reason in follower.doubts:
             if order.share_class in self.classes or order.to_class in self.classes:
                 self.doubts.setdefault(order.account, Doubt(run.trade_date, reason, order.serial))
@@ -182,6 +184,14 @@ class Replay:
         for earning in results.earnings:
             if earning.holding.share_class in self.classes:
                 self.earned[_key(earning.holding)] += sum(earning.by_day)
+
+    def _compare_class_moves(self, run: Run, results: Results) -> None:
+        was, right = record.class_moves_of(run.pk, self.scope), defaultdict[tuple[str, str, str, str], Decimal](Decimal)
+        for move in results.moves:
+            if move.kind in ("class_out", "class_in"):
+                right[*_key(move.holding), move.kind] += abs(move.shares)
+        for key in sorted(was.keys() | right.keys()):
+            self._note(key[:3], run.trade_date, key[3], was.get(key), right.get(key))
 
     def _transfer(self, transfer: Transfer) -> None:
         """The same shares move, out of the lots that would have been there."""

@@ -8,21 +8,34 @@ from django.db import IntegrityError, transaction
 from django.utils import translation
 
 from core.approvals import approve, propose
+from core.models import Approval
 from core.problems import BadInput, Refused
+from custody.models import CashItem
+from custody.settlement.checks import CHECKS as SETTLEMENT_CHECKS
+from custody.settlement.gathering import settle_runs
 from funds.history import history_of
 from funds.models import DividendPlan, Nav, Notice
+from funds.operations import load_calendar
 from registry.adjustments.explaining import explain
 from registry.changes.corrections import DecideCases, PostCorrection
+from registry.disclosure.closes import record_closes
 from registry.disclosure.drafts import draft_notices
-from registry.models import AdjustmentLine, CorrectedFigure, Correction, Freeze, Position
-from registry.rare.corrections import size
+from registry.models import AdjustmentLine, Correction, Freeze, FundClose, Position, Registrar
+from registry.navs.figures import figures_of
 from registry.rare.corrections.operations import RightFigure, post_correction, preview_correction, work_out_again
+from registry.rare.corrections.size import as_percent, error_of
+from registry.rare.side_pocket.opening import check_opening
+from registry.statements.issuing import statement_of
+from registry.statements.periods import Period
 from registry.transfers import TransferOrder, transfer_shares
 from registry.verify import verify
-from tests.office import FIRST_DAY, Office, lots_of
+from tests.money_market import B, H, MoneyMarketOffice
+from tests.office import FIRST_DAY, Office, lots_of, outcomes_of
+from tests.registry.exchange.outbound.told import shown
+from tests.registry.rare.pocketed import SmallOffice, opening
 from tests.web.cast import in_english, person, signed_in, text_of
 
-C, CASH = "006520", "040038"
+C, OTHER, CASH = "006520", "020986", "040038"
 
 
 @pytest.fixture
@@ -166,6 +179,7 @@ def test_figures_that_cannot_be_corrected_are_named(office):
     for args, cause in [
         (("1.0000",), "this one already"),
         (("0",), "not above zero"),
+        (("1.00001",), "too many decimals"),
         (("1.1", C, date(2025, 6, 10)), "No posted run has a figure of class 006520 for 2025-06-10"),
         (("1.1", "999999"), "No posted run"),
     ]:
@@ -177,16 +191,101 @@ def test_figures_that_cannot_be_corrected_are_named(office):
     assert not Notice.objects.filter(event=correction.notice_key).exists()
 
 
-@pytest.mark.parametrize(
-    ("before", "shown", "is_reported", "is_announced"),
-    [
-        ("2.0049", "0.2450%", False, False),
-        ("2.0050", "0.2500%", True, False),
-        ("1.9901", "0.4950%", True, False),
-        ("1.9900", "0.5000%", True, True),
-    ],
-)
-def test_the_thresholds_include_their_bounds(before, shown, is_reported, is_announced):
-    error = size.size_of(CorrectedFigure(before=Decimal(before), after=Decimal(2)), is_income=False)
-    assert (size.as_percent(error), error >= size.REPORTED_FROM) == (shown, is_reported)
-    assert (error >= size.ANNOUNCED_FROM) == is_announced
+def test_the_thresholds_include_their_bounds(office):
+    auditor, said = signed_in("auditor"), []
+    for published in ("2.0049", "2.0050", "1.9901", "1.9900"):
+        day = office.clear(nav=published).trade_date
+        correction = corrected("2.0000", day=day)
+        draft_notices(office.day)
+        page = text_of(auditor.get(f"/console/nav-errors/{correction.pk}/"))
+        is_drafted = Notice.objects.filter(event=correction.notice_key).exists()
+        said.append((as_percent(error_of(correction)), "Report it" in page, "Announce it" in page, is_drafted))
+    assert said == [
+        ("0.2450%", False, False, False),
+        ("0.2500%", True, False, False),
+        ("0.4950%", True, False, False),
+        ("0.5000%", True, True, True),
+    ]
+
+
+def test_wrong_incomes_add_up_against_the_net_assets(office):
+    days = [office.clear().trade_date for _day in range(2)]
+    figures = [RightFigure(CASH, day, Decimal(right)) for day, right in zip(days, ("10.5", "15.5"), strict=True)]
+    assert error_of(preview_correction(figures, "Interest was left out")) == Decimal("0.0025")
+
+
+def test_a_correction_follows_a_conversion_and_reaches_bank_distributor_and_holder(office):
+    Registrar.objects.update(code="H0")
+    office.apply("1", "purchase", C, "9900", distributor="301")
+    office.apply("2", "convert", C, "1000", to_class=OTHER)
+    office.apply("2", "redeem", C, "2000")
+    office.clear(nav="0.9900")
+    DividendPlan.objects.create(share_class_id=OTHER, record_on=office.day, per_10_shares=Decimal("0.5"))
+    office.clear()
+    monday = Period(FIRST_DAY, FIRST_DAY)
+    issued = statement_of("2", monday, office.day)
+    correction = corrected("1.0000")
+
+    # ¥1,000 and not ¥990 were converted at the other fund's 0.99, and its dividend is ¥50.51 and not ¥50.
+    assert posted() == [
+        ("1", C, "-100.00", "0.00", "0.00"),
+        ("2", C, "0.00", "0.00", "20.00"),
+        ("2", OTHER, "10.10", "0.00", "0.51"),
+    ]
+    assert not correction.cases.exists()
+    assert issued.is_final
+    assert statement_of("2", monday, office.day) == issued
+    run = office.clear()
+    assert shown(run, "301", "BusinessCode TAAccountID ConfirmedVol") == ["145 1 100"]
+    settle_runs()
+    assert verify(SETTLEMENT_CHECKS) == []
+    items = CashItem.objects.filter(run=None, side="fund").order_by("fund")
+    assert [(each.fund_id, str(each.amount)) for each in items] == [("006519", "20.00"), ("020985", "0.51")]
+    page = text_of(signed_in("investor", account="2").get("/portal/statements/?first=2025-06-11&last=2025-06-11"))
+    assert "The conversion of 2025-06-09 comes to 1,010.10 shares, not 1,000.00." in page
+    assert "The redemption of 2025-06-09 comes to ¥2,000.00, not ¥1,980.00." in page
+
+
+def test_a_class_move_that_would_not_have_happened_is_explained_or_listed(db, english):
+    office = MoneyMarketOffice(("1", CASH, "4999.70"), ("2", CASH, "4999.70"), ("3", H, "100"), carry="daily")
+    office.clear(per_10k="1.0000")
+    stale = office.apply("2", "redeem", CASH, "10")
+    office.clear(per_10k="0")
+    assert outcomes_of(stale) == [("rejected", "class_changed", None)]
+    figures = [RightFigure(CASH, FIRST_DAY, Decimal("0.2")), RightFigure(H, FIRST_DAY, Decimal("0.2"))]
+    correction = post_correction(preview_correction(figures, "Interest was counted twice").pk)
+
+    # An income of 0.10, and not 0.50, leaves them under 5,000 shares.
+    assert [each for each in posted() if each[0] in "123"] == [
+        ("1", CASH, "4999.80", "0.00", "0.00"),
+        ("1", B, "-5000.20", "0.00", "0.00"),
+        ("3", H, "0.00", "-0.80", "0.00"),
+    ]
+    assert list(correction.cases.values_list("account", "reason")) == [("2", "not_rejected")]
+    line = AdjustmentLine.objects.get(position__account="1", position__share_class=B)
+    words = explain(line.posting.adjustment, line)
+    assert "The move of 2025-06-09 into this class comes to 0.00 shares, not 5,000.20." in words
+    assert "Class 511600's income per 100 shares for 2025-06-09 was 0.2000, not 1.0000." in words
+    assert verify() == []
+
+
+def test_what_is_valued_afterwards_goes_by_the_right_nav(db, english, settings):
+    settings.DEMO = True
+    office = SmallOffice()
+    office.clear(navs=("1.2000", "1.1000"))
+    corrected("1.0500")
+    right = [Decimal("1.2"), Decimal("1.05")]
+    assert [each.previous for each in figures_of(office.day, load_calendar())][:2] == right
+    assert [each.nav for each in check_opening(opening(opens_on=office.day))] == right
+    record_closes()
+    assert FundClose.objects.get().net_assets == 3000 * right[0] + 1000 * right[1]
+
+
+def test_a_preview_is_discarded_with_its_proposal(office):
+    office.clear()
+    operator, path = signed_in("operator"), f"/console/nav-errors/{previewed('1.1000').pk}/"
+    approval = operator.post(f"{path}act/", {"propose": ""}).url
+    operator.post(f"{path}act/", {"discard": ""})
+    assert (operator.get(path).status_code, operator.get(approval).status_code) == (404, 200)
+    assert not Approval.objects.filter(state=Approval.State.WAITING).exists()
+    assert not Nav.objects.exclude(corrected=None).exists()
