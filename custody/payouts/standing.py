@@ -4,14 +4,17 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Exists, Max, OuterRef, Q, QuerySet, Sum
+from django.db.models import CharField, Count, Exists, Max, OuterRef, Q, QuerySet, Sum, Value
+from django.db.models.functions import Cast, Concat
 
 from core.money import ZERO
 from custody.models import CUSTODY_SIDES, CashItem, CashKind, Payout, PayoutRun
+from custody.settlement.adjustments import SOURCE
 from funds.calendar import Calendar
 from funds.operations import load_calendar
 from registry.freezes import not_over_on
 from registry.models import Account, Freeze
+from registry.models.postings import ROWS_PER_POSTING
 from registry.registrar import next_trade_date
 
 WARNING_DAYS = 2  # Working days before the due date.
@@ -80,9 +83,13 @@ def ahead_of_settlement(payouts: QuerySet[Payout]) -> QuerySet[Payout]:
     settled = CashItem.objects.filter(
         done, side__in=CUSTODY_SIDES, share_class=OuterRef("share_class"), trade_date=OuterRef("trade_date")
     )
+    # One day may have several adjustments of a kind, each with a payment date of its own.
+    of_adjustment = settled.filter(
+        source=Concat(Value(SOURCE), Cast(OuterRef("source") / ROWS_PER_POSTING, CharField()))
+    )
     waiting = Q(pk=None)
     for kind, cash in PAID_OUT_OF.items():
-        waiting |= Q(~Exists(settled.filter(kind=cash)), kind=kind)
+        waiting |= Q(~Exists((of_adjustment if kind in OF_ADJUSTMENTS else settled).filter(kind=cash)), kind=kind)
     return payouts.filter(waiting)
 
 

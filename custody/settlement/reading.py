@@ -14,6 +14,7 @@ from core.models import User
 from core.money import ZERO
 from core.roles import Role
 from custody.models import CUSTODY_SIDES, CashItem, CashKind, Settlement
+from custody.settlement.adjustments import SOURCE, posting_of
 from custody.settlement.booking import why_not_done
 from custody.settlement.flows import CONFIRMATIONS, FLOWS, Flow
 from funds.models import Fund
@@ -95,6 +96,11 @@ class Line:
     def flow(self) -> Flow | None:
         """None for cash that no run made."""
         return FLOWS[self.first.side, self.first.kind] if self.first.run_id else None
+
+    @property
+    def adjustments(self) -> list[int]:
+        """The ids of those that made its cash."""
+        return sorted({posting_of(item) for item in self.items if item.source.startswith(SOURCE)})
 
     def rows(self) -> tuple[QuerySet[Any], Q]:
         """The rows of its run, and the condition that picks its own from them."""

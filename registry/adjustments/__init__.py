@@ -1,7 +1,7 @@
 """The one way to change shares or make cash due outside a run, other than a transfer."""
 
 from registry.adjustments.lines import Line, LotChange, PositionKey, pro_rata
-from registry.adjustments.posting import adjustment_day, post_adjustment
+from registry.adjustments.posting import adjustment_day, first_pay_day, post_adjustment
 from registry.adjustments.previewing import Preview, preview
 from registry.adjustments.reading import lines_of
 
@@ -11,6 +11,7 @@ __all__ = [
     "PositionKey",
     "Preview",
     "adjustment_day",
+    "first_pay_day",
     "lines_of",
     "post_adjustment",
     "preview",

@@ -102,6 +102,11 @@ def adjustment_day() -> date:
     return next_trade_date(load_calendar())
 
 
+def first_pay_day() -> date:
+    """The adjustment's own day is too soon: the last release made that day's settlements final."""
+    return load_calendar().after(adjustment_day())
+
+
 @transaction.atomic
 def post_adjustment(
     cause: str,
@@ -159,8 +164,8 @@ def _check(cause: str, source: str, dated_on: date, pays_on: date | None) -> Non
         raise Refused(_("This adjustment has been posted already."))
     if dated_on < adjustment_day():
         raise Refused(_("%(day)s has been cleared already.") % {"day": dated_on})
-    if pays_on and pays_on < dated_on:
-        raise Refused(_("Cash can't be due before the adjustment's date, %(day)s.") % {"day": dated_on})
+    if pays_on and pays_on <= dated_on:
+        raise Refused(_("Cash must be due after the adjustment's date, %(day)s.") % {"day": dated_on})
 
 
 def _stage(lines: list[Line]) -> None:

@@ -12,8 +12,10 @@ from core.models import Approval
 from core.money import ZERO, down2
 from core.problems import Refused
 from funds.models import Fund
+from registry import adjustments
 from registry.models import SidePocket
 from registry.rare.side_pocket import opening, paying
+from registry.rare.side_pocket.classes import frozen_accounts, named
 
 
 def _figure(value: Decimal) -> str:
@@ -32,6 +34,9 @@ class OpenSidePocket(opening.Opening, Change):
 
     def subject(self) -> str:
         return f"{self.fund} {self.opens_on}"
+
+    def adjustment_lines(self) -> list[adjustments.Line]:
+        return opening.mirrored(opening.check_opening(self))
 
     def compare(self) -> list[Line]:
         mirrors, name = opening.check_opening(self), f"{self.fund} {Fund.objects.get(code=self.fund)}"
@@ -52,7 +57,12 @@ class OpenSidePocket(opening.Opening, Change):
         ]
         if self.suspended_until:
             lines.append(Line(gettext_noop("Dealing is suspended through"), "", str(self.suspended_until)))
-        return lines
+        for nav in opening.navs_entered(self):
+            label = gettext_noop("NAV entered for that day, which must leave the specified assets out")
+            lines.append(Line(label, "", f"{nav.share_class_id}: {nav.nav:.4f}"))
+        if frozen := frozen_accounts([each.main_class.code for each in mirrors], self.opens_on):
+            lines.append(Line(gettext_noop("Accounts whose side shares are to be frozen too"), "", named(frozen)))
+        return [*lines, *adjustments.preview(opening.mirrored(mirrors)).compared()]
 
     def check(self) -> None:
         opening.check_opening(self)
@@ -69,6 +79,9 @@ class PayDisposal(paying.Sale, Change):
     def subject(self) -> str:
         return str(self.pocket)
 
+    def adjustment_lines(self) -> list[adjustments.Line]:
+        return paying.payments(paying.live_pocket(self.pocket), self.net)
+
     def compare(self) -> list[Line]:
         pocket = paying.check_sale(self, clock.today())
         paid = paying.paid_so_far(pocket)
@@ -84,6 +97,7 @@ class PayDisposal(paying.Sale, Change):
             ),
             Line(gettext_noop("Payment date"), "", str(self.pays_on)),
             Line(gettext_noop("Paid from the side pocket in all (yuan)"), _figure(paid), _figure(paid + self.net)),
+            *adjustments.preview(self.adjustment_lines()).compared(),
         ]
 
     def check(self) -> None:
@@ -101,6 +115,9 @@ class CloseSidePocket(Change):
 
     def subject(self) -> str:
         return str(self.pocket)
+
+    def adjustment_lines(self) -> list[adjustments.Line]:
+        return paying.cancellations(paying.live_pocket(self.pocket))
 
     def compare(self) -> list[Line]:
         pocket = paying.check_closing(self.pocket)

@@ -11,6 +11,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from registry.adjustments.explaining import explain
+from registry.adjustments.frozen import held_back
 from registry.choices import Business, DividendMethod, Reason, Status
 from registry.models import AdjustmentLine, Message
 from registry.rare.closures import wording as closures
@@ -79,16 +80,20 @@ def _adjustment(facts: Facts) -> Wording:
     line = AdjustmentLine.objects.select_related("posting__adjustment").get(pk=facts["line"])
     adjustment = line.posting.adjustment
     shown = {"fund": facts["fund"], "cause": adjustment.get_cause_display(), "day": adjustment.pays_on}
-    shown |= {"shares": f"{line.shares:+,.2f}", "accrued": f"{line.accrued:+,.2f}", "cash": f"{abs(line.cash):,.2f}"}
+    held = held_back([line])[line.pk]
+    shown |= {"shares": f"{line.shares:+,.2f}", "accrued": f"{line.accrued:+,.2f}"}
+    shown |= {"cash": f"{abs(line.cash - held):,.2f}", "held": f"{held:,.2f}"}
     lines = [explain(adjustment, line)]
     if line.shares:
         lines.append(_("Change in your shares: %(shares)s.") % shown)
     if line.accrued:
         lines.append(_("Change in your accrued income: %(accrued)s yuan.") % shown)
-    if line.cash > 0:
+    if line.cash > held:
         lines.append(_("%(cash)s yuan are due to you on %(day)s.") % shown)
-    elif line.cash:
+    elif line.cash < 0:
         lines.append(_("%(cash)s yuan are to be paid back by %(day)s.") % shown)
+    if held:
+        lines.append(_("%(held)s yuan are held back for you until the freeze ends.") % shown)
     path = reverse("portal:position", args=[line.position_id], fragment="adjustments")
     return Wording(_("%(fund)s: %(cause)s") % shown, "\n".join(lines), path)
 

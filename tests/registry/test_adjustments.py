@@ -7,6 +7,7 @@ from decimal import Decimal as D
 import pytest
 from django.db import DatabaseError, connection, transaction
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from core import approvals
 from core.problems import Refused
@@ -20,15 +21,16 @@ from custody.settlement.forecast import clearing_account
 from custody.settlement.gathering import settle_runs
 from funds.models import Fund, Nav, ShareClass
 from registry.adjustments import Line, LotChange, adjustment_day, post_adjustment, preview, pro_rata
+from registry.clearing import StaleTrial, clear_day, post_run, reverse_run, run_trial
 from registry.freezes import figures_of, lift_freeze, place_freeze
 from registry.inbox.kinds import wording_of
 from registry.inbox.sweeps import plan_sweeps, sweep_on
-from registry.models import Adjustment, AdjustmentLine, Distributor, Lot, Message, Position, Registrar, Run
+from registry.models import Adjustment, AdjustmentLine, Distributor, Lot, Message, Position, Registrar
 from registry.returns.portfolio import portfolio_of
 from registry.statements.issuing import statement_of
 from registry.statements.periods import Period
 from registry.verify import CHECKS, verify
-from tests.office import FIRST_DAY, LONG_AGO, Office, lots_of
+from tests.office import FIRST_DAY, LONG_AGO, Office, lots_of, outcomes_of
 from tests.registry.exchange.outbound.told import shown
 from tests.web.api.clients import distributor_client
 from tests.web.cast import person, signed_in, text_of
@@ -102,16 +104,30 @@ def test_what_can_not_be_posted_is_refused_whole():
     post_adjustment("nav_error", FUND, "once", FIRST_DAY, [line("1", "1")])
     with pytest.raises(Refused, match="posted already"):
         post_adjustment("nav_error", FUND, "once", FIRST_DAY, [line("1", "1")])
-    with pytest.raises(Refused, match="before the adjustment's date"):
-        adjust(line("1", cash="1"), pays_on=LONG_AGO)
+    with pytest.raises(Refused, match="due after the adjustment's date"):
+        adjust(line("1", cash="1"), pays_on=FIRST_DAY)
     office.clear()
     with pytest.raises(Refused, match="cleared already"):
         post_adjustment("nav_error", FUND, "late", FIRST_DAY, [line("1", "1")])
-    Registrar.objects.update(releases_by_itself=False)
-    office.clear()
-    assert Run.objects.filter(released_at=None).exists()
+
+
+def test_it_waits_for_a_run_s_release_outdates_a_trial_and_outlasts_a_reversal():
+    office = Office(("1", FUND, "100"))
+    order = office.apply("1", "redeem", FUND, "150")
+    office.price()
+    trial = run_trial(FIRST_DAY)
+    adjust(line("1", "60", "5"))
+    with pytest.raises(StaleTrial):
+        post_run(trial.pk)
+    run = post_run(run_trial(FIRST_DAY).pk)
+    assert outcomes_of(order) == [("confirmed", "", "150.00")]
     with pytest.raises(Refused, match="not released"):
         adjust(line("1", "1"))
+    reverse_run(run.pk)
+    assert lots_of("1") == [(FUND, "160.00")]
+    clear_day(FIRST_DAY)
+    assert lots_of("1") == [(FUND, "10.00")]
+    assert_all_holds()
 
 
 def test_queries_do_not_grow_with_the_lines():
@@ -188,16 +204,48 @@ def test_cash_is_settled_and_paid_out_once_and_a_freeze_holds_its_part_back():
     assert (transfers()["11", "frozen", None], transfers()["11", "distributor", "000"]) == ("33.33", "-33.33")
 
 
+def test_each_of_a_day_s_adjustments_waits_for_its_own_transfer():
+    office = Office(("1", FUND, "100"))
+    first = adjust(line("1", cash="5"))
+    adjust(line("1", cash="7"), pays_on=date(2025, 6, 13))
+    office.clear()
+    settle_runs()
+    collect_payouts()
+    transfer = CashItem.objects.get(side="fund", amount=5).settlement_id
+    record_done(None, transfer)
+    assert [each.amount for each in ahead_of_settlement(Payout.objects.all())] == [7]
+    page = signed_in("auditor").get(reverse("console:settlement-transfer", args=[transfer])).text
+    assert f'href="/console/adjustments/{first.pk}/"' in page
+
+
+def test_a_holder_is_not_promised_what_a_freeze_holds_back():
+    Office(("1", FUND, "300"), ("2", FUND, "100"))
+    for account, shares in (("1", "100"), ("2", None)):
+        person("investor", account=account)
+        freeze(account, shares)
+    adjust(line("1", cash="90"), line("2", cash="30"))
+    plan_sweeps(TUESDAY)
+    while sweep_on():
+        pass
+    messages = Message.objects.filter(kind="adjustment").order_by("account")
+    assert [wording_of(each).body.splitlines()[1:] for each in messages] == [
+        ["90.00 yuan are due to you on 2025-06-10."],
+        ["30.00 yuan are held back for you until the freeze ends."],
+    ]
+
+
 def test_distributors_are_told_once_by_file_and_by_api():
     office = Office()
     Registrar.objects.update(code="H0")
     client = distributor_client("301")
     adjust(line("1", "100", at="301"), line("2", "100", at="301"), line("3", "5"))
-    office.clear(nav="1.0200")
+    office.clear(nav="1.0100")
     publish()
+    Nav.objects.filter(share_class=FUND).update(corrected=D("1.02"))
     freeze("2")
     adjust(line("1", "0.40", "-3", at="301"), line("3", accrued="-0.02", at="301", code=MONEY), line("3", "1"))
-    adjust(line("1", cash="101", at="301"), line("2", cash="99", at="301"), cause="liquidation_paid")
+    paid = [line(account, cash=cash, at="301", facts={"worth": 102}) for account, cash in (("1", "101"), ("2", "99"))]
+    adjust(*paid, cause="liquidation_paid", facts={"round": 1, "amount": 200, "worth": 204})
     adjust(line("1", "-100.40", at="301"), cause="liquidation_closed")
     run = office.clear()
 
@@ -332,7 +380,7 @@ def test_staff_see_and_export_the_lines_before_approval_and_after(monkeypatch):
     def assert_shown_at(path):
         assert "1 000 006519 +1,234.50 — — 2 000 006519 — — -3.00" in text_of(reviewer.get(path))
         rows = b"".join(reviewer.get(f"{path}?export=csv").streaming_content).decode().splitlines()
-        assert [(row.split(",")[0], D(row.split(",")[-1])) for row in rows[1:]] == [("1", 0), ("2", -3)]
+        assert [(row.split(",")[0], D(row.split(",")[-1])) for row in rows[1:]] == [("1\t", 0), ("2\t", -3)]
 
     assert_shown_at(f"/console/approvals/{approval.pk}/")
     approvals.approve(approval.pk, reviewer.user)

@@ -17,7 +17,7 @@ from funds.calendar import Calendar
 from funds.deadlines import months_after
 from funds.models import Fund
 from funds.operations import load_calendar
-from registry.adjustments import Line, adjustment_day, post_adjustment, pro_rata
+from registry.adjustments import Line, adjustment_day, first_pay_day, post_adjustment, pro_rata
 from registry.dealings import last_released_day
 from registry.locks import lock_register
 from registry.models import Adjustment, ClassTotal
@@ -134,7 +134,7 @@ def plan_round(code: str, amount: Decimal, pays_on: date, *, is_last: bool) -> R
 
 def _check_form(amount: Decimal, pays_on: date, calendar: Calendar, *, is_last: bool) -> None:
     faults = {"amount": None if is_last and amount.is_zero() else figure_fault(amount)}
-    first = adjustment_day()
+    first = first_pay_day()
     last = months_after(first, 12)
     if not first <= pays_on <= last or not calendar.is_working_day(pays_on):
         faults["pays_on"] = _("Choose a working day from %(first)s to %(last)s.") % {"first": first, "last": last}

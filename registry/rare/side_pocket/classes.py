@@ -7,6 +7,8 @@ from registry.adjustments import PositionKey
 from registry.freezes import not_over_on
 from registry.models import Freeze, Position, SideClass, SidePocket
 
+ACCOUNTS_NAMED = 20
+
 
 def side_classes(fund: str, on: date) -> list[str]:
     """The codes of a fund's side-pocket classes that have shares at the close of a day."""
@@ -27,3 +29,8 @@ def frozen_accounts(classes: list[str], day: date) -> list[str]:
     """The accounts in which some of these classes' shares are frozen or pledged. A whole account's freeze is not."""
     freezes = Freeze.objects.filter(not_over_on(day), position__share_class__in=classes)
     return sorted(set(freezes.values_list("account", flat=True)))
+
+
+def named(accounts: list[str]) -> str:
+    more = len(accounts) - ACCOUNTS_NAMED
+    return ", ".join(accounts[:ACCOUNTS_NAMED]) + (f" … (+{more:,})" if more > 0 else "")

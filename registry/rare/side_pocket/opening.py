@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Count, Sum
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
 from core.money import r2
@@ -122,14 +123,14 @@ def _code_problems(opening: Opening, held: list[str]) -> Iterator[Problem]:
 
 def _last_nav(code: str, before: date) -> Decimal:
     navs = Nav.objects.filter(share_class=code, day__lt=before, verified_at__isnull=False)
-    if nav := navs.order_by("-day").values_list("nav", flat=True).first():
+    if nav := navs.order_by("-day").values_list(Coalesce("corrected", "nav"), flat=True).first():
         return nav
     raise Refused(_("Class %(code)s has no verified NAV before %(day)s.") % {"code": code, "day": before})
 
 
-def is_priced_already(opening: Opening) -> bool:
+def navs_entered(opening: Opening) -> list[Nav]:
     """A NAV that was entered for the opening day may still count the specified assets."""
-    return Nav.objects.filter(share_class__fund=opening.fund, day=opening.opens_on).exists()
+    return list(Nav.objects.filter(share_class__fund=opening.fund, day=opening.opens_on).order_by("share_class_id"))
 
 
 def mirrored(mirrors: list[Mirror]) -> list[Line]:

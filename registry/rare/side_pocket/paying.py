@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from core.money import ZERO, apportion, r2
 from core.problems import BadInput, Problem, Refused
 from funds.operations import load_calendar
-from registry.adjustments import Line, adjustment_day, post_adjustment, pro_rata
+from registry.adjustments import Line, adjustment_day, first_pay_day, post_adjustment, pro_rata
 from registry.locks import lock_register
 from registry.models import Adjustment, Disposal, SideClass, SidePocket
 from registry.rare.side_pocket.classes import codes_of, frozen_accounts, held_in
@@ -68,7 +68,7 @@ def _problems(sale: Sale, pocket: SidePocket, today: date) -> Iterator[Problem]:
         yield Problem(fault, field="proceeds")
     elif not ZERO <= sale.costs < sale.proceeds or sale.costs != r2(sale.costs):
         yield Problem(_("Costs come out of the proceeds: give them to the fen, and below those."), field="costs")
-    first = max(today, adjustment_day())
+    first = max(today, first_pay_day())
     if sale.pays_on < first or not load_calendar().is_working_day(sale.pays_on):
         yield Problem(_("Choose a working day from %(day)s on.") % {"day": first}, field="pays_on")
 
@@ -98,13 +98,24 @@ def pay_disposal(sale: Sale, today: date) -> Disposal:
     post_adjustment(
         Adjustment.Cause.SIDE_POCKET_PAID,
         pocket.fund_id,
-        f"{pocket.pk}:{disposal.number}",
+        _source(disposal),
         day,
         payments(pocket, sale.net),
         pays_on=sale.pays_on,
         facts={"disposed_on": sale.disposed_on, "net": sale.net},
     )
     return disposal
+
+
+def _source(disposal: Disposal) -> str:
+    return f"{disposal.pocket_id}:{disposal.number}"
+
+
+def disposals_of(pocket: SidePocket) -> list[tuple[Disposal, int]]:
+    """Each with the id of the adjustment that paid it."""
+    paid = pocket.fund.adjustments.filter(cause=Adjustment.Cause.SIDE_POCKET_PAID)
+    ids = dict(paid.values_list("source", "pk"))
+    return [(each, ids[_source(each)]) for each in pocket.disposals.all()]
 
 
 def check_closing(pocket_id: int) -> SidePocket:

@@ -35,6 +35,7 @@ from tests.office import MONEY_MARKET, PRICED, Office, outcomes_of
 from tests.web.cast import in_english, person, signed_in, text_of
 
 FUND, MONDAY, TUESDAY, FRIDAY = "015008", date(2025, 6, 9), date(2025, 6, 10), date(2025, 6, 13)
+WEDNESDAY = date(2025, 6, 11)
 pytestmark = pytest.mark.usefixtures("db", "english")
 
 
@@ -196,7 +197,7 @@ def test_what_makes_no_sense_is_refused_and_a_moved_register_makes_an_approval_s
     ]:
         with pytest.raises(Refused, match=cause):
             stop_dealing(code, "meeting", day, TUESDAY)
-    for amount, day, field in [("0", FRIDAY, "amount"), ("0.001", FRIDAY, "amount"), ("1", MONDAY, "pays_on")]:
+    for amount, day, field in [("0", FRIDAY, "amount"), ("0.001", FRIDAY, "amount"), ("1", WEDNESDAY, "pays_on")]:
         with pytest.raises(Refused, match=field):
             pay_round(FUND, Decimal(amount), day, is_last=False)
     approval = propose(PayLiquidation(FUND, Decimal(100000), FRIDAY, is_last=False), person("operator"))

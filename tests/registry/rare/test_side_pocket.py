@@ -12,22 +12,27 @@ from custody.models import CashItem, Payout
 from custody.payouts.collecting import collect_payouts
 from custody.settlement.checks import CHECKS as SETTLEMENT_CHECKS
 from custody.settlement.gathering import settle_runs
-from funds.models import Notice, Restriction
-from funds.operations import load_terms
+from funds.models import Nav, Notice, Restriction
+from funds.operations import load_terms, record_navs
 from registry.changes.side_pockets import CloseSidePocket, PayDisposal
 from registry.clearing import clear_day
 from registry.disclosure.closes import record_closes
 from registry.disclosure.drafts import draft_notices
-from registry.freezes import place_freeze
+from registry.freezes import lift_freeze, place_freeze
+from registry.inbox.kinds import wording_of
+from registry.inbox.sweeps import plan_sweeps, sweep_on
 from registry.ledger import fund_shares
-from registry.models import AdjustmentLine, FundClose, Position, SidePocket
+from registry.models import AdjustmentLine, Distributor, FundClose, Message, Position, Registrar, SidePocket
 from registry.orders.placing import Instruction, WouldBeRejected, place_holder_order
+from registry.rare.liquidation.paying import pay_round
+from registry.rare.liquidation.stopping import stop_dealing
 from registry.rare.side_pocket.classes import side_classes
 from registry.statements.making import make_statements
 from registry.statements.periods import Period
 from registry.transfers import TransferOrder, transfer_shares
 from registry.verify import CHECKS, verify
 from tests.office import FIRST_DAY, FUNDS, outcomes_of
+from tests.registry.exchange.outbound.told import shown
 from tests.registry.rare.pocketed import OPENING, SIDE_A, SIDE_C, A, C, SmallOffice, opening
 from tests.web.api.clients import investor_client
 from tests.web.cast import person, signed_in, text_of
@@ -53,6 +58,11 @@ def assert_all_holds():
     settle_runs()
     collect_payouts()
     assert verify({**CHECKS, **SETTLEMENT_CHECKS}) == []
+
+
+def freeze(account, code, shares, at="000"):
+    position = {"distributor": at, "share_class": code, "shares": Decimal(shares)}
+    return place_freeze("freeze", account, authority="A court", reference="1", **position)
 
 
 def held(code):
@@ -147,6 +157,15 @@ def test_from_half_of_the_fund_dealing_is_suspended(office):
     orders = [office.apply("4", "purchase", C, "100"), office.apply("1", "redeem", A, "100")]
     office.clear(navs=())
     assert [outcomes_of(each) for each in orders] == [[("rejected", "suspended", None)]] * 2
+
+    # Wound up from there, it needs the NAV that the run did without. Side shares are no part of that.
+    stop_dealing(A, "meeting", FIRST_DAY, office.day)
+    office.clear(navs=())
+    with pytest.raises(Refused, match="no verified NAV for 2025-06-09"):
+        pay_round(A, Decimal(2350), FRIDAY, is_last=False)
+    record_navs([(A, FIRST_DAY, Decimal("0.6")), (C, FIRST_DAY, Decimal("0.55"))], verified=True)
+    assert pay_round(A, Decimal(2350), FRIDAY, is_last=False).cash == [1200, 600, 550]
+    assert "Shares held 4,000.00" in text_of(signed_in("auditor").get(f"/console/liquidations/{A}/"))
     assert_all_holds()
 
 
@@ -166,9 +185,7 @@ def test_what_cannot_be_done_is_refused_by_its_field(office):
     agreed(OPENING)
     late = replace(sale("10", costs="10"), disposed_on=FRIDAY, pays_on=date(2025, 6, 14))
     assert fields(late) == ["disposed_on", "costs", "pays_on"]
-    place_freeze(
-        "freeze", "1", authority="A court", reference="1", distributor="000", share_class=SIDE_A, shares=Decimal(1)
-    )
+    freeze("1", SIDE_A, 1)
     with pytest.raises(Refused, match="frozen"):
         CloseSidePocket(SidePocket.objects.get().pk).check()
 
@@ -179,6 +196,74 @@ def test_a_pocket_that_is_approved_after_its_day_was_cleared_is_refused(office):
     with pytest.raises(Refused, match="2025-06-10"):
         approve(waiting.pk, person("reviewer"))
     assert not SidePocket.objects.exists()
+
+
+def test_the_reviewer_sees_each_holder_a_freeze_and_a_nav_that_came_in_meanwhile(office):
+    freeze("1", A, 500)
+    waiting, reviewer = propose(OPENING, person("operator")), signed_in("reviewer")
+    page = text_of(reviewer.get(f"/console/approvals/{waiting.pk}/"))
+    assert f"1 000 {SIDE_A} +2,000.00" in page
+    assert "to be frozen too — 1 " in page
+    office.price(navs=("1.2", "1.1"))
+    with pytest.raises(Refused, match="Things have changed"):
+        approve(waiting.pk, reviewer.user)
+    assert f"{A}: 1.2000" in [each.after for each in OPENING.compare()]
+
+
+def test_classes_share_a_disposal_by_their_corrected_navs(office):
+    Nav.objects.filter(share_class=C).update(corrected=Decimal("1.4"))
+    agreed(OPENING)
+    # 3,600 : 1,400.
+    assert [line.cash for line in sale("1000").adjustment_lines()] == [480, 240, 280]
+
+
+def test_cash_is_due_no_sooner_than_it_can_settle(office):
+    agreed(OPENING)
+    office.clear()
+    settle_runs()
+    with pytest.raises(BadInput, match="from 2025-06-11 on"):
+        replace(sale("10"), pays_on=office.day).check()
+    agreed(replace(sale("10"), pays_on=date(2025, 6, 11)))
+    assert_all_holds()
+    assert set(CashItem.objects.values_list("settlement__day")) == set(Payout.objects.values_list("due_on"))
+
+
+def test_a_pocket_reaches_its_distributor_and_a_frozen_holder_and_outlasts_dealing(office):
+    Registrar.objects.update(code="H0")
+    Distributor.objects.create(code="301")
+    person("investor", account="1")
+    transfer_shares(TransferOrder("custody", "1", "000", A, Decimal(2000), "1", "301"))
+    stop_dealing(A, "meeting", FIRST_DAY, FIRST_DAY)
+    agreed(OPENING)
+    names = "BusinessCode FundCode ConfirmedVol ConfirmedAmount FrozenBalance"
+    assert shown(office.clear(), "301", names)[1:] == [f"144 {SIDE_A} 2000 0 0"]
+
+    court = freeze("1", SIDE_A, 500, at="301")
+    agreed(sale("1000"))
+    # A quarter of 510.64 is held back.
+    assert shown(office.clear(navs=()), "301", names)[0] == f"144 {SIDE_A} 0 382.98 127.66"
+    plan_sweeps(office.day)
+    while sweep_on():
+        pass
+    assert wording_of(Message.objects.filter(kind="adjustment").latest("id")).body.splitlines()[1:] == [
+        "382.98 yuan are due to you on 2025-06-13.",
+        "127.66 yuan are held back for you until the freeze ends.",
+    ]
+
+    with pytest.raises(Refused, match="Close it before the last round"):
+        pay_round(A, Decimal(3760), FRIDAY, is_last=True)
+    assert_all_holds()
+    lift_freeze(court.pk)
+    agreed(CloseSidePocket(SidePocket.objects.get().pk))
+    pay_round(A, Decimal(3760), FRIDAY, is_last=True)
+    assert shown(office.clear(navs=()), "301", names)[:3] == [
+        f"145 {SIDE_A} 2000 0 0",
+        f"150 {A} 0 1920 0",
+        f"150 {A} 2000 0 0",
+    ]
+    assert_all_holds()
+    received = CashItem.objects.filter(side="distributor", distributor="301").values_list("settlement__day", "amount")
+    assert ({day for day, _cash in received}, -sum(cash for _day, cash in received)) == ({FRIDAY}, Decimal("2430.64"))
 
 
 def test_a_holder_sees_it_apart_and_the_public_does_not(office):

@@ -12,7 +12,7 @@ from core import clock
 from core.money import ZERO
 from funds.models import Fund, Notice
 from funds.operations import load_calendar
-from registry.adjustments import adjustment_day
+from registry.adjustments import first_pay_day
 from registry.adjustments.previewing import preview
 from registry.changes.liquidation import CallOffLiquidation
 from registry.models import ClassTotal, Liquidation
@@ -47,7 +47,7 @@ def start(request: HttpRequest) -> HttpResponse:
 def liquidation(request: HttpRequest, code: str) -> HttpResponse:
     found, calendar = _found(code), load_calendar()
     fund = found.fund
-    totals = ClassTotal.objects.filter(share_class__fund=fund)
+    totals = ClassTotal.objects.filter(share_class__in=fund.classes.all())
     context = {
         "liquidation": found,
         "fund": fund,
@@ -74,7 +74,7 @@ def call_off(request: HttpRequest, code: str) -> HttpResponse:
 @for_operators
 def pay(request: HttpRequest, code: str) -> HttpResponse:
     fund, calendar = _found(code).fund, load_calendar()
-    form = RoundForm(request, pays_on=calendar.after(adjustment_day()))
+    form = RoundForm(request, pays_on=first_pay_day())
     form.fund = code
     context = {"fund": fund, "form": form, "obstacle": why_not_pay(fund, calendar)}
     if "send" in request.POST:

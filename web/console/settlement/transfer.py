@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 from core import clock
 from custody.instructions.seeing import latest_for
 from custody.models import PaymentInstruction
-from custody.settlement.reading import Line, lines_of, settlements_for, transfers_on
+from custody.settlement.reading import SEE_ALL, Line, lines_of, settlements_for, transfers_on
 from web.access import allow, user_of
 from web.console.settlement.views import VISITORS
 from web.exports import export, wants_export
@@ -44,6 +44,7 @@ def transfer(request: HttpRequest, settlement_id: int) -> HttpResponseBase:
         "lines": lines,
         "shown": shown,
         "page": page,
+        "sees_adjustments": user_of(request).has_role(*SEE_ALL),
     }
     context["instructions"] = latest_for(user_of(request), PaymentInstruction.TRANSFERS, [settlement.pk])
     return render(request, "console/settlement/transfer.html", context)

@@ -17,12 +17,10 @@ from registry.adjustments import adjustment_day, preview
 from registry.changes.side_pockets import CloseSidePocket
 from registry.models import SidePocket
 from registry.rare.side_pocket import opening, paying
-from registry.rare.side_pocket.classes import codes_of, frozen_accounts
+from registry.rare.side_pocket.classes import codes_of, frozen_accounts, named
 from web.console.funds.proposing import Confirmation, ProposalForm, for_operators, for_readers, is_operator, proposed
 from web.console.side_pocket.forms import DisposalForm, OpeningForm
 from web.errors import refusals_on
-
-ACCOUNTS_NAMED = 20
 
 
 @for_readers
@@ -45,7 +43,7 @@ def pocket(request: HttpRequest, pk: int) -> HttpResponse:
         "pocket": found,
         "part": found.book_value / found.net_assets,
         "classes": found.classes.select_related("share_class__fund"),
-        "disposals": found.disposals.all(),
+        "disposals": paying.disposals_of(found),
         "paid": paying.paid_so_far(found),
         "may_act": is_operator(request) and not found.closed_on,
     }
@@ -65,11 +63,11 @@ def open_pocket(request: HttpRequest, code: str) -> HttpResponse:
             warnings.append(
                 _("The assets are half of the fund or more. Purchases and redemptions will be suspended: enter no NAV.")
             )
-        if opening.is_priced_already(change):
+        if opening.navs_entered(change):
             warnings.append(_("A NAV has been entered for the activation day. It must be the main pocket's alone."))
         if frozen := frozen_accounts([each.main_class.code for each in mirrors], change.opens_on):
             text = _("These accounts have frozen or pledged shares. Freeze their side shares too: %(accounts)s")
-            warnings.append(text % {"accounts": _named(frozen)})
+            warnings.append(text % {"accounts": named(frozen)})
         return {"preview": preview(opening.mirrored(mirrors)), "warnings": warnings, "part": change.part_of_fund}
 
     note = _(
@@ -89,7 +87,7 @@ def pay(request: HttpRequest, pk: int) -> HttpResponse:
         paying.check_sale(sale, today)
         frozen = frozen_accounts(codes_of(found), adjustment_day())
         text = _("These accounts have frozen or pledged side shares, whose cash is held back: %(accounts)s")
-        warnings = [text % {"accounts": _named(frozen)}] if frozen else []
+        warnings = [text % {"accounts": named(frozen)}] if frozen else []
         return {"preview": preview(paying.payments(found, sale.net)), "warnings": warnings}
 
     note = _(
@@ -120,11 +118,6 @@ def _live(pk: int) -> SidePocket:
 
 def _lead(found: SidePocket) -> str:
     return f"{found.fund_id} {found.fund} · {found.opened_on}"
-
-
-def _named(accounts: list[str]) -> str:
-    more = len(accounts) - ACCOUNTS_NAMED
-    return ", ".join(accounts[:ACCOUNTS_NAMED]) + (f" … (+{more:,})" if more > 0 else "")
 
 
 def _proposal(
