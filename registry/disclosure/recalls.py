@@ -6,7 +6,7 @@ from django.db.models import Q, QuerySet
 
 from funds.models import DividendPlan, Notice, Restriction
 from funds.notices.review import recall_all
-from registry.models import DraftedEvent, Meeting
+from registry.models import Adjustment, DraftedEvent, Meeting
 
 
 def recall_for_dividend(plan: DividendPlan) -> None:
@@ -28,6 +28,15 @@ def recall_for_terms(fund: str, applies_from: date) -> None:
 
 def recall_for_meeting(meeting: Meeting) -> None:
     _recall(Notice.objects.filter(event=f"meeting:{meeting.pk}:call"))
+
+
+def recall_for_payment(adjustment: Adjustment) -> None:
+    """The source of a disposal is its pocket and number, and that of a liquidation's round its fund and number."""
+    owner, _colon, number = adjustment.source.partition(":")
+    if adjustment.cause == Adjustment.Cause.SIDE_POCKET_PAID:
+        _recall(Notice.objects.filter(event=f"side-pocket:{owner}:{number}"))
+    elif adjustment.cause in Adjustment.LIQUIDATION:
+        _recall(Notice.objects.filter(event=f"liquidation:{owner}:round-{number}"))
 
 
 def _recall(notices: QuerySet[Notice]) -> None:

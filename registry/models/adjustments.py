@@ -12,6 +12,13 @@ from funds.models import Fund
 from registry.models.journal import Position
 from registry.models.postings import PostedManager, Posting, PostingRows, guards_of_posted_rows, link
 
+KEEP_PAYS_ON = """
+    IF new.pays_on > old.pays_on AND EXISTS (SELECT FROM funds_calendaryear WHERE old.pays_on = ANY (closures)) THEN
+        RETURN new;
+    END IF;
+    RAISE EXCEPTION 'Cannot update a payment date, but to move it on from a day that was closed';
+"""
+
 
 class Adjustment(models.Model):
     """Why a posting changed holders' shares, or made cash due. Holders see it at once, and it stands for good."""
@@ -36,7 +43,13 @@ class Adjustment(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["cause", "source"], name="one_adjustment")]
-        triggers = [pgtrigger.Protect(name="keep", operation=pgtrigger.Update | pgtrigger.Delete)]
+        triggers = [
+            pgtrigger.Protect(name="keep", operation=pgtrigger.Delete),
+            pgtrigger.ReadOnly(name="no_change", exclude=["pays_on"]),
+            pgtrigger.Trigger(
+                name="keep_pays_on", when=pgtrigger.Before, operation=pgtrigger.UpdateOf("pays_on"), func=KEEP_PAYS_ON
+            ),
+        ]
 
 
 class AdjustmentLine(models.Model):

@@ -31,5 +31,7 @@ def test_a_day_is_closed_at_short_notice(cast, window):
     expect(reviewer.get_by_role("heading", name="What moved")).to_be_visible()
 
     holder.goto("/portal/messages/")
-    holder.get_by_text("The trading calendar has changed").click()
-    expect(holder.get_by_text("Trade date of orders: moves from 2020-01-31 to 2020-02-03")).to_be_visible()
+    message = holder.locator(".inbox li").filter(has_text="The trading calendar has changed")
+    expect(message).to_contain_text("Trade date of orders: moves from 2020-01-31 to 2020-02-03")
+    message.get_by_role("button").click()
+    expect(holder.get_by_text("Money in transit")).to_be_visible()

@@ -10,7 +10,7 @@ from registry.clearing import post_run, reverse_run, run_trial
 from registry.disclosure.closes import record_closes
 from registry.freezes import lift_freeze, place_freeze
 from registry.ledger import fund_shares
-from registry.models import ClassChange, Confirmation, Decision, FundClose, Lot, Position
+from registry.models import ClassChange, Confirmation, Decision, FundClose, Lot, Position, Registrar
 from registry.quotes import quote
 from registry.returns.portfolio import portfolio_of
 from registry.review.large import Choice, LargeRedemption, effect_of
@@ -96,6 +96,7 @@ def test_the_holder_and_the_distributor_are_told_of_a_class_change():
         in statement.explanations[-1]
     )
 
+    Registrar.objects.update(code="H0")
     names = ("BusinessCode", "FundCode", "ConfirmedVol", "SharesAdjustmentFlag", "UndistributeMonetaryIncome")
     assert [tuple(row[name] for name in names) for row in told(run, "000") if row["TAAccountID"] == "1"][1:] == [
         ("145", A, 5000, "8", D("0.20")),

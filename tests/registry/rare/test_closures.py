@@ -116,6 +116,8 @@ def test_all_that_rests_on_the_day_moves(office):
     assert "Last day for paying money to holders: moves from 2020-02-06 to 2020-02-07" in told["1"]
     assert "Maturity of shares" in told["2"]
     assert "Maturity of shares" not in told["1"]
+    assert len(told["2"]) > 300
+    assert " ".join(told["2"].split()) in text_of(signed_in("investor", account="2").get("/portal/messages/"))
     draft_notices(date(2020, 1, 27))
     notices = dict(Notice.objects.filter(event__startswith="calendar:").values_list("fund", "body_en"))
     assert set(notices) == {BOND, MONEY}
