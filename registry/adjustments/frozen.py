@@ -25,7 +25,13 @@ def hold_back(adjustment: Adjustment) -> None:
     ids = iter(row_ids(adjustment.pk))
     FreezeGain.with_drafts.bulk_create(
         FreezeGain(
-            id=next(ids), posting_id=adjustment.pk, position=line.position, freeze=freeze, shares=0, income=0, cash=cash
+            id=next(ids),
+            posting_id=adjustment.pk,
+            position=line.position,
+            freeze=freeze,
+            shares=ZERO,
+            income=ZERO,
+            cash=cash,
         )
         for line in paid.select_related("position").order_by("id")
         for freeze, cash in _parts(line, by_account[line.position.account_id])

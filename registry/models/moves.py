@@ -45,7 +45,7 @@ class Freeze(models.Model):
 
 
 class FreezeGain(models.Model):
-    """What frozen shares earned in a run or were paid by an adjustment, which is frozen with them. `objects` has runs' only."""
+    """What a run or an adjustment gave to frozen shares, which is frozen with them. `objects` has runs' only."""
 
     id = models.BigIntegerField(primary_key=True)
     posting = link(Posting, related_name="+")

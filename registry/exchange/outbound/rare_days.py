@@ -32,7 +32,8 @@ LINES = f"""
           JOIN registry_position p ON p.id = line.position_id WHERE {SINCE_RUN_BEFORE} ORDER BY line.id) lines
     GROUP BY 1, 2, 3, {PIECE} ORDER BY {PIECE}, 2, 3"""
 TABLES = """unnest(%(ids)s::bigint[], %(held)s::numeric[]) told (id, held)
-            JOIN registry_adjustmentline line ON line.id = told.id JOIN registry_position p ON p.id = line.position_id"""
+            JOIN registry_adjustmentline line ON line.id = told.id
+            JOIN registry_position p ON p.id = line.position_id"""
 GIVEN = {
     "TASerialNO": Series.ADJUSTMENT.serial_sql("line.id"),
     "ConfirmedVol": "greatest(line.shares, 0)",

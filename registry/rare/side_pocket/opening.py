@@ -123,7 +123,8 @@ def _code_problems(opening: Opening, held: list[str]) -> Iterator[Problem]:
 
 def _last_nav(code: str, before: date) -> Decimal:
     navs = Nav.objects.filter(share_class=code, day__lt=before, verified_at__isnull=False)
-    if nav := navs.order_by("-day").values_list(Coalesce("corrected", "nav"), flat=True).first():
+    nav: Decimal | None = navs.order_by("-day").values_list(Coalesce("corrected", "nav"), flat=True).first()
+    if nav:
         return nav
     raise Refused(_("Class %(code)s has no verified NAV before %(day)s.") % {"code": code, "day": before})
 

@@ -1,4 +1,4 @@
-"""A bond fund with three holders: 1 and 2 hold 2,000 and 1,000 of class A at 1.2000, and 3 holds 1,000 of C at 1.1000."""
+"""A bond fund: accounts 1 and 2 hold 2,000 and 1,000 of class A at 1.2000, and 3 holds 1,000 of C at 1.1000."""
 
 from dataclasses import replace
 from datetime import date, datetime, time
