@@ -145,7 +145,8 @@ def load_holders(inputs: Inputs, scope: Scope, orders: dict[str, list[Order]]) -
 
 def _may_change_class(holders: dict[str, Holder], applying: Container[str], day: Day) -> dict[int, list[Lot]]:
     """The lists for the lots of such accounts' paired positions. Most are small, idle and in the lower class."""
-    pairs, lots = day.class_pairs, {}
+    pairs = day.class_pairs
+    lots: dict[int, list[Lot]] = {}
     growing = {code for code in pairs if day.classes[code].carries_income or day.classes[code].dividend_per_10}
     for account, holder in holders.items():
         for holding in holder.holdings.values():

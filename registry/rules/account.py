@@ -279,7 +279,7 @@ class Clearer:
                 moved = Lot(None, shares, lot.started_on, lot.registered_on, lot.holding_ends_on)
                 self._register(Move(target, moved, "class_in", shares, None))
         if change.accrued and not any(each.holding is target for each in earnings):
-            days = (self.day.confirmed_on - self.day.trade_date).days
+            days = (self.day.confirmed_on - self.day.covers_from).days
             self.results.earnings.append(Earning(target, target.accrued, [ZERO] * days))
         source.accrued = ZERO
         target.accrued += change.accrued

@@ -28,7 +28,7 @@ def adjustments(shift: Shift) -> Iterator[Move]:
             **lines.aggregate(count=Count("pk"), amount=Sum(Abs("cash"))),
             in_notice=True,
             holders=lines.values_list("position__account"),
-            carry_out=partial(_redate, each, after),
+            carry_out=partial(_redate, each, each.pays_on, after),
         )
 
 
@@ -49,8 +49,8 @@ def days_that_stay(shift: Shift) -> Iterator[Move]:
         yield from (Move(what, day, day, fund) for fund, day in found if day in shift.closed)
 
 
-def _redate(adjustment: Adjustment, pays_on: date) -> None:
+def _redate(adjustment: Adjustment, before: date, after: date) -> None:
     recall_for_payment(adjustment)
-    Adjustment.objects.filter(pk=adjustment.pk).update(pays_on=pays_on)
+    Adjustment.objects.filter(pk=adjustment.pk).update(pays_on=after)
     if adjustment.cause == Adjustment.Cause.SIDE_POCKET_PAID:
-        Disposal.objects.filter(pocket__fund=adjustment.fund_id, pays_on=adjustment.pays_on).update(pays_on=pays_on)
+        Disposal.objects.filter(pocket__fund=adjustment.fund_id, pays_on=before).update(pays_on=after)

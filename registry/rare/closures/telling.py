@@ -21,7 +21,7 @@ TOLD = f"""
 def tell_holders(revision: CalendarRevision, moves: Sequence[Move]) -> None:
     names = dict(Fund.objects.values_list("code", "short_name"))
     selects: list[str] = []
-    facts = []
+    facts: list[dict[str, object]] = []
     for move in moves:
         if move.holders is not None:
             sql = connection.ops.compose_sql(*move.holders.query.sql_with_params())  # type: ignore[attr-defined]

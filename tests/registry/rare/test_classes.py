@@ -4,13 +4,14 @@ from decimal import Decimal as D
 import pytest
 
 from core.problems import BadInput
-from funds.operations import load_terms
+from funds.operations import load_terms, record_incomes
 from funds.terms_file import parse_terms, read_terms
 from registry.clearing import post_run, reverse_run, run_trial
+from registry.closures import closures_of, set_closures
 from registry.disclosure.closes import record_closes
 from registry.freezes import lift_freeze, place_freeze
 from registry.ledger import fund_shares
-from registry.models import ClassChange, Confirmation, Decision, FundClose, Lot, Position, Registrar
+from registry.models import Accrual, ClassChange, Confirmation, Decision, FundClose, Lot, Position, Registrar
 from registry.quotes import quote
 from registry.returns.portfolio import portfolio_of
 from registry.review.large import Choice, LargeRedemption, effect_of
@@ -74,6 +75,22 @@ def test_frozen_shares_and_deferred_redemptions_wait_in_their_class():
     lift_freeze(freeze.pk)
     office.clear(per_10k="0")
     assert (held("1"), held("2")) == ({B: ("6000.00", "0.00")}, {A: ("1000.00", "0.00")})
+    assert verify() == []
+
+
+def test_after_a_closed_day_both_sides_of_a_move_cover_the_same_days():
+    office, tuesday = MoneyMarketOffice(("1", A, "4000")), date(2025, 6, 10)
+    office.clear()
+    set_closures(2025, [*closures_of(2025), tuesday])
+    office.apply("1", "purchase", A, "1000")
+    record_incomes([(code, tuesday, D("0.5")) for code in (A, B, H)], verified=True)
+    run = office.clear()
+    rows = Accrual.objects.filter(posting=run.pk, position__account="1").order_by("position__share_class_id")
+    # Monday's 0.20 moves along with these two days'.
+    assert list(rows.values_list("first_day", "earned", "change")) == [
+        (tuesday, [D("0.20"), D("0.20")], D("-0.20")),
+        (tuesday, [0, 0], D("0.60")),
+    ]
     assert verify() == []
 
 
