@@ -7,6 +7,7 @@ from importlib.resources import files
 from io import StringIO
 
 import pytest
+from django.db import connection
 from django.db.models import F
 
 from core import clock
@@ -23,6 +24,7 @@ from funds.terms_file import parse_terms
 from funds.terms_text import document_of
 from mingce.demo import settlement as demo
 from mingce.management.commands.verify import Command as VerifyCommand
+from registry.adjustments import Line, post_adjustment
 from registry.clearing.decisions import decide
 from registry.closures import closures_of, set_closures
 from registry.freezes import lift_freeze, place_freeze
@@ -154,6 +156,21 @@ def test_delayed_and_deferred_redemptions_refunds_and_a_frozen_dividend():
     assert [(line.first.kind, str(line.received)) for line in rejected] == [("purchase", "-0.50"), ("refund", "0.50")]
     assert not CashItem.objects.filter(distributor="000", kind__in=["purchase", "refund"])
     assert_all_settles()
+
+    made_up = [Line("1", "000", "006519", cash=Decimal(1))]
+    first, second = (post_adjustment("nav_error", "006519", source, office.day, made_up) for source in "ab")
+    office.clear()
+    settle_runs()
+    assert_all_settles()
+    with connection.cursor() as cursor:
+        cursor.execute("SET LOCAL session_replication_role = replica")
+    # One adjustment's yuan is booked to the other, so every transfer still adds up.
+    CashItem.objects.filter(source=f"adjustment-{first.pk}").delete()
+    CashItem.objects.filter(source=f"adjustment-{second.pk}").update(amount=F("amount") * 2)
+    assert {each.check for each in verify(CHECKS)} == {
+        "Each adjustment’s settlement equals its lines",
+        "No adjustment was left out of settlement",
+    }
 
     stray = CashItem.objects.filter(side="fund").earliest("pk")
     stray.pk = None
