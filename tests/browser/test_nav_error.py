@@ -20,7 +20,8 @@ def clients(transactional_db):
     office.clear()
     office.apply("2", "redeem", C, "10000")
     office.clear()
-    return [signed_in("operator"), signed_in("reviewer")]
+    yield signed_in("operator"), signed_in("reviewer")
+    assert verify() == []
 
 
 def test_a_nav_error_is_previewed_approved_and_its_case_decided(clients, window):
@@ -41,6 +42,7 @@ def test_a_nav_error_is_previewed_approved_and_its_case_decided(clients, window)
     operator.get_by_label("What went wrong").fill("A coupon was left out")
     operator.get_by_role("button", name="Preview").click()
     expect(operator.locator(".errorlist")).to_contain_text("1,0")
+    check_layout(operator)
     operator.get_by_label(f"{C} 2025-06-09").fill("1.0000")
     operator.get_by_role("button", name="Preview").click()
     expect(operator.locator("#standing")).to_contain_text("1.0000%")
@@ -52,11 +54,15 @@ def test_a_nav_error_is_previewed_approved_and_its_case_decided(clients, window)
 
     operator.goto(page)
     operator.get_by_role("link", name="Cases for staff to decide: 1 open").click()
+    check_layout(operator)
     operator.get_by_role("checkbox").check()
     operator.get_by_label("Grounds").fill("The holder agrees")
     have_approved()
     operator.goto(page)
-    expect(operator.locator("main")).to_contain_text("-98.50")
+    operator.get_by_label("Account", exact=True).fill("2")
+    operator.get_by_role("button", name="Filter").click()
+    operator.wait_for_url("**?account=2#differences")
+    expect(operator.get_by_role("row", name="The purchase of")).to_contain_text(["-98.50"])
+    expect(operator.get_by_role("row", name="The purchase of")).to_have_count(1)
     reviewer.goto(f"/funds/{C}/history/")
     expect(reviewer.get_by_role("row", name="2025-06-09")).to_contain_text("first published as 0.9900")
-    assert verify() == []

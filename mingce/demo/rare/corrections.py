@@ -7,13 +7,13 @@ from funds.models import Nav
 from registry.models import Confirmation
 from registry.rare.corrections.operations import RightFigure, preview_correction
 
-FUND = SHARE_CLASS = "015008"
+FUND = "015008"
 OVERSTATED_BY = Decimal("0.0060")
 
 
 def play(today: date) -> None:
     # The latest day on which somebody bought, so that there is a difference to show.
-    bought = Confirmation.objects.filter(type="purchase", status="confirmed", share_class=SHARE_CLASS)
+    bought = Confirmation.objects.filter(type="purchase", status="confirmed", share_class=FUND)
     day = bought.filter(trade_date__lt=today).latest("trade_date").trade_date
     navs = Nav.objects.filter(share_class__fund=FUND, day=day)
     figures = [RightFigure(each.share_class_id, day, each.nav - OVERSTATED_BY) for each in navs]

@@ -21,8 +21,10 @@ from tests.registry.simulation.generator import generate_book
 from tests.registry.simulation.reference import Reference
 from tests.registry.simulation.register import Order
 
-FIRST_SEED, LAST_SEED = map(int, os.environ.get("MINGCE_SEEDS", "1-3").split("-"))
-SEEDS = range(FIRST_SEED, LAST_SEED + 1)
+SEEDS = [2, 4, 8]  # In the last two, a conversion carries the error into another fund.
+if wanted := os.environ.get("MINGCE_SEEDS"):
+    FIRST_SEED, LAST_SEED = map(int, wanted.split("-"))
+    SEEDS = range(FIRST_SEED, LAST_SEED + 1)
 DAYS = 8
 
 
@@ -49,10 +51,15 @@ def with_figures(book, figures):
     return right
 
 
+def ruling(row):
+    """Which of its own checks an application fails first is no matter, as it is rejected either way."""
+    return row["reason"] if row["status"] != "rejected" or row["reason"] in ("holder_limit", "over_cap") else ""
+
+
 def accepted(reference):
     """What became of each application on each day, less all that a price decides."""
     return {
-        (row["confirm_date"], row["id"], row["account"], row["status"], row["reason"], row.get("deferred"))
+        (row["confirm_date"], row["id"], row["account"], row["status"], ruling(row), row.get("deferred"))
         + ((row.get("shares"),) if row["type"] in ("redeem", "convert") else ())
         for row in reference.results["confirmations"]
         if row["type"] != "forced_redeem"
@@ -103,6 +110,19 @@ def wealth_in_product():
     return {key: figure for key, figure in wealth.items() if figure}
 
 
+def far_reaching_errors(book, chance):
+    """Two errors, in different funds. Many a random one touches nobody, so those that reach most classes are taken."""
+    as_cleared, best = wealth_in(Reference(book).replay()).items(), []
+    for fund in book.funds[:3]:
+        reaches = []
+        for _try in range(4):
+            figures = an_error(book, chance, fund, book.days[:5])
+            changed = as_cleared ^ wealth_in(Reference(with_figures(book, figures)).replay()).items()
+            reaches.append((len({key[2] for key, _figure in changed}), figures))
+        best.append(max(reaches))
+    return chance.sample([figures for _reach, figures in sorted(best)[1:]], 2)
+
+
 def correct(figures):
     return post_correction(preview_correction(figures, "Simulated").pk)
 
@@ -111,7 +131,7 @@ def correct(figures):
 def test_holders_end_up_with_what_the_right_figures_give(db, tmp_path, seed):
     """Two errors are corrected one after the other, in either order, the second reaching back over the first."""
     book, chance = generate_book(tmp_path / "book", seed, DAYS), random.Random(seed)
-    first, second = (an_error(book, chance, fund, book.days[:5]) for fund in chance.sample(book.funds[:3], 2))
+    first, second = far_reaching_errors(book, chance)
     count = None
     while count != len(book.applications):
         count = len(book.applications)
@@ -135,11 +155,12 @@ def test_where_the_right_figures_accept_other_business_it_is_listed(db, tmp_path
     book, chance = generate_book(tmp_path / "book", seed, DAYS), random.Random(seed)
     as_cleared = Reference(book).replay()
     errors = (an_error(book, chance, book.funds[turn % 3], book.days[:4]) for turn in range(seed, seed + 30))
-    figures, disputes = next(
-        (each, found)
-        for each in errors
-        if (found := first_disputes(as_cleared, Reference(with_figures(book, each)).replay()))
-    )
+    for figures in errors:
+        if disputes := first_disputes(as_cleared, Reference(with_figures(book, figures)).replay()):
+            break
+    else:
+        assert wanted, "The usual seeds must have a dispute"
+        pytest.skip("No error tried changes what this book accepts")
     load_into_product(book)
     for day in book.days:
         clear_day(day)

@@ -37,8 +37,8 @@ class FiguresForm(forms.Form):
         super().__init__(request.POST if request.method == "POST" else None)
         self.figures = figures
         for each in figures:
-            widget = forms.TextInput({"aria-label": f"{each.share_class.code} {each.day}", "inputmode": "decimal"})
-            self.fields[each.key] = forms.CharField(required=False, widget=widget)
+            label, widget = f"{each.share_class.code} {each.day}", forms.TextInput({"inputmode": "decimal"})
+            self.fields[each.key] = forms.CharField(label=label, required=False, widget=widget)
         self.right: list[RightFigure] = []
 
     def rows(self) -> list[tuple[Figure, forms.BoundField]]:
@@ -56,6 +56,10 @@ class FiguresForm(forms.Form):
             else:
                 self.right.append(RightFigure(each.share_class.code, each.day, value))
         return self.cleaned_data
+
+
+class AccountFilter(forms.Form):
+    account = forms.CharField(label=_("Account"), required=False)
 
 
 class DecisionForm(ProposalForm):

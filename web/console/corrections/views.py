@@ -21,7 +21,7 @@ from registry.rare.corrections import operations, size
 from registry.rare.corrections.explaining import steps_in_words
 from web.access import user_of
 from web.console.adjustments.exports import export_lines
-from web.console.corrections.forms import DaysForm, DecisionForm, FiguresForm
+from web.console.corrections.forms import AccountFilter, DaysForm, DecisionForm, FiguresForm
 from web.console.funds.proposing import PAGE_SIZE, for_operators, for_readers, is_operator, proposed
 from web.errors import refusals_on
 from web.exports import export, wants_export
@@ -60,7 +60,8 @@ def correction(request: HttpRequest, correction_id: int) -> HttpResponseBase:
     due = Difference.objects.filter(correction=found, is_held=False)
     if wants_export(request):
         return export_lines(request, _("NAV errors"), operations.lines_of(due))
-    error, account = size.error_of(found), request.GET.get("account", "").strip().replace("\0", "")
+    error, filters = size.error_of(found), AccountFilter(request.GET)
+    account = filters.cleaned_data["account"] if filters.is_valid() else ""
     page = paginate(request, due.filter(account=account) if account else due, ["account", "id"], size=PAGE_SIZE)
     context = {
         "correction": found,
@@ -72,7 +73,7 @@ def correction(request: HttpRequest, correction_id: int) -> HttpResponseBase:
         "is_reported": error >= size.REPORTED_FROM,
         "is_announced": error >= size.ANNOUNCED_FROM,
         "preview": preview(operations.lines_of(due)),
-        "account": account,
+        "filters": filters,
         "page": page,
         "rows": [(each, steps_in_words(each.facts["steps"])) for each in page.rows],
         "cases": found.cases.aggregate(all=Count("id"), open=Count("id", filter=Q(decision=""))),
