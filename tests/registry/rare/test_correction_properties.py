@@ -21,7 +21,7 @@ from tests.registry.simulation.generator import generate_book
 from tests.registry.simulation.reference import Reference
 from tests.registry.simulation.register import Order
 
-SEEDS = [4, 8, 11]  # In each, a conversion carries the error into another fund. In the last, a dividend changes too.
+SEEDS = [4, 8, 11]  # In each, a conversion carries the error into another fund.
 if wanted := os.environ.get("MINGCE_SEEDS"):
     FIRST_SEED, LAST_SEED = map(int, wanted.split("-"))
     SEEDS = range(FIRST_SEED, LAST_SEED + 1)
