@@ -22,6 +22,7 @@ from registry.models.sign_ins import SignInCode
 from registry.models.statements import IssuedStatement, OwedStatement, StatementRound
 from registry.models.suitability import Assessment, RiskConsent
 from registry.models.uploads import Upload, UploadPiece, UploadProblem
+from registry.models.verifications import Verification
 
 __all__ = [
     "DIRECT_CHANNEL",
@@ -94,4 +95,5 @@ __all__ = [
     "Upload",
     "UploadPiece",
     "UploadProblem",
+    "Verification",
 ]
