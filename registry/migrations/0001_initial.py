@@ -1389,6 +1389,20 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Verification",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("started_at", models.DateTimeField()),
+                ("finished_at", models.DateTimeField()),
+                ("holds", models.BooleanField()),
+                ("differences", models.JSONField(default=list, help_text="Each one's `check` and `row`")),
+                ("head", models.CharField(blank=True, help_text="The last seal that it saw, as NUMBER:HASH")),
+            ],
+            options={
+                "get_latest_by": "finished_at",
+            },
+        ),
+        migrations.CreateModel(
             name="MailChoice",
             fields=[
                 (
