@@ -12,6 +12,7 @@ from django.core.management import execute_from_command_line
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from mingce import logs
 from mingce.management.base import REFUSED_EXIT_CODE
 from mingce.services.signals import Interrupted, interruptible
 
@@ -46,6 +47,13 @@ def _fault_in_mail_settings(environment: Mapping[str, str]) -> str:
     return ""
 
 
+def _fault_in_log_settings(environment: Mapping[str, str]) -> str:
+    for name, choices in (("MINGCE_LOG_FORMAT", logs.FORMATS), ("MINGCE_LOG_LEVEL", logs.LEVELS)):
+        if environment.get(name, "").lower() not in ("", *choices):
+            return _("%(name)s must be one of: %(choices)s.") % {"name": name, "choices": ", ".join(choices)}
+    return ""
+
+
 def _run(arguments: list[str]) -> None:
     # The settings would fail on a bad URL with a traceback, before there is a language to complain in.
     database_url = os.environ.pop("DATABASE_URL", "")
@@ -56,7 +64,7 @@ def _run(arguments: list[str]) -> None:
     if database_url and not is_usable:
         print(_("DATABASE_URL must look like postgresql://user:password@host:5432/name."), file=sys.stderr)
         sys.exit(REFUSED_EXIT_CODE)
-    if fault := _fault_in_mail_settings(os.environ):
+    if fault := _fault_in_mail_settings(os.environ) or _fault_in_log_settings(os.environ):
         print(fault, file=sys.stderr)
         sys.exit(REFUSED_EXIT_CODE)
     execute_from_command_line(["mingce", *arguments])

@@ -6,6 +6,8 @@ from pathlib import Path
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
+from mingce import logs
+
 env = environ.Env()
 
 PACKAGE_DIR = Path(__file__).resolve().parent
@@ -87,13 +89,16 @@ SITE_URL = env.str("MINGCE_SITE_URL", default="").rstrip("/")
 # The dotted path of a function that takes a phone number and a text.
 SMS_SENDER = env.str("MINGCE_SMS_SENDER", default="")
 
-# By itself Django shows errors only while debugging.
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"dated": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "dated", "level": "ERROR"}},
-    "loggers": {"django": {"handlers": ["stderr"]}},
+    "handlers": {"stderr": {"()": logs.handler}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        # Its warnings are each 404 and 403, with addresses that may hold a token.
+        "django": {"level": "ERROR"},
+        **{package: {"level": logs.level()} for package in ("mingce", "web", "custody", "registry", "funds", "core")},
+    },
 }
 
 # It holds a folder for each distributor. Without it files come and go only by the console and the API.

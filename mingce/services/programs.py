@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 from collections.abc import Mapping
+from pathlib import Path
 
 from django.conf import settings
 
@@ -12,6 +13,7 @@ from mingce.services.processes import Program
 PYTHON = (sys.executable, "-P", "-m")
 CELERY = (*PYTHON, "celery", "--app=mingce.celery", "--quiet", "--no-color")
 WEB_THREADS = 4
+WEB_LOGGING = Path(__file__).with_name("web_logging.json")
 
 
 def cores() -> int:
@@ -29,6 +31,7 @@ def environment(database_url: str, broker_url: str) -> dict[str, str]:
         "MINGCE_DEMO": str(settings.DEMO),
         "MINGCE_ACCOUNTS_PER_PART": str(settings.ACCOUNTS_PER_PART),
         "MINGCE_EXCHANGE_DIR": settings.EXCHANGE_DIR,
+        "MINGCE_LOG_LEVEL": os.environ.get("MINGCE_LOG_LEVEL") or "info",
         "PYTHONUNBUFFERED": "1",
         "PYTHONUTF8": "1",
         # The checks import every page, which a worker never needs.
@@ -43,17 +46,18 @@ def environment(database_url: str, broker_url: str) -> dict[str, str]:
 
 
 def worker(variables: Mapping[str, str], *, concurrency: int, name: str = "worker") -> Program:
-    command = [*CELERY, "worker", f"--concurrency={concurrency}", f"--hostname={name}@%h", "--loglevel=WARNING"]
+    command = [*CELERY, "worker", f"--concurrency={concurrency}", f"--hostname={name}@%h"]
     return Program(name, [*command, "--without-gossip", "--without-mingle", "--without-heartbeat"], variables)
 
 
 def beat(variables: Mapping[str, str]) -> Program:
     # It keeps nothing, and would otherwise finish its sleep first.
-    return Program("beat", [*CELERY, "beat", "--loglevel=WARNING"], variables, stop_signal=signal.SIGKILL)
+    return Program("beat", [*CELERY, "beat"], variables, stop_signal=signal.SIGKILL)
 
 
 def web(variables: Mapping[str, str], *, host: str, port: int) -> Program:
     command = [*PYTHON, "granian", "mingce.wsgi:application", "--interface=wsgi", f"--host={host}", f"--port={port}"]
     # Each thread keeps one database connection.
     command += [f"--workers={min(cores(), 8)}", f"--blocking-threads={WEB_THREADS}", "--backpressure=512"]
+    command += [f"--log-config={WEB_LOGGING}"]
     return Program("web", [*command, "--respawn-failed-workers", "--workers-kill-timeout=2", "--no-ws"], variables)

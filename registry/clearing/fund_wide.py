@@ -23,6 +23,7 @@ from registry.clearing.inputs import Inputs, read_inputs
 from registry.clearing.needs import Need, needs_of, wait
 from registry.clearing.parts import clear_part, flows_by_account, reported_flows
 from registry.clearing.staged import whole_outflows
+from registry.clearing.steps import log_step
 from registry.models import Decision, LargeDay, Part, Run
 from registry.rules.day import MissingNav
 from registry.rules.fund_wide import Flows, accept_outflows, is_large_redemption, over_holder_limit
@@ -42,6 +43,7 @@ def settle(run_id: int) -> int:
     if not run.inputs.startswith(inputs.digest) or any("stale" in part.report for part in parts):
         run.state = Run.State.DISCARDED
         run.save(update_fields=["state"])
+        log_step(run, "discarded")
         return 0
     if missing := sorted({code for part in parts for code in part.report.get("missing_navs", [])}):
         wait(run, [Need("nav", code, str(run.trade_date)) for code in missing])
@@ -76,6 +78,7 @@ def settle(run_id: int) -> int:
             _cut(large_day, decisions[large_day.fund_id], inputs.day.funds[large_day.fund_id], parts)
     if not (reopened := _reopen(parts)):
         summary.store_movements(run, [part.report for part in parts])
+        log_step(run, "staged")
     run.state, run.waits_for = Run.State.TRIAL if reopened else Run.State.STAGED, []
     run.save(update_fields=["state", "waits_for"])
     return reopened

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from registry.clearing.steps import log_step
 from registry.models import Run
 
 
@@ -28,5 +29,7 @@ def needs_of(run: Run) -> list[Need]:
 
 
 def wait(run: Run, needs: list[Need]) -> None:
+    if needs != needs_of(run):
+        log_step(run, "waiting", f"for {', '.join(sorted({need.kind for need in needs}))}")
     run.state, run.waits_for = Run.State.WAITING, needs
     run.save(update_fields=["state", "waits_for"])

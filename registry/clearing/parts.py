@@ -10,6 +10,7 @@ from core.db import bulk_work, execute
 from registry.clearing.inputs import Inputs, read_inputs
 from registry.clearing.load import Scope, load_holders, load_orders
 from registry.clearing.stage import stage, unstage
+from registry.clearing.steps import log_step
 from registry.clearing.summary import summarise_part
 from registry.ledger import use_indexes
 from registry.models import Part, Run
@@ -32,6 +33,7 @@ def clear_next_part(run_id: int) -> bool:
     inputs = read_inputs(part.run.trade_date)
     if part.run.inputs.startswith(inputs.digest):
         clear_part(part, inputs.with_income_splits(part.run))
+        log_step(part.run, "cleared", f"part {part.number + 1} of {part.run.part_count}")
     else:
         part.step, part.report = Part.Step.DONE, {"stale": True}
         part.save()

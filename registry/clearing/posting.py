@@ -8,6 +8,7 @@ from core import audit
 from core.problems import Refused
 from registry import ledger
 from registry.clearing.inputs import is_stale, read_inputs
+from registry.clearing.steps import log_step
 from registry.clearing.undo import release_run
 from registry.locks import lock_register, lock_trade_dates, try_lock_register
 from registry.models import Run
@@ -40,6 +41,7 @@ def post_run(run_id: int) -> Run:
     run.state = Run.State.POSTED
     run.save(update_fields=["state"])
     run.parts.all().delete()
+    log_step(run, "posted")
     audit.record(None, gettext_noop("Run posted"), str(run.trade_date), run=run.pk)
     return run
 
@@ -58,6 +60,7 @@ def post_if_due(run_id: int) -> None:
         post_run(run_id)
     except StaleTrial:
         staged.update(state=Run.State.DISCARDED)
+        log_step(run, "discarded")
         return
     # Releasing it would release earlier runs too, which staff may be holding back.
     held_back = Run.objects.filter(state=Run.State.POSTED, released_at=None).exclude(pk=run_id)

@@ -17,6 +17,7 @@ from registry.clearing.fund_wide import settle
 from registry.clearing.needs import Need, needs_of, wait
 from registry.clearing.parts import clear_next_part
 from registry.clearing.posting import StaleTrial, post_if_due, post_run, postable
+from registry.clearing.steps import step_fields
 from registry.clearing.trial import UNPOSTED, current_run, purge_discarded, start_trial
 from registry.clearing.undo import release_run
 from registry.exchange.watching import files_are_due
@@ -51,7 +52,8 @@ def work_on_run(run_id: int, call_helpers: bool = True) -> None:
             if run is None:
                 raise
             wait(run, [Need("repair", f"{type(error).__name__}: {error}".partition("\n")[0], str(run.trade_date))])
-        logger.log(logging.ERROR if call_helpers else logging.DEBUG, "Run %s failed", run_id, exc_info=True)
+        level = logging.ERROR if call_helpers else logging.DEBUG
+        logger.log(level, "Run %s failed", run_id, exc_info=True, extra=step_fields(run, "failed"))
 
 
 def _will_pass(error: Exception) -> bool:

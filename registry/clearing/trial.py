@@ -16,6 +16,7 @@ from registry.clearing.ahead import carry_out_instructions
 from registry.clearing.inputs import Inputs, is_stale, read_inputs, stamp
 from registry.clearing.needs import Need, needs_of, wait
 from registry.clearing.stage import unstage
+from registry.clearing.steps import log_step
 from registry.locks import lock_register
 from registry.models import Movement, Part, Posting, Run
 from registry.models.postings import PARTS_PER_POSTING, row_ids
@@ -50,6 +51,7 @@ def start_trial(trade_date: date, *, again: bool = False) -> Run:
         if not again and current.trade_date == trade_date and not is_stale(current, inputs):
             return current
         Run.objects.filter(pk=current.pk).update(state=Run.State.DISCARDED)
+        log_step(current, "discarded")
 
     run = Run.objects.create(
         posting=Posting.objects.create(kind=Posting.Kind.RUN),
@@ -58,6 +60,7 @@ def start_trial(trade_date: date, *, again: bool = False) -> Run:
         inputs=stamp(inputs),
         started_at=clock.wall_time(),
     )
+    log_step(run, "started")
     with bulk_work():
         needs = _split_income(run, inputs)
     launching = [code for code in inputs.undecided_launches if inputs.day.classes[code].takes_effect]

@@ -8,6 +8,7 @@ from core.db import execute
 from core.problems import Refused
 from registry import ledger
 from registry.clearing.ahead import carry_out_instructions
+from registry.clearing.steps import log_step
 from registry.clearing.trial import UNPOSTED
 from registry.exchange.parties import owe_files
 from registry.locks import lock_register
@@ -57,6 +58,7 @@ def reverse_run(run_id: int) -> Run:
     ledger.post(reversal.pk, [row_ids(reversal.pk, part) for part in range(run.part_count)])
     run.state, run.reversal = Run.State.REVERSED, reversal
     run.save(update_fields=["state", "reversal"])
+    log_step(run, "reversed")
     Registrar.objects.exclude(intake_closed_through__gt=run.trade_date).update(intake_closed_through=run.trade_date)
     return run
 
@@ -71,4 +73,5 @@ def release_run(run_id: int) -> None:
     unreleased = Run.objects.filter(state=Run.State.POSTED, released_at=None, trade_date__lte=run.trade_date)
     owe_files(unreleased)
     unreleased.update(released_at=clock.wall_time())
+    log_step(run, "released")
     carry_out_instructions()
