@@ -6,7 +6,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Max, Q, TextChoices
+from django.db.models import BooleanField, Max, Q, TextChoices
+from django.db.models.expressions import RawSQL
 from django.utils.translation import gettext_lazy as _
 
 from core.db import fetch
@@ -216,9 +217,9 @@ def _trades(accounts: Sequence[str], shown: Q) -> Iterator[tuple[str, Event]]:
 
 
 def _dividends(accounts: Sequence[str], shown: Q) -> Iterator[tuple[str, Event]]:
-    # Read first, so that the planner starts from these few and not from the dividends.
-    positions = list(Position.objects.filter(account__in=accounts).values_list("id", flat=True))
-    dividends = Dividend.objects.filter(shown, position__in=positions).order_by("id")
+    # Unlike a join, it makes the planner start from these few positions and not from the dividends.
+    of_accounts = RawSQL(OF_ACCOUNTS % {"accounts": "%s"}, [list(accounts)], BooleanField())
+    dividends = Dividend.objects.filter(shown, of_accounts).order_by("id")
     for account, record_on, confirmed_on, share_class, distributor, method, cash, reinvested in dividends.values_list(
         "position__account",
         "record_on",

@@ -6,7 +6,7 @@ from datetime import date
 from functools import partial
 from hashlib import sha256
 
-from django.db.models import Q
+from django.db.models import OuterRef, Q, Subquery
 
 from core.clock import BEIJING
 from core.models import Approval
@@ -128,12 +128,12 @@ def _calendar_changes(scope: Scope) -> Iterator[Event]:
 
 
 def _deferrals(scope: Scope) -> Iterator[Event]:
-    delayed = Decision.objects.filter(payment_delay__gt=0)
-    delays = {(each.fund_id, each.trade_date): each.payment_delay for each in delayed}
+    decision = Decision.objects.filter(fund=OuterRef("fund"), trade_date=OuterRef("run__trade_date"))
     large_days = LargeDay.objects.filter(run__released_at__isnull=False).select_related("run", "fund")
-    for large in large_days.defer("run__summary", "run__income_splits"):
+    large_days = large_days.defer("run__summary", "run__income_splits")
+    for large in large_days.annotate(delay=Subquery(decision.values("payment_delay"))):
         run = large.run
-        if (delay := delays.get((large.fund_id, run.trade_date), 0)) or large.accepted != large.requested:
+        if (delay := large.delay or 0) or large.accepted != large.requested:
             key, write = f"deferral:{large.fund_id}:{run.trade_date}", partial(wording.deferral, large, delay)
             due_on = deadlines.ad_hoc_due(run.confirmed_on)
             yield Event(key, large.fund, Notice.Kind.DEFERRAL, run.trade_date, due_on, write)
@@ -160,6 +160,9 @@ def _restrictions(scope: Scope) -> Iterator[Event]:
 
 def _dividends(scope: Scope) -> Iterator[Event]:
     """A plan that was imported has no approval on record, and is due on its record date."""
+    plans = DividendPlan.objects.filter(record_on__gte=scope.first_day).select_related("share_class__fund")
+    if not plans:
+        return
     approvals = Approval.objects.filter(kind=NewDividend.kind, state=Approval.State.APPROVED).order_by("closed_at")
     # The last one counts, as a plan may be withdrawn and made again.
     approved = {
@@ -167,7 +170,7 @@ def _dividends(scope: Scope) -> Iterator[Event]:
         for change, closed_at in approvals.values_list("change", "closed_at")
         if closed_at
     }
-    for plan in DividendPlan.objects.filter(record_on__gte=scope.first_day).select_related("share_class__fund"):
+    for plan in plans:
         approved_on = approved.get((plan.share_class_id, plan.record_on.isoformat()), plan.record_on)
         fund, due_on = plan.share_class.fund, deadlines.dividend_notice_due(approved_on, plan.record_on)
         write = partial(wording.dividend, plan, scope.terms[fund.code])

@@ -23,10 +23,12 @@ ROWS_A_SLICE = 10_000
 
 def plan_sweeps(today: date) -> None:
     """Note each released run, published notice and day that has no sweep yet."""
-    documents = Sweep(source="documents", subject=today.toordinal(), dated_on=today)
-    sweeps = [*_of_runs(), *_of_adjustments(), *_of_notices(today), *_of_maturities(today), *_of_meetings(today)]
-    if not Sweep.objects.filter(source=documents.source, subject=documents.subject).exists():
-        sweeps.append(documents)
+    daily = Sweep.objects.filter(source__in=("documents", "maturities"))
+    last_days = dict(daily.values_list("source").annotate(Max("subject")))
+    sweeps = [*_of_runs(), *_of_adjustments(), *_of_notices(today)]
+    sweeps += [*_of_maturities(today, last_days.get("maturities")), *_of_meetings(today)]
+    if last_days.get("documents") != today.toordinal():
+        sweeps.append(Sweep(source="documents", subject=today.toordinal(), dated_on=today))
     Sweep.objects.bulk_create(sweeps, ignore_conflicts=True)
 
 
@@ -65,8 +67,7 @@ def _of_meetings(today: date) -> Iterator[Sweep]:
             yield Sweep(source="meetings", subject=meeting.pk, dated_on=today)
 
 
-def _of_maturities(today: date) -> Iterator[Sweep]:
-    last = Sweep.objects.filter(source="maturities").aggregate(last=Max("subject"))["last"]
+def _of_maturities(today: date, last: int | None) -> Iterator[Sweep]:
     first = max(date.fromordinal(last) + ONE_DAY, today - NEWS_FOR) if last else today
     # A run of those days may have redeemed from the lots, which nobody is to learn before its release.
     if first <= today and not unreleased_runs().filter(trade_date__gte=first).exists():

@@ -9,6 +9,7 @@ import pytest
 from django.contrib.auth import authenticate
 from django.db import transaction
 from django.db.models import Max, Min
+from django.test import override_settings
 from django.utils import translation
 
 from core import clock
@@ -39,7 +40,7 @@ from tests.web.cast import in_english, text_of
 
 @pytest.fixture(scope="module")
 def loaded(django_db_setup, django_db_blocker):
-    with django_db_blocker.unblock(), transaction.atomic():
+    with django_db_blocker.unblock(), transaction.atomic(), override_settings(DEMO=True):
         started = time.monotonic()
         load_demo()
         print(f"Loaded in {time.monotonic() - started:.1f} s")

@@ -73,6 +73,13 @@ DAMAGE = {
     "A run's state agrees with its posting": "UPDATE registry_run SET state = 'discarded'",
     "A reversal cancels its run, lot by lot": "UPDATE registry_run SET state = 'reversed'",
     "Transfers equal the journal": "UPDATE registry_entry SET kind = 'transfer_in' WHERE kind = 'purchase'",
+    "Adjustments equal the journal": "UPDATE registry_entry SET kind = 'adjustment' WHERE kind = 'purchase'",
+    "Class changes equal the journal": "UPDATE registry_entry SET kind = 'class_in' WHERE kind = 'purchase'",
+    "A class change moves a whole position within its account and fund": (
+        "INSERT INTO registry_classchange (id, posting_id, position_id, target_id, shares, accrued, threshold, "
+        "is_upgrade) SELECT 1, max(r.posting_id), min(p.id), max(p.id), 1, 0, 1, true "
+        "FROM registry_run r, registry_position p"
+    ),
     "The totals of what came in equal the applications": "UPDATE registry_arrival SET applications = 2",
     "Positions and applications name what exists": "DELETE FROM registry_distributor",
 }
