@@ -17,6 +17,7 @@ from registry.models.payments import Payment
 from registry.models.plans import Instalment, Plan
 from registry.models.postings import Posting
 from registry.models.runs import CappedDay, Confirmation, Deferral, Dividend, LargeDay, Part, Run
+from registry.models.seals import Seal
 from registry.models.side_pockets import Disposal, SideClass, SidePocket
 from registry.models.sign_ins import SignInCode
 from registry.models.statements import IssuedStatement, OwedStatement, StatementRound
@@ -85,6 +86,7 @@ __all__ = [
     "Revision",
     "RiskConsent",
     "Run",
+    "Seal",
     "SideClass",
     "SidePocket",
     "SignInCode",
