@@ -1201,6 +1201,20 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Seal",
+            fields=[
+                (
+                    "number",
+                    models.BigIntegerField(
+                        help_text="From 1, with no gap, in the order of posting", primary_key=True, serialize=False
+                    ),
+                ),
+                ("version", models.PositiveSmallIntegerField(help_text="Of the format")),
+                ("digests", models.JSONField(help_text="By table, for those in which the posting has rows")),
+                ("hash", models.CharField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="SideClass",
             fields=[
                 (
@@ -2320,6 +2334,13 @@ class Migration(migrations.Migration):
             name="share_class",
             field=models.ForeignKey(
                 db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="funds.shareclass"
+            ),
+        ),
+        migrations.AddField(
+            model_name="seal",
+            name="posting",
+            field=models.OneToOneField(
+                on_delete=django.db.models.deletion.PROTECT, related_name="seal", to="registry.posting"
             ),
         ),
         migrations.AddField(
@@ -3675,6 +3696,35 @@ class Migration(migrations.Migration):
                     pgid="pgtrigger_keep_c6923",
                     table="registry_riskconsent",
                     when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="seal",
+            trigger=pgtrigger.compiler.Trigger(
+                name="keep",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="33b7e35c383313a76084a711b7f731a508c12b1a",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_keep_398fa",
+                    table="registry_seal",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="seal",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF EXISTS (SELECT FROM registry_posting WHERE posted_at IS NOT NULL) THEN\n                RAISE EXCEPTION 'Rows of a posted batch in % cannot be deleted', TG_TABLE_NAME;\n            END IF;\n            RETURN NULL;\n        ",
+                    hash="640ea480fa181e738cf3ddd4fb0727f0a8526599",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_60db8",
+                    table="registry_seal",
+                    when="AFTER",
                 ),
             ),
         ),
