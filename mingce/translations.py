@@ -8,6 +8,8 @@ from pathlib import Path
 
 import polib
 
+from core.files import write_whole
+
 _PACKAGE_DIR = Path(__file__).resolve().parent
 # A wheel carries the catalogues inside the package; a checkout has them beside it.
 LOCALE_DIR = _PACKAGE_DIR / "locale" if (_PACKAGE_DIR / "locale").is_dir() else _PACKAGE_DIR.parent / "locale"
@@ -62,5 +64,5 @@ def _replace(target: Path, content: bytes) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=target.parent) as folder:
         draft = Path(folder) / target.name
-        draft.write_bytes(content)
+        write_whole(draft, [content])
         draft.replace(target)

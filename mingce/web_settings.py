@@ -48,6 +48,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "web.console.day.calendar_end.calendar_end_context",
+                "web.outages.full_folders_context",
                 "mingce.demo_views.demo_context",
             ],
         },

@@ -7,6 +7,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 from django.utils.translation import gettext as _
 
+from core.outages import lack_of_room
 from core.problems import Refused
 from mingce.services.attaching import attached
 
@@ -38,6 +39,13 @@ class MingceCommand(BaseCommand):
             super().run_from_argv(argv)
         except Refused as refusal:
             self.stderr.write(str(refusal))
+            sys.exit(REFUSED_EXIT_CODE)
+        except Exception as error:
+            if not (cause := lack_of_room(error)):
+                raise
+            self.stderr.write(_(cause))
+            # What is left in the output's buffer would fail again as Python exits, and change the exit code.
+            sys.stdout = None
             sys.exit(REFUSED_EXIT_CODE)
 
 

@@ -22,7 +22,7 @@ class Backend:
 
     def environment(self) -> dict[str, str]:
         """The variables with which another process works on this register."""
-        return programs.environment(self.database_url, self.broker_url)
+        return programs.environment(self.database_url, self.broker_url) | {"MINGCE_DATA_DIR": str(self.folder.path)}
 
     def start_workers(self, count: int = 1, *, concurrency: int = 1, **variables: str) -> list[Child]:
         """Start `count` Celery workers, each a pool of `concurrency` processes, without waiting for them."""

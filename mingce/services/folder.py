@@ -14,6 +14,8 @@ from pathlib import Path
 
 from django.utils.translation import gettext as _
 
+from core.files import draft_name
+from core.outages import cause_of
 from core.problems import Refused
 from mingce.services import account
 from mingce.services.processes import Children, write_privately
@@ -23,7 +25,7 @@ THROWAWAY_PREFIX = "mingce-throwaway-"
 # A socket's whole path may have 103 bytes on macOS, and it has to pass through URLs and lists unquoted.
 FIT_FOR_SOCKETS = re.compile(r"[\w/.-]{1,75}", re.ASCII)
 # What an otherwise empty folder may hold: the system's own files, and ours from a first start that was killed.
-HARMLESS_NAMES = {".DS_Store", "lost+found", "mingce.lock", "mingce.kind.new"}
+HARMLESS_NAMES = {".DS_Store", "lost+found", "mingce.lock", draft_name("mingce.kind")}
 
 
 class Kind(StrEnum):
@@ -79,7 +81,7 @@ class DataFolder:
         try:
             yield
         except OSError as error:
-            raise self.unusable(error.strerror or error) from error
+            raise self.unusable(cause_of(error)) from error
 
     def kind(self) -> Kind | None:
         with self.explaining_errors():

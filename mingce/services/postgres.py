@@ -132,11 +132,17 @@ def _remove_stale_locks(folder: DataFolder, sockets: Path) -> None:
     if not lock.exists():
         return
 
-    def is_at_work() -> bool:
+    def at_work() -> list[psutil.Process]:
         processes = psutil.process_iter(["name", "cwd"])
-        return any(p.info == {"name": "postgres", "cwd": str(folder.database)} and is_alive(p) for p in processes)
+        return [p for p in processes if p.info == {"name": "postgres", "cwd": str(folder.database)} and is_alive(p)]
 
-    if not wait_until(lambda: not is_at_work(), 30):
+    # When only the first process was killed, one that is deep in a long statement goes on to the end of it.
+    left = at_work()
+    if lock.read_text().partition("\n")[0] not in {str(process.pid) for process in left}:
+        for orphan in left:
+            with suppress(psutil.NoSuchProcess):
+                orphan.send_signal(signal.SIGQUIT)
+    if not wait_until(lambda: not at_work(), 30):
         raise folder.unusable(_("a PostgreSQL that Mingce didn't start is running in it."))
     for stale in (lock, *sockets.iterdir()):
         stale.unlink(missing_ok=True)

@@ -15,6 +15,7 @@ from typing import Any
 import psutil
 from django.utils.translation import gettext as _
 
+from core.files import PRIVATE, write_whole
 from core.problems import Refused
 from mingce.services.signals import uninterrupted
 
@@ -110,13 +111,7 @@ def _end(records: Iterable[Record]) -> None:
 
 
 def write_privately(path: Path, text: str) -> None:
-    """Replace a file whole, so that a kill never leaves half of it."""
-    draft = path.with_name(f"{path.name}.new")
-    with open(draft, "w", encoding="utf-8", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-        file.write(text)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
+    write_whole(path, [text.encode()], mode=PRIVATE)
 
 
 class Child:

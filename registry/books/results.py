@@ -5,6 +5,7 @@ from pathlib import Path
 from django.db import connection
 
 from core.db import fetch
+from core.files import write_whole
 from funds.operations import load_calendar
 
 POSITION = "p.account_id AS account, p.distributor_id AS distributor, p.share_class_id AS class"
@@ -47,8 +48,7 @@ def write_results(folder: Path) -> None:
     params = {"ends": ends, "maturities": [calendar.on_or_after(day) for day in ends]}
     for name, query in QUERIES.items():
         with (
-            (folder / name).open("wb") as file,
             connection.cursor() as cursor,
             cursor.copy(f"COPY ({query}) TO STDOUT (FORMAT csv, HEADER)", params) as copy,
         ):
-            file.writelines(copy)
+            write_whole(folder / name, map(bytes, copy))

@@ -6,15 +6,16 @@ from contextlib import suppress
 from datetime import date, datetime
 
 from celery import shared_task
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import transaction
 from django.utils.translation import gettext as _
 from kombu.exceptions import OperationalError as BrokerError
 
 from core import clock
+from core.outages import database_went_away, lack_of_room
 from core.problems import Refused
 from funds.operations import load_calendar
 from registry.clearing.fund_wide import settle
-from registry.clearing.needs import Need, needs_of, wait
+from registry.clearing.needs import Need, needs_of, try_for_room, wait, wait_for_room
 from registry.clearing.parts import clear_next_part
 from registry.clearing.posting import StaleTrial, post_if_due, post_run, postable
 from registry.clearing.steps import step_fields
@@ -44,22 +45,18 @@ def work_on_run(run_id: int, call_helpers: bool = True) -> None:
                 break
         post_if_due(run_id)
     except Exception as error:
-        if _will_pass(error):
+        if database_went_away(error):
             raise  # `keep_clearing` picks the run up again.
         # The same inputs would most likely fail the same way, so the run shows the cause and is retried only slowly.
         with transaction.atomic():
             run = Run.objects.select_for_update(no_key=True).filter(pk=run_id, state__in=UNPOSTED).first()
             if run is None:
                 raise
+            if lack_of_room(error):
+                return wait_for_room(run)
             wait(run, [Need("repair", f"{type(error).__name__}: {error}".partition("\n")[0], str(run.trade_date))])
         level = logging.ERROR if call_helpers else logging.DEBUG
         logger.log(level, "Run %s failed", run_id, exc_info=True, extra=step_fields(run, "failed"))
-
-
-def _will_pass(error: Exception) -> bool:
-    """The database went away, or chose this transaction to break a deadlock. A full disk won't pass by itself."""
-    state = getattr(error.__cause__, "sqlstate", None) or "08"
-    return isinstance(error, OperationalError | InterfaceError) and state.startswith(("08", "40", "57P"))
 
 
 def queue_workers(run_id: int, count: int) -> None:
@@ -81,6 +78,7 @@ def keep_clearing() -> None:
         return
     try:
         while run := _run_to_work_on():
+            try_for_room(run)
             work_on_run(run.pk)
             if not Run.objects.filter(pk=run.pk, state=Run.State.POSTED).exists():
                 break

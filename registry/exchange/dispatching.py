@@ -8,6 +8,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from core import clock
+from core.outages import database_went_away, lack_of_room
 from core.problems import Refused
 from registry.exchange import folders
 from registry.exchange.outbound import write_day
@@ -36,9 +37,11 @@ def _in_order(dispatches: QuerySet[Dispatch], step: Callable[[Dispatch], None]) 
         try:
             step(dispatch)
         except Exception as error:
-            is_explained = isinstance(error, Refused)
-            cause = str(error) if is_explained else f"{type(error).__name__}: {error}".partition("\n")[0]
-            logger.error("Files for %s are held up: %s", dispatch.distributor_id, cause, exc_info=not is_explained)
+            if database_went_away(error):
+                raise  # And with it our claim. Beat's next turn goes on.
+            explained = lack_of_room(error) or (str(error) if isinstance(error, Refused) else "")
+            cause = explained or f"{type(error).__name__}: {error}".partition("\n")[0]
+            logger.error("Files for %s are held up: %s", dispatch.distributor_id, cause, exc_info=not explained)
             Dispatch.objects.filter(pk=dispatch.pk).update(error=cause, failed_at=clock.wall_time())
             return
 

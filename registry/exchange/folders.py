@@ -11,6 +11,8 @@ from typing import BinaryIO
 from django.conf import settings
 from django.utils.translation import gettext as _
 
+from core.files import write_whole_in
+from core.outages import cause_of
 from core.problems import Refused
 
 IN, OUT, REFUSED = "in", "out", "refused"
@@ -38,7 +40,7 @@ class Folder:
 
     def _open(self, name: str, flags: int) -> int:
         # Without O_NONBLOCK, a pipe would hold the worker for ever.
-        return os.open(name, flags | os.O_NOFOLLOW | os.O_NONBLOCK, 0o666, dir_fd=self.descriptor)
+        return os.open(name, flags | os.O_NOFOLLOW | os.O_NONBLOCK, dir_fd=self.descriptor)
 
     @contextmanager
     def reading(self, name: str) -> Iterator[BinaryIO]:
@@ -56,18 +58,7 @@ class Folder:
             os.unlink(name, dir_fd=self.descriptor)
 
     def put(self, name: str, content: Iterable[bytes]) -> None:
-        """The file has its name only once it is whole and on the disk."""
-        partial = f".{name}.part"
-        self.remove(partial)
-        try:
-            with open(partial, "xb", opener=self._open) as file:
-                file.writelines(content)
-                file.flush()
-                os.fsync(file.fileno())
-            os.replace(partial, name, src_dir_fd=self.descriptor, dst_dir_fd=self.descriptor)
-        finally:
-            self.remove(partial)
-        os.fsync(self.descriptor)
+        write_whole_in(self.descriptor, name, content)
 
 
 def not_plain(name: str) -> str:
@@ -88,7 +79,7 @@ def opened(code: str, box: str) -> Iterator[Folder]:
         yield Folder(descriptors[-1])
     except OSError as error:
         message = _("The folder %(path)s can't be used: %(cause)s")
-        raise Refused(message % {"path": root / code / box, "cause": error.strerror or error}) from error
+        raise Refused(message % {"path": root / code / box, "cause": cause_of(error)}) from error
     finally:
         for descriptor in descriptors:
             os.close(descriptor)

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_noop
 
 from core import audit
 from core.problems import Refused
+from registry.attempts import HeldUp, attempt
 from registry.exchange import checks, inbound
 from registry.exchange.watching import report_to_folder
 from registry.locks import FILES_IN, claim, key_of
@@ -17,7 +18,6 @@ from registry.models import ExchangeFile
 
 logger = logging.getLogger(__name__)
 State = ExchangeFile.State
-MAX_ATTEMPTS = 3
 
 
 def take_in_waiting(code: str) -> None:
@@ -27,24 +27,26 @@ def take_in_waiting(code: str) -> None:
         while is_ours and (files := list(waiting.all())):
             file = min(files, key=lambda file: (file.day, file.name.upper(), file.pk))
             with translation.override(file.language or settings.LANGUAGE_CODE):
-                _attempt(file)
+                try:
+                    _attempt(file)
+                except HeldUp as cause:
+                    logger.error("File %s is held up: %s", file.pk, cause)
+                    return
                 report_to_folder(file)
 
 
 def _attempt(file: ExchangeFile) -> None:
-    # Counted beforehand, so that a file which kills its worker can't hold its day's intake open for ever.
-    file.attempts += 1
-    file.save(update_fields=["attempts"])
     refusal = Refused(_("The work on this file failed. Send it again, or in smaller parts."))
-    if file.attempts <= MAX_ATTEMPTS:
-        try:
-            return _take(file)
-        except Refused as error:
-            refusal = error
-        except (OperationalError, InterfaceError):
-            raise  # The database went away or broke a deadlock. `keep_exchanging` picks the file up again.
-        except Exception:
-            logger.exception("File %s failed", file.pk)
+    try:
+        with attempt(file) as is_allowed:
+            if is_allowed:
+                return _take(file)
+    except Refused as error:
+        refusal = error
+    except (HeldUp, OperationalError, InterfaceError):
+        raise  # `keep_exchanging` picks the file up again.
+    except Exception:
+        logger.exception("File %s failed", file.pk)
     file.state, file.problems = State.REFUSED, checks.problems_of(refusal)
     file.save(update_fields=["state", "problems"])
 

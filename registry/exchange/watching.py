@@ -8,6 +8,7 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
+from core.outages import database_went_away, lack_of_room
 from core.problems import BadInput, Refused
 from registry.exchange import checks, codec, folders, store
 from registry.exchange.codec.fields import legible
@@ -93,11 +94,17 @@ def collect(distributor: Distributor) -> None:
                 survey = Survey(code, folder)
                 for names in survey.ready:
                     _collect(distributor, survey, names)
-        except Refused as refusal:
-            _note(code, str(refusal), is_fault=True)
         except Exception as error:
-            logger.exception("The folder of %s could not be read", code)
-            _note(code, f"{type(error).__name__}: {error}".partition("\n")[0], is_fault=True)
+            # Neither of the first two is a fault of the folder, so the day's intake stays open for what lies there.
+            if database_went_away(error):
+                raise
+            if cause := lack_of_room(error):
+                _note(code, cause, is_fault=False)
+            elif isinstance(error, Refused):
+                _note(code, str(error), is_fault=True)
+            else:
+                logger.exception("The folder of %s could not be read", code)
+                _note(code, f"{type(error).__name__}: {error}".partition("\n")[0], is_fault=True)
         else:
             _note(code, "\n".join(survey.remarks[:MAX_REMARKS]), is_fault=False)
 

@@ -37,4 +37,5 @@ def opened(upload: Upload) -> Iterator[BinaryIO]:
     """A copy on this machine: the database is busy storing rows while they are read."""
     with TemporaryFile() as file:
         file.writelines(content_of(upload))
+        file.flush()  # Or a full disk would show only later, as a file that can't be read.
         yield cast(BinaryIO, file)

@@ -15,6 +15,7 @@ from django.utils.translation import gettext_noop
 from core import audit, clock
 from core.problems import BadInput, Problem, Refused
 from core.tables import Report, Table
+from registry.attempts import HeldUp, attempt
 from registry.locks import UPLOAD, claim
 from registry.models import Upload, UploadProblem
 from registry.uploads import kinds, storage
@@ -28,7 +29,6 @@ State = Upload.State
 IN_REQUEST_BYTES = 256 * 1024
 # Up to here, looking up a file's own accounts is quicker than reading a million.
 FEW_ACCOUNTS_BYTES = 4 * 1024**2
-MAX_ATTEMPTS = 3
 MAX_IGNORED_SHOWN = 30
 PROGRESS_SECONDS = 0.5
 
@@ -48,15 +48,14 @@ def work_on_upload(upload_id: int) -> None:
     with claim(UPLOAD, upload_id) as is_ours:
         if not is_ours or not (upload := Upload.objects.get(pk=upload_id)).is_under_way:
             return
-        # Counted beforehand, so that a file which kills its worker is not handed to one after another.
-        upload.attempts += 1
-        upload.save(update_fields=["attempts"])
-        if upload.attempts > MAX_ATTEMPTS:
-            _give_up(upload)
-            return
         try:
-            with _progress_of(upload) as progress:
-                _do_step(upload, progress)
+            with attempt(upload) as is_allowed, _progress_of(upload) as progress:
+                if is_allowed:
+                    _do_step(upload, progress)
+                else:
+                    _give_up(upload)
+        except HeldUp as cause:
+            logger.error("Upload %s is held up: %s", upload_id, cause)
         except (OperationalError, InterfaceError):
             raise  # The database went away. `keep_importing` picks the upload up again.
         except Exception:

@@ -16,6 +16,7 @@ from core.problems import Refused
 from core.tables import write_xlsx
 from funds.operations import load_calendar
 from registry.accounts import NewAccount, open_accounts
+from registry.attempts import MAX_ATTEMPTS
 from registry.ledger import fund_shares
 from registry.locks import UPLOAD
 from registry.models import Account, Agreement, Application, Arrival, Distributor, Upload
@@ -332,6 +333,6 @@ def test_beat_takes_up_an_upload_whose_worker_died_and_progress_shows_meanwhile(
 
 def test_a_file_that_keeps_killing_its_worker_is_given_up(committed):
     upload = send(LARGE)
-    Upload.objects.update(attempts=work.MAX_ATTEMPTS)
+    Upload.objects.update(attempts=MAX_ATTEMPTS)
     work.keep_importing()
     assert "kept failing" in problems(upload)[0][2]

@@ -1,5 +1,6 @@
 """The one shape of every error, and its codes. A code is promised for ever; a message is not."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from http import HTTPStatus
@@ -13,10 +14,12 @@ from django.utils.translation import gettext_lazy
 from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 
+from core.outages import lack_of_room
 from core.problems import BadInput, Problem, Refused
 from registry.orders.placing import ConsentNeeded, WouldBeRejected
 from web.middleware import Handler
 
+logger = logging.getLogger(__name__)
 MOST_PROBLEMS = 1000
 
 
@@ -103,6 +106,9 @@ def problems_in(detail: Any, path: tuple[str, ...] = ()) -> Iterator[Problem]:
 
 
 def _known(error: Exception) -> ApiError | None:
+    if cause := lack_of_room(error):
+        logger.error("%s", cause, exc_info=error)
+        return ApiError(Code.SERVER_ERROR, f"{_(cause)} {Code.SERVER_ERROR.label}")
     match error:
         case ApiError():
             return error

@@ -12,6 +12,7 @@ from typing import IO, Any, BinaryIO
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
+from core.outages import lack_of_room
 from core.problems import BadInput, Problem, Refused
 from core.tables import Cells
 from core.tables.kinds import LIKE_A_FORMULA
@@ -59,6 +60,8 @@ class Command(MingceCommand):
                         rows = _history_rows(self._history(opened, str(file), Content(kind), options["column"]))
                     csv.writer(table, lineterminator="\n").writerows(rows)
             except OSError as error:
+                if lack_of_room(error):
+                    raise
                 cause = _("The file can't be read: %(cause)s.") % {"cause": error.strerror or error}
                 raise BadInput([Problem(cause, str(file))]) from None
             table.seek(0)

@@ -16,6 +16,8 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 from tqdm import tqdm
 
+from core.files import write_whole
+from core.outages import cause_of
 from core.problems import Refused
 from mingce.management.base import MingceCommand
 from mingce.services import Backend, backend, programs
@@ -53,7 +55,7 @@ class Command(MingceCommand):
             with _timed(timings, "write"), _explaining_errors(out):
                 write_results(draft)
             with _explaining_errors(out):
-                (draft / "timings.json").write_text(json.dumps(timings, indent=2) + "\n")
+                write_whole(draft / "timings.json", [json.dumps(timings, indent=2).encode(), b"\n"])
         summary = _("Cleared the trade dates %(first)s to %(last)s. The results are in %(path)s")
         self.stdout.write(summary % {"first": loaded.days[0], "last": loaded.days[-1], "path": out})
         if loaded.left_for_later:
@@ -85,7 +87,7 @@ def _explaining_errors(out: Path) -> Iterator[None]:
         yield
     except OSError as error:
         message = _("The results can't be written to %(path)s: %(cause)s.")
-        raise Refused(message % {"path": out, "cause": error.strerror}) from None
+        raise Refused(message % {"path": out, "cause": cause_of(error)}) from None
 
 
 @contextmanager

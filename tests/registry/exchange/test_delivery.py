@@ -13,6 +13,7 @@ from django.db import DatabaseError, transaction
 from core import clock
 from core.db import execute, fetch
 from core.problems import Refused
+from registry.attempts import MAX_ATTEMPTS
 from registry.clearing import keep_clearing
 from registry.day_work import close_day
 from registry.exchange import dispatching, folders, store, taking, watching
@@ -184,7 +185,7 @@ def test_intake_does_not_close_over_a_file_that_has_arrived(inbox):
 
 def test_a_file_that_keeps_killing_its_worker_is_given_up(office):
     store.receive(Distributor.objects.get(code="B1"), [(TRADES, BytesIO(data("A")))], None)
-    ExchangeFile.objects.update(attempts=taking.MAX_ATTEMPTS)
+    ExchangeFile.objects.update(attempts=MAX_ATTEMPTS)
     keep_exchanging()
     assert ExchangeFile.objects.get().state == "refused"
     assert send({TRADES: data("A")})[0].state == "taken"
@@ -221,7 +222,7 @@ def test_a_full_disk_leaves_no_partial_file_and_is_retried_in_order(office, tmp_
         keep_exchanging()
     keep_exchanging()
     assert os.listdir(tmp_path / "B1/out") == []
-    assert "No space left on device" in Dispatch.objects.get(run__trade_date=FIRST_DAY).error
+    assert "A disk is full" in Dispatch.objects.get(run__trade_date=FIRST_DAY).error
     assert ExchangeFile.objects.count() == 14
 
     order, put = [], folders.Folder.put
