@@ -77,7 +77,7 @@ def main() -> None:
         return
     os.environ["DJANGO_SETTINGS_MODULE"] = "mingce.settings"
     # Settings and URLs are read before a command runs, and a stray variable must never open a real register as a demo.
-    if arguments[:1] in (["demo"], ["serve"]):
+    if arguments[:1] in (["demo"], ["serve"], ["web"], ["worker"], ["beat"], ["migrate"]):
         os.environ["MINGCE_DEMO"] = str(arguments[0] == "demo")
     try:
         with interruptible():

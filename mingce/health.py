@@ -19,9 +19,13 @@ def _database_answers() -> bool:
     return True
 
 
+def parts_up() -> dict[str, bool]:
+    return {"database": _database_answers(), **pulse.read(settings.CELERY_BROKER_URL)}
+
+
 @public
 @require_safe
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
-    parts = {"database": _database_answers(), **pulse.read(settings.CELERY_BROKER_URL)}
+    parts = parts_up()
     return JsonResponse(parts, status=200 if all(parts.values()) else 503)

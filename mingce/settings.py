@@ -89,6 +89,9 @@ SITE_URL = env.str("MINGCE_SITE_URL", default="").rstrip("/")
 # The dotted path of a function that takes a phone number and a text.
 SMS_SENDER = env.str("MINGCE_SMS_SENDER", default="")
 
+# What Prometheus sends to read `/metrics`. Without it that page is not found.
+METRICS_TOKEN = env.str("MINGCE_METRICS_TOKEN", default="")
+
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
@@ -100,6 +103,9 @@ LOGGING = {
         **{package: {"level": logs.level()} for package in ("mingce", "web", "custody", "registry", "funds", "core")},
     },
 }
+
+# Mingce sets this for the processes that it starts, so that they can tell when its disk is full.
+DATA_DIR = env.str("MINGCE_DATA_DIR", default="")
 
 # It holds a folder for each distributor. Without it files come and go only by the console and the API.
 EXCHANGE_DIR = env.str("MINGCE_EXCHANGE_DIR", default="")

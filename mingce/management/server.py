@@ -8,9 +8,9 @@ from django.core.management.base import CommandParser
 from django.db import connection
 from django.utils.translation import gettext as _
 
-from core.problems import Refused
 from mingce.management.base import MingceCommand
-from mingce.services import programs, supervisor
+from mingce.management.options import add_address, add_workers, check_workers
+from mingce.services import supervisor
 from mingce.services.address import Address
 from mingce.services.folder import DataFolder, Kind, default_path
 
@@ -23,8 +23,7 @@ class ServerCommand(MingceCommand):
         raise NotImplementedError
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--port", type=int, default=8000, help=_("the port to listen on (default: %(default)s)"))
-        parser.add_argument("--host", default="127.0.0.1", help=_("the address to listen on (default: %(default)s)"))
+        add_address(parser)
         parser.add_argument(
             "--data",
             type=Path,
@@ -32,13 +31,7 @@ class ServerCommand(MingceCommand):
             metavar="FOLDER",
             help=_("where the data is kept (default: %(default)s)"),
         )
-        parser.add_argument(
-            "--workers",
-            type=int,
-            default=programs.cores(),
-            metavar="N",
-            help=_("how many processes clear at once (default: %(default)s)"),
-        )
+        add_workers(parser)
 
     def say(self, line: str) -> None:
         # A closed terminal or pipe is no reason to stop a register.
@@ -47,8 +40,7 @@ class ServerCommand(MingceCommand):
             self.stdout.flush()
 
     def handle(self, *, host: str, port: int, data: Path, workers: int, **options: Any) -> None:
-        if workers < 1:
-            raise Refused(_("--workers must be at least 1."))
+        check_workers(workers)
         address = Address.resolve(host, port)
         folder = DataFolder(data)
         # A signal is the ordinary way to stop a server.

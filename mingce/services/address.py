@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import psutil
+from django.conf import settings
 from django.utils.translation import gettext as _
 
 from core.problems import Refused
@@ -48,13 +49,13 @@ class Address:
     def url(self) -> str:
         return f"http://{_in_url(self._ip_from_here if self.is_every_interface else self.host)}:{self.port}"
 
-    def host_names(self) -> list[str]:
-        """The names by which a browser may ask for this address."""
+    def allowed_hosts(self) -> str:
+        """ALLOWED_HOSTS for a web server here: the given names, and those of this address."""
         names = ["localhost", "127.0.0.1", "::1", self.host, self.ip]
         if self.is_every_interface:
             interfaces = [entry for entries in psutil.net_if_addrs().values() for entry in entries]
             names += [socket.gethostname(), *(entry.address for entry in interfaces if entry.family in IP_FAMILIES)]
-        return list(dict.fromkeys(map(_in_url, names)))
+        return ",".join(dict.fromkeys([*settings.ALLOWED_HOSTS, *map(_in_url, names)]))
 
     def check_free(self) -> None:
         """The web server can't be left to find out: it would share the port with another one of its kind."""

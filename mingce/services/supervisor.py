@@ -1,5 +1,6 @@
 """A whole installation: database, broker, worker, beat and web server, started and kept running."""
 
+import math
 import os
 import time
 from collections import defaultdict
@@ -7,11 +8,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
-from django.conf import settings
 from django.utils.translation import gettext as _
 
+from core.outages import has_room
 from core.problems import Refused
-from mingce.services import attaching, programs, pulse, schema, valkey
+from mingce.services import attaching, external, programs, pulse, schema, valkey
 from mingce.services.address import Address
 from mingce.services.backends import Backend, connected
 from mingce.services.folder import DataFolder, Kind
@@ -33,6 +34,7 @@ def prepared(folder: DataFolder, kind: Kind, address: Address) -> Iterator[Backe
     with folder.opened(kind):
         address.check_free()
         with connected(folder, kind, database_url=os.environ.get("DATABASE_URL", ""), broker_url=broker_url) as backend:
+            external.check_database(kind)
             schema.migrate(kind)
             yield backend
 
@@ -40,7 +42,7 @@ def prepared(folder: DataFolder, kind: Kind, address: Address) -> Iterator[Backe
 def start(backend: Backend, address: Address, *, workers: int) -> None:
     """Start the worker, beat and the web server side by side, and return once `/healthz` answers 200."""
     children = backend.folder.children
-    variables = backend.environment() | {"ALLOWED_HOSTS": ",".join([*settings.ALLOWED_HOSTS, *address.host_names()])}
+    variables = backend.environment() | {"ALLOWED_HOSTS": address.allowed_hosts()}
     pulse.forget(backend.broker_url, *pulse.PARTS)
     address.check_free()
     children.start(programs.worker(variables, concurrency=workers))
@@ -59,6 +61,15 @@ def start(backend: Backend, address: Address, *, workers: int) -> None:
         raise Refused(_("Mingce didn't come up in time. See the logs in %(logs)s.") % {"logs": web.log.parent})
 
 
+def _wait_for_room(folder: DataFolder, report: Callable[[str], None]) -> None:
+    """On a full disk a part would only die again, until everything is stopped."""
+    if not has_room(folder.path):
+        report(
+            _("The disk of %(path)s is full. What has stopped is started once there is room.") % {"path": folder.path}
+        )
+        wait_until(lambda: has_room(folder.path), math.inf)
+
+
 def keep_running(backend: Backend, report: Callable[[str], None]) -> NoReturn:
     """Start again whatever dies, until a signal comes or one part keeps dying."""
     children = backend.folder.children
@@ -66,6 +77,7 @@ def keep_running(backend: Backend, report: Callable[[str], None]) -> NoReturn:
     while True:
         time.sleep(0.5)
         for child in [child for child in children.running if not child.is_running()]:
+            _wait_for_room(backend.folder, report)
             name, now = child.program.name, time.monotonic()
             deaths[name] = [*(then for then in deaths[name] if now - then < 60), now]
             if len(deaths[name]) > RESTARTS_A_MINUTE:

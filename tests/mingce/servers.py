@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
+from prometheus_client.parser import text_string_to_metric_families
 
 from mingce.services.processes import is_alive, wait_until
 
@@ -52,13 +53,21 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def samples(text):
+    """What `/metrics` gave, by name, or by name:label."""
+    found = [sample for family in text_string_to_metric_families(text) for sample in family.samples]
+    return {":".join([sample.name, *sample.labels.values()]): sample.value for sample in found}
+
+
 class Server:
-    def __init__(self, folder, *arguments, command="serve", port=None, **variables):
+    """`program` and `process_options` run another `mingce` than the checkout's, elsewhere or as another user."""
+
+    def __init__(self, folder, *arguments, command="serve", port=None, program=MINGCE, process_options=(), **variables):
         self.folder = folder
         self.port = port or free_port()
         self.process = subprocess.Popen(
-            [*MINGCE, command, "--data", str(folder), "--port", str(self.port), "--workers=1", *arguments],
-            env=environment(**variables),
+            [*program, command, "--data", str(folder), "--port", str(self.port), "--workers=1", *arguments],
+            **{"env": environment(**variables), **dict(process_options)},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

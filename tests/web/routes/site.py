@@ -7,6 +7,7 @@ ROUTES = {
     "sign-in": Route(EVERYONE),
     "sign-out": Route(EVERYONE),
     # These are not found without the token, or outside the demo; their own tests show it.
+    "metrics": Route(EVERYONE),
     "setup": Route(EVERYONE, args=("token",)),
     "demo-sign-in": Route(EVERYONE, args=("admin",)),
     "demo-next-day": Route(EVERYONE),
