@@ -10,10 +10,10 @@ import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
+from core.first_migration import FirstMigration
 
-class Migration(migrations.Migration):
-    initial = True
 
+class Migration(FirstMigration):
     dependencies = [
         ("auth", "0012_alter_user_first_name_max_length"),
     ]
@@ -106,6 +106,10 @@ class Migration(migrations.Migration):
                     models.DateTimeField(
                         help_text="When the activation link that is still unused was issued", null=True
                     ),
+                ),
+                (
+                    "times_shut_out",
+                    models.IntegerField(db_default=0, default=0, help_text="How often all their sign-ins were ended"),
                 ),
                 (
                     "groups",
