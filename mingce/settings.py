@@ -15,7 +15,6 @@ PACKAGE_DIR = Path(__file__).resolve().parent
 ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
 
 DEMO = env.bool("MINGCE_DEMO", default=False)
-DEBUG = env.bool("MINGCE_DEBUG", default=False)
 SECRET_KEY = env.str("SECRET_KEY", default="")
 ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
 
@@ -73,6 +72,7 @@ CELERY_BEAT_SCHEDULE = {
     "keep-settling": {"task": "custody.keep_settling", "schedule": 10, "options": {"expires": 10}},
     "keep-supervising": {"task": "custody.keep_supervising", "schedule": 60, "options": {"expires": 60}},
     "keep-telling": {"task": "registry.keep_telling", "schedule": 10, "options": {"expires": 10}},
+    "keep-verifying": {"task": "custody.keep_verifying", "schedule": 300, "options": {"expires": 300}},
     "publish-notices": {"task": "funds.publish_notices", "schedule": 10, "options": {"expires": 10}},
 }
 

@@ -1,6 +1,6 @@
 """The one way to change shares: post a batch of journal entries, and bring the stored balances into line."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -11,6 +11,7 @@ from core import clock
 from core.db import execute, fetch
 from registry.models import Posting
 from registry.models.postings import row_ids
+from registry.seals.sealing import sealed
 
 IN_BATCH = "id >= %(first)s AND id < %(stop)s"
 LOT = "position_id, started_on, registered_on, holding_ends_on"
@@ -71,17 +72,20 @@ def sum_movements(posting_id: int) -> None:
     )
 
 
-def post(posting_id: int, batches: Iterable[range] | None = None) -> None:
+def post(posting_id: int, batches: Sequence[range] | None = None) -> None:
     """Make a posting take effect, in the caller's transaction and under the register's lock.
 
-    Its movements must have been summed. `batches` are its rows' ids, in pieces small enough to sort in memory.
+    It is sealed, so all its rows must be written, and its movements summed. `batches` are its rows' ids, in pieces
+    small enough to sort in memory.
     """
     if not Posting.objects.filter(id=posting_id, posted_at=None).update(posted_at=clock.wall_time()):
         raise ValueError(f"Posting {posting_id} is not a draft")
     use_indexes()
-    for ids in batches or [row_ids(posting_id)]:
-        execute(f"{OPEN_LOTS}; {CHANGE_LOTS}; {CHANGE_POSITIONS}", bounds(ids))
-    execute(CHANGE_TOTALS, [posting_id])
+    batches = batches or [row_ids(posting_id)]
+    with sealed(posting_id, is_large=len(batches) > 1):
+        for ids in batches:
+            execute(f"{OPEN_LOTS}; {CHANGE_LOTS}; {CHANGE_POSITIONS}", bounds(ids))
+        execute(CHANGE_TOTALS, [posting_id])
 
 
 def weighted_sum(shares: str = "shares", share_class: str = "share_class", only: Q | None = None) -> Sum:

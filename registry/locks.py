@@ -14,6 +14,7 @@ from core.db import execute, fetch
 
 REGISTER, TRADE_DATE, UPLOAD = 1, 2, 3
 FILES_IN, FILES_OUT, FILES_FOLDER, FILES_RECEIVED = 11, 12, 13, 14
+VERIFICATION, SCHEMA = 41, 42
 
 
 def lock_register() -> None:

@@ -171,11 +171,7 @@ def _post(order: TransferOrder, source: Position, taken: list[tuple[Lot, Decimal
             Accrual(id=next(ids), posting=posting, position=position, first_day=day, earned=[], change=change)
             for position, change in ((source, -source.accrued), (target, source.accrued))
         )
-    ledger.sum_movements(posting.id)
-    ledger.post(posting.id)
-    if order.freeze is not None:
-        _lower_freeze(order.freeze, source, order.shares, day)
-    return Transfer.objects.create(
+    transfer = Transfer.objects.create(
         posting=posting,
         kind=order.kind,
         source=source,
@@ -185,3 +181,8 @@ def _post(order: TransferOrder, source: Position, taken: list[tuple[Lot, Decimal
         evidence=order.evidence,
         freeze_id=order.freeze,
     )
+    ledger.sum_movements(posting.id)
+    ledger.post(posting.id)
+    if order.freeze is not None:
+        _lower_freeze(order.freeze, source, order.shares, day)
+    return transfer

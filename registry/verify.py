@@ -1,15 +1,20 @@
 """Prove that the journal, lots, positions, confirmations and totals agree, and that no application was dropped.
 
-Each check is a query for the rows that break it. They share nothing with the code that writes those rows.
+Each check is a query for the rows that break it, or a function that finds them. The queries share nothing with the
+code that writes those rows.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
 from typing import NamedTuple
 
 from django.db import connection, transaction
 from django.utils.translation import gettext, gettext_noop
 
 from core.db import execute
+from registry.seals.checks import CHECKS as SEAL_CHECKS
+
+Check = str | Callable[[], Iterator[dict[str, object]]]
 
 SHOWN = 20
 POSTED = "posting_id IN (SELECT id FROM registry_posting WHERE posted_at IS NOT NULL)"
@@ -26,7 +31,7 @@ def disagree(key: str, left_name: str, left: str, right_name: str, right: str) -
 
 
 LOT = "position_id, started_on, registered_on, holding_ends_on"
-CHECKS = {
+CHECKS: dict[str, Check] = {
     gettext_noop("Lots equal the journal"): disagree(
         f"lot, {LOT}",
         "stored", f"SELECT id, {LOT}, shares FROM registry_lot",
@@ -89,6 +94,14 @@ CHECKS = {
                         WHERE state = 'posted' AND c.trade_date = r.trade_date
                         AND NOT was_deferred AND type <> 'forced_redeem'""",
     ),
+    # A seal leaves out an application's trade date, which a closure may move once its run is reversed.
+    gettext_noop("Each application was cleared by the run of its trade date"): """
+        SELECT a.id AS application, a.trade_date, r.posting_id AS run FROM registry_confirmation c
+        JOIN (SELECT posting_id, trade_date, lag(trade_date) OVER (ORDER BY trade_date) AS day_before
+              FROM registry_run WHERE state = 'posted') r USING (posting_id, trade_date)
+        JOIN registry_application a ON a.id = application_id
+        WHERE NOT was_deferred AND c.type <> 'forced_redeem'
+        AND (a.trade_date > r.trade_date OR a.trade_date <= day_before)""",
     gettext_noop("Each deferral is taken up or handed on by the next run"): f"""
         SELECT d.application_id AS application, d.shares, runs.trade_date FROM registry_deferral d
         JOIN (SELECT posting_id, trade_date, lead(posting_id) OVER (ORDER BY trade_date) AS next_run
@@ -167,6 +180,7 @@ CHECKS = {
         WHERE NOT EXISTS (SELECT FROM registry_account WHERE number = account_id)
         UNION ALL SELECT 'application', id FROM registry_application
         WHERE distributor_id NOT IN (SELECT code FROM registry_distributor)""",
+    **SEAL_CHECKS,
 }  # fmt: skip
 
 
@@ -178,20 +192,23 @@ class Difference(NamedTuple):
         return f"{gettext(self.check)}: " + ", ".join(f"{name}={value}" for name, value in self.row.items())
 
 
-def verify(checks: Mapping[str, str] = CHECKS) -> list[Difference]:
+def verify(checks: Mapping[str, Check] = CHECKS) -> list[Difference]:
     """The first few differences of each check. None means that the register holds."""
     is_outermost = not connection.in_atomic_block
     with transaction.atomic():
         if is_outermost:
             # One snapshot for all checks, so a run may post meanwhile.
             execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-        return [difference for check, sql in checks.items() for difference in _differences(check, sql)]
+        return [
+            Difference(name, row)
+            for name, check in checks.items()
+            for row in islice(_rows_of(check) if isinstance(check, str) else check(), SHOWN)
+        ]
 
 
-def _differences(check: str, sql: str) -> Iterator[Difference]:
+def _rows_of(sql: str) -> list[dict[str, object]]:
     with connection.cursor() as cursor:
         # A plain LIMIT would have the planner bet on finding a difference early, and there should be none.
         cursor.execute(f"WITH found AS MATERIALIZED ({sql}) SELECT * FROM found LIMIT {SHOWN}")
         names = [column.name for column in cursor.description]
-        for row in cursor.fetchall():
-            yield Difference(check, dict(zip(names, row, strict=True)))
+        return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]

@@ -55,9 +55,9 @@ def reverse_run(run_id: int) -> Run:
     ledger.use_indexes()
     execute(OPPOSITES, {**ledger.bounds(ids), "posting": reversal.pk, "shift": row_ids(reversal.pk).start - ids.start})
     ledger.sum_movements(reversal.pk)
-    ledger.post(reversal.pk, [row_ids(reversal.pk, part) for part in range(run.part_count)])
     run.state, run.reversal = Run.State.REVERSED, reversal
     run.save(update_fields=["state", "reversal"])
+    ledger.post(reversal.pk, [row_ids(reversal.pk, part) for part in range(run.part_count)])
     log_step(run, "reversed")
     Registrar.objects.exclude(intake_closed_through__gt=run.trade_date).update(intake_closed_through=run.trade_date)
     return run

@@ -46,6 +46,9 @@ def two_cleared_days():
         "UPDATE registry_position SET account_id = '9' WHERE account_id = 'W1'",
         "UPDATE registry_run SET trade_date = trade_date + 7",
         "WITH second AS (INSERT INTO registry_posting (kind) VALUES ('run') RETURNING id) INSERT INTO registry_run SELECT (jsonb_populate_record(run, jsonb_build_object('posting_id', second.id))).* FROM registry_run run, second LIMIT 1",  # noqa: E501
+        "UPDATE registry_seal SET hash = ''",
+        "DELETE FROM registry_seal",
+        "TRUNCATE registry_seal",
         "UPDATE funds_nav SET nav = 2",
         "DELETE FROM funds_dailyincome",
     ],
@@ -82,6 +85,21 @@ DAMAGE = {
     ),
     "The totals of what came in equal the applications": "UPDATE registry_arrival SET applications = 2",
     "Positions and applications name what exists": "DELETE FROM registry_distributor",
+    "Each application was cleared by the run of its trade date": (
+        "UPDATE registry_application SET trade_date = trade_date - 1"
+    ),
+    "Posted rows are as they were sealed": "UPDATE registry_confirmation SET nav = nav + 1",
+    "Each seal follows from the one before": "DELETE FROM registry_seal WHERE number = 2",
+    "Each posting has a seal": "DELETE FROM registry_seal WHERE number = 3",
+    "No row lies outside its posting’s seal": (
+        "INSERT INTO registry_accrual (id, posting_id, position_id, first_day, earned, change) "
+        "SELECT 1, posting_id, position_id, first_day, '{}', 0 FROM registry_accrual LIMIT 1"
+    ),
+    "The chain holds the heads of earlier verifications": (
+        "INSERT INTO registry_verification (started_at, finished_at, holds, differences, head) "
+        "SELECT now(), now(), true, '[]', '3:' || hash FROM registry_seal WHERE number = 3; "
+        "DELETE FROM registry_seal WHERE number = 3"
+    ),
 }
 
 

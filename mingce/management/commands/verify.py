@@ -1,25 +1,30 @@
 import sys
 from typing import Any
 
+from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
-from custody.settlement.checks import CHECKS as SETTLEMENT_CHECKS
+from custody import verification
 from mingce.management.base import RegisterCommand
-from registry.verify import CHECKS as REGISTER_CHECKS
-from registry.verify import verify
-
-CHECKS = REGISTER_CHECKS | SETTLEMENT_CHECKS
 
 
 class Command(RegisterCommand):
-    help = _("Prove that journal, lots, confirmations and totals agree. Exits with 1 if they don't.")
+    help = _("Prove that journal, lots, confirmations, totals and seals agree. Exits with 1 if they don't.")
 
-    def handle(self, *args: Any, **options: Any) -> None:
-        differences = verify(CHECKS)
-        for difference in differences:
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--head", metavar="NUMBER:HASH", help=_("a head of the seals that was kept, to check too"))
+        parser.add_argument("--record", action="store_true", help=_("store the result, for the console and metrics"))
+
+    def handle(self, *args: Any, head: str | None = None, record: bool = False, **options: Any) -> None:
+        proof = verification.prove(head)
+        if record:
+            verification.record(proof)
+        for difference in proof.differences:
             self.stdout.write(str(difference))
-        if differences:
-            counts = {"failed": len({each.check for each in differences}), "all": len(CHECKS)}
+        if proof.differences:
+            counts = {"failed": len({each.check for each in proof.differences}), "all": proof.checks}
             self.stdout.write(_("%(failed)s of %(all)s checks failed.") % counts)
             sys.exit(1)
-        self.stdout.write(_("All %(all)s checks hold.") % {"all": len(CHECKS)})
+        self.stdout.write(_("All %(all)s checks hold.") % {"all": proof.checks})
+        if proof.head:
+            self.stdout.write(_("The head of the seals, to keep somewhere else: %(head)s") % {"head": proof.head})
