@@ -13,8 +13,6 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from mingce import logs
-from mingce.management.base import REFUSED_EXIT_CODE
-from mingce.services.signals import Interrupted, interruptible
 
 LAST_PORT = 65_535
 
@@ -54,19 +52,24 @@ def _fault_in_log_settings(environment: Mapping[str, str]) -> str:
     return ""
 
 
-def _run(arguments: list[str]) -> None:
-    # The settings would fail on a bad URL with a traceback, before there is a language to complain in.
-    database_url = os.environ.pop("DATABASE_URL", "")
-    if is_usable := _is_postgresql_url(database_url):
-        os.environ["DATABASE_URL"] = database_url
+def _fault_in_idle_time(environment: Mapping[str, str]) -> str:
+    if re.fullmatch(r"([1-9][0-9]*)?", environment.get("MINGCE_IDLE_MINUTES", "")):
+        return ""
+    return _("MINGCE_IDLE_MINUTES must be a whole number of minutes, from 1 up.")
+
+
+def _run(arguments: list[str], database_url: str) -> None:
+    from mingce.management.base import REFUSED_EXIT_CODE
+
     django.setup()
     translation.activate(terminal_language(os.environ))
-    if database_url and not is_usable:
+    if database_url and not _is_postgresql_url(database_url):
         print(_("DATABASE_URL must look like postgresql://user:password@host:5432/name."), file=sys.stderr)
         sys.exit(REFUSED_EXIT_CODE)
-    if fault := _fault_in_mail_settings(os.environ) or _fault_in_log_settings(os.environ):
-        print(fault, file=sys.stderr)
-        sys.exit(REFUSED_EXIT_CODE)
+    for find_fault in (_fault_in_mail_settings, _fault_in_log_settings, _fault_in_idle_time):
+        if fault := find_fault(os.environ):
+            print(fault, file=sys.stderr)
+            sys.exit(REFUSED_EXIT_CODE)
     execute_from_command_line(["mingce", *arguments])
 
 
@@ -79,8 +82,14 @@ def main() -> None:
     # Settings and URLs are read before a command runs, and a stray variable must never open a real register as a demo.
     if arguments[:1] in (["demo"], ["serve"], ["web"], ["worker"], ["beat"], ["migrate"]):
         os.environ["MINGCE_DEMO"] = str(arguments[0] == "demo")
+    # The settings would fail on a bad URL with a traceback, before there is a language to complain in.
+    if _is_postgresql_url(database_url := os.environ.pop("DATABASE_URL", "")):
+        os.environ["DATABASE_URL"] = database_url
+    # Not at the top: importing the rest of Mingce may read the settings, and only now is the environment ready.
+    from mingce.services.signals import Interrupted, interruptible
+
     try:
         with interruptible():
-            _run(arguments)
+            _run(arguments, database_url)
     except Interrupted as interruption:
         sys.exit(128 + interruption.signal_number)

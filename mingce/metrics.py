@@ -27,7 +27,7 @@ from registry.registrar import next_trade_date
 from web.access import public
 from web.console.day.calendar_end import year_to_add
 
-NEEDS = ("nav", "income", "launch", "decision", "repair")
+NEEDS = ("nav", "income", "launch", "decision", "room", "repair")
 
 
 def _labelled(name: str, meaning: str, label: str, values: dict[str, bool]) -> Gauge:
