@@ -6,7 +6,7 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.1
 BIN := .venv/bin
 N ?= 1000000
 
-.PHONY: demo serve install install-dev test lint bench
+.PHONY: demo serve install install-dev test lint bench try-installs
 
 demo serve: install
 	@exec $(BIN)/mingce $@ $(ARGS)
@@ -20,6 +20,9 @@ test: install-dev
 
 bench: install-dev
 	$(BIN)/python -m benchmarks --size $(N) $(ARGS)
+
+try-installs: install-dev
+	$(BIN)/pytest tests/mingce/try_installs.py $(ARGS)
 
 lint: install-dev
 	$(BIN)/ruff check .
