@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from celery import shared_task
 from django.db import transaction
+from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from core import audit, clock
@@ -27,6 +28,15 @@ class Proof(NamedTuple):
     checks: int
     differences: list[Difference]
     head: str
+
+    def __str__(self) -> str:
+        if self.differences:
+            counts = {"failed": len({each.check for each in self.differences}), "all": self.checks}
+            return "\n".join([*map(str, self.differences), _("%(failed)s of %(all)s checks failed.") % counts])
+        lines = [_("All %(all)s checks hold.") % {"all": self.checks}]
+        if self.head:
+            lines.append(_("The head of the seals, to keep somewhere else: %(head)s") % {"head": self.head})
+        return "\n".join(lines)
 
 
 def prove(kept_head: str | None = None) -> Proof:

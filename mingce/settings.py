@@ -110,6 +110,9 @@ DATA_DIR = env.str("MINGCE_DATA_DIR", default="")
 # It holds a folder for each distributor. Without it files come and go only by the console and the API.
 EXCHANGE_DIR = env.str("MINGCE_EXCHANGE_DIR", default="")
 
+# Where older data is backed up before it is upgraded. With a data folder, that has a place for it.
+BACKUP_DIR = env.str("MINGCE_BACKUP_DIR", default="")
+
 # How many accounts one part of a run clears. It bounds a worker's memory, and does not change any result.
 ACCOUNTS_PER_PART = env.int("MINGCE_ACCOUNTS_PER_PART", default=10_000)
 

@@ -52,6 +52,8 @@ class MingceCommand(BaseCommand):
 class RegisterCommand(MingceCommand):
     """A command whose `handle` runs on an existing register: that of DATABASE_URL, or else the one in `--data`."""
 
+    takes_older_data = False
+
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
         parser = super().create_parser(prog_name, subcommand, **kwargs)
         explanation = _("the register's data folder (default: that of “mingce serve”)")
@@ -59,5 +61,5 @@ class RegisterCommand(MingceCommand):
         return parser
 
     def execute(self, *args: Any, **options: Any) -> str | None:
-        with attached(options.get("data")):
+        with attached(options.get("data"), takes_older_data=self.takes_older_data):
             return super().execute(*args, **options)

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from core.problems import Refused
 from mingce.services import pointing, schema
-from mingce.services.backends import Backend, connected
+from mingce.services.backends import Backend, connected, settings_of
 from mingce.services.folder import DataFolder, FolderInUse, Kind, default_path
 from mingce.services.processes import write_privately
 
@@ -22,15 +22,20 @@ PATIENCE_SECONDS = 120
 def publish(backend: Backend) -> None:
     """Let commands share a server's services. A command doesn't publish its own: it may end at any moment."""
     addresses = {"database": backend.database_url, "broker": backend.broker_url}
-    write_privately(backend.folder.addresses, json.dumps(addresses))
+    # The server's environment may have set these, and a command's may not.
+    in_use = {"SECRET_KEY": settings.SECRET_KEY, "EXCHANGE_DIR": settings.EXCHANGE_DIR}
+    write_privately(backend.folder.addresses, json.dumps({**addresses, "settings": in_use}))
 
 
 @contextmanager
-def attached(path: Path | None) -> Iterator[None]:
+def attached(path: Path | None, *, takes_older_data: bool = False) -> Iterator[None]:
     """Point this process at the given database, or else at the register in `path`. Nothing is created or migrated."""
     with ExitStack() as stack:
         if settings.DATABASE_IS_GIVEN:
             place: object = _("The database")
+            # `mingce serve` on an external database still keeps its key and files in a folder.
+            if path and (beside := DataFolder(path).kind()):
+                stack.enter_context(pointing.settings_changed(**settings_of(DataFolder(path), beside)))
         else:
             folder = DataFolder(path or default_path(Kind.REGISTER))
             place = folder.path
@@ -38,7 +43,7 @@ def attached(path: Path | None) -> Iterator[None]:
         kind = schema.kind_held()
         if kind is None:
             raise _no_register(place)
-        if not schema.is_up_to_date():
+        if not schema.is_up_to_date() and not takes_older_data:
             message = _("%(place)s was made by an earlier version. Start the server on it once, which upgrades it.")
             raise Refused(message % {"place": place})
         stack.enter_context(pointing.settings_changed(DEMO=settings.DEMO or kind is Kind.DEMO))
@@ -76,4 +81,5 @@ def _share_server(folder: DataFolder, kind: Kind, stack: ExitStack) -> bool:
     except FileNotFoundError:
         return False
     stack.enter_context(connected(folder, kind, database_url=addresses["database"], broker_url=addresses["broker"]))
+    stack.enter_context(pointing.settings_changed(**addresses["settings"]))
     return True

@@ -41,6 +41,17 @@ class Backend:
         self.folder.children.stop(workers)
 
 
+def settings_of(folder: DataFolder, kind: Kind) -> dict[str, str]:
+    """What a data folder supplies where the environment doesn't."""
+    # The demo must never read or fill the folders of real distributors.
+    exchange = os.environ.get("MINGCE_EXCHANGE_DIR") if kind is Kind.REGISTER else None
+    return {
+        "SECRET_KEY": os.environ.get("SECRET_KEY") or folder.secret_key(),
+        "EXCHANGE_DIR": os.path.abspath(os.path.expanduser(exchange or folder.exchange)),
+        "BACKUP_DIR": os.path.abspath(os.path.expanduser(os.environ.get("MINGCE_BACKUP_DIR") or folder.backups)),
+    }
+
+
 @contextmanager
 def connected(
     folder: DataFolder, kind: Kind, *, durable: bool = True, database_url: str = "", broker_url: str = ""
@@ -48,14 +59,10 @@ def connected(
     """Point this process at an opened folder's services, starting each one for which no URL is given."""
     broker_url = broker_url or valkey.start(folder, durable=durable)
     database_url = database_url or postgres.start(folder, durable=durable)
-    secret_key = os.environ.get("SECRET_KEY") or folder.secret_key()
-    # The demo must never read or fill the folders of real distributors.
-    given = os.environ.get("MINGCE_EXCHANGE_DIR") if kind is Kind.REGISTER else None
-    exchange = os.path.abspath(os.path.expanduser(given or folder.exchange))
     with (
         pointing.database_at(database_url),
         pointing.broker_at(broker_url),
-        pointing.settings_changed(SECRET_KEY=secret_key, DEMO=kind is Kind.DEMO, EXCHANGE_DIR=exchange),
+        pointing.settings_changed(DEMO=kind is Kind.DEMO, **settings_of(folder, kind)),
     ):
         yield Backend(folder, database_url, broker_url)
 

@@ -67,6 +67,8 @@ class DataFolder:
         self.broker = self.path / "broker"
         self.programs = self.path / "programs"
         self.exchange = self.path / "exchange"
+        self.backups = self.path / "backups"
+        self.key_file = self.path / "secret-key"
         self.logs = self.path / "logs"
         self.addresses = self.path / "addresses.json"
         self.ledger = self.path / "processes.json"
@@ -92,11 +94,10 @@ class DataFolder:
                 raise self.unusable(_("its file mingce.kind is damaged.")) from None
 
     def secret_key(self) -> str:
-        file = self.path / "secret-key"
         with self.explaining_errors():
-            if not file.exists():
-                write_privately(file, secrets.token_urlsafe(50))
-            return file.read_text().strip()
+            if not self.key_file.exists():
+                write_privately(self.key_file, secrets.token_urlsafe(50))
+            return self.key_file.read_text().strip()
 
     @property
     def sockets(self) -> Path:

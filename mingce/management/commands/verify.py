@@ -19,12 +19,6 @@ class Command(RegisterCommand):
         proof = verification.prove(head)
         if record:
             verification.record(proof)
-        for difference in proof.differences:
-            self.stdout.write(str(difference))
+        self.stdout.write(str(proof))
         if proof.differences:
-            counts = {"failed": len({each.check for each in proof.differences}), "all": proof.checks}
-            self.stdout.write(_("%(failed)s of %(all)s checks failed.") % counts)
             sys.exit(1)
-        self.stdout.write(_("All %(all)s checks hold.") % {"all": proof.checks})
-        if proof.head:
-            self.stdout.write(_("The head of the seals, to keep somewhere else: %(head)s") % {"head": proof.head})

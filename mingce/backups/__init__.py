@@ -1,0 +1,1 @@
+"""`mingce backup` and `mingce restore`: one file that holds a whole register."""
