@@ -40,6 +40,7 @@ class Change:
     title: ClassVar[str]  # Marked with gettext_noop.
     proposers: ClassVar[tuple[Role, ...]] = (Role.OPERATOR,)
     approvers: ClassVar[tuple[Role, ...]] = (Role.REVIEWER,)
+    private_labels: ClassVar[tuple[str, ...]] = ()  # Of the lines that hold a holder's identity or bank number.
     kinds: ClassVar[dict[str, type["Change"]]] = {}
 
     def __init_subclass__(cls) -> None:

@@ -135,6 +135,8 @@ class ResetSecondFactor(StaffChange):
         if not second_factor.is_enrolled(user := self.active_member()):
             raise Refused(_("%(name)s has no second factor.") % {"name": self.username})
         second_factor.remove(user)
+        # Otherwise whoever has the lost phone, and a session on it, could enrol a new one without the password.
+        user.shut_out()
 
 
 def _name_line(user: User) -> Line:

@@ -17,6 +17,7 @@ class User(AbstractUser):
     account = models.CharField(blank=True, db_index=True, help_text="An investor's account number")
     custodian = models.CharField(blank=True, help_text="The bank that a custodian's user works for")
     invited_at = models.DateTimeField(null=True, help_text="When the activation link that is still unused was issued")
+    times_shut_out = models.IntegerField(default=0, db_default=0, help_text="How often all their sign-ins were ended")
 
     class Meta:
         # Staff are a few rows among the investors' sign-ins.
@@ -27,6 +28,16 @@ class User(AbstractUser):
 
     def has_role(self, *roles: str) -> bool:
         return self.is_active and any(role in self.roles for role in roles)
+
+    def shut_out(self) -> None:
+        """End every sign-in for good. `registry.keys` revokes the API keys when it sees this."""
+        self.times_shut_out = F("times_shut_out") + 1
+        self.save(update_fields=["times_shut_out"])
+        self.refresh_from_db(fields=["times_shut_out"])
+
+    def get_session_auth_hash(self) -> str:
+        """Django ends a session once this differs from what it was at the sign-in."""
+        return f"{super().get_session_auth_hash()}:{self.times_shut_out}"
 
 
 class DemoClock(models.Model):

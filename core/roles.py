@@ -15,3 +15,5 @@ class Role(models.TextChoices):
 STAFF = tuple(role for role in Role if role != Role.INVESTOR)
 # The registrar's own people, who may read the whole console.
 READERS = (Role.OPERATOR, Role.REVIEWER, Role.AUDITOR, Role.ADMIN)
+# Those who key in, approve or audit holders' identity and bank numbers, and so may see them whole.
+NEED_NUMBERS = (Role.OPERATOR, Role.REVIEWER, Role.AUDITOR)

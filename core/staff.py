@@ -49,6 +49,8 @@ def set_active(user: User, is_active: bool) -> None:
     # An unused link must not come back to life with the sign-in.
     user.is_active, user.invited_at = is_active, None
     user.save(update_fields=["is_active", "invited_at"])
+    if not is_active:
+        user.shut_out()
     require_four_eyes()
 
 

@@ -5,10 +5,17 @@ import logging
 import os
 from datetime import UTC, datetime
 
+from core.masking import scrubbed
+
 FORMATS = ("text", "json")
 LEVELS = ("debug", "info", "warning", "error")
 # Only these are taken from a record's extras. Celery's hold a task's arguments, and Django's the whole request.
 FIELDS = ("run", "trade_date", "step", "status_code")
+
+
+class TextFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return scrubbed(super().format(record))
 
 
 class JsonFormatter(logging.Formatter):
@@ -18,11 +25,11 @@ class JsonFormatter(logging.Formatter):
             "level": record.levelname.lower(),
             "logger": record.name,
             "pid": record.process,
-            "message": record.getMessage(),
+            "message": scrubbed(record.getMessage()),
         }
         entry |= {name: getattr(record, name) for name in FIELDS if hasattr(record, name)}
         if traceback := record.exc_text or (record.exc_info and self.formatException(record.exc_info)):
-            entry["exception"] = traceback
+            entry["exception"] = scrubbed(traceback)
         # Escaped to ASCII, a line stays one line for readers that also break at Unicode's separators.
         return json.dumps(entry, default=str)
 
@@ -31,7 +38,7 @@ def handler() -> logging.Handler:
     """Named by the LOGGING setting, and by `services/web_logging.json` for the web server's own process."""
     stderr = logging.StreamHandler()
     is_json = os.environ.get("MINGCE_LOG_FORMAT", "").lower() == "json"
-    text = logging.Formatter("%(asctime)s %(levelname)s %(name)s %(message)s")
+    text = TextFormatter("%(asctime)s %(levelname)s %(name)s %(message)s")
     stderr.setFormatter(JsonFormatter() if is_json else text)
     return stderr
 

@@ -20,6 +20,7 @@ MIDDLEWARE = [
     "web.middleware.chosen_language",
     "web.api.errors.errors_as_json",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "web.sessions.note_activity",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -65,8 +66,13 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+    {"NAME": "mingce.demo.passwords.Validator"},
 ]
-AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "mingce.demo.passwords.Backend",
+    "django.contrib.auth.backends.ModelBackend",
+]
 
 OTP_TOTP_ISSUER = "Mingce"
 
@@ -84,10 +90,22 @@ SILENCED_SYSTEM_CHECKS = ["axes.W006"]
 SESSION_COOKIE_NAME = "mingce_session"
 CSRF_COOKIE_NAME = "mingce_csrf"
 LANGUAGE_COOKIE_NAME = "mingce_language"
+SESSION_ENGINE = "web.sessions"
 SESSION_COOKIE_AGE = 8 * 60 * 60
+# `mingce` refuses anything but a whole number from 1 up, once it has a language to do it in.
+_idle = _env.str("MINGCE_IDLE_MINUTES", default="")
+IDLE_MINUTES = int(_idle) if _idle.isdecimal() else 30
 LANGUAGE_COOKIE_AGE = 365 * 24 * 60 * 60
 
 if _env.bool("MINGCE_HTTPS", default=False):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_SSL_REDIRECT = True
+    # Monitors ask for these from beside the server, and not through the proxy.
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$"]
+    # HSTS for subdomains, and its preload list, bind other sites of the domain. That is for its owner to choose.
+    SILENCED_SYSTEM_CHECKS += ["security.W005", "security.W021"]
+elif set(_env.list("ALLOWED_HOSTS", default=[])) <= {"localhost", "127.0.0.1", "[::1]"}:
+    # HSTS, the redirect and secure cookies need TLS, and nothing crosses a network. On any other host they are owed.
+    SILENCED_SYSTEM_CHECKS += ["security.W004", "security.W008", "security.W012", "security.W016"]

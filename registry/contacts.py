@@ -6,7 +6,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from core import mail, sms
-from registry import documents
+from core.masking import masked
 from registry.models import Account, MailChoice
 
 
@@ -29,7 +29,7 @@ def alert(account: Account, event: str) -> None:
     if can_reach(account):
         choice = MailChoice.objects.filter(account=account).first() or MailChoice()
         with translation.override(choice.language):
-            facts = {"account": documents.masked(account.number), "event": _(event)}
+            facts = {"account": masked(account.number), "event": _(event)}
             body = _("Fund account %(account)s: %(event)s. If you did not ask for this, contact the registrar at once.")
         message = (account.email, account.phone, facts["event"], body % facts)
         transaction.on_commit(lambda: send_alert.delay(*message), robust=True)

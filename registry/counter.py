@@ -10,6 +10,7 @@ from django.utils.translation import gettext_noop
 
 from core import audit
 from core.db import execute, fetch
+from core.masking import masked
 from core.models import User
 from core.problems import BadInput, Problem, Refused
 from funds.operations import load_calendar
@@ -38,9 +39,7 @@ def open_account(by: User, today: date, **details: Any) -> Account:
         raise BadInput([Problem(_("the document has expired"), field="document_expires_on")])
     open_accounts([new])
     account = Account.objects.get(number=new.number)
-    audit.record(
-        by, gettext_noop("Opened an account"), account.number, document=documents.masked(account.document_number)
-    )
+    audit.record(by, gettext_noop("Opened an account"), account.number, document=masked(account.document_number))
     return account
 
 

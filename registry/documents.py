@@ -1,4 +1,4 @@
-"""Identity documents: how their numbers are written, checked and masked."""
+"""Identity documents: how their numbers are written and checked."""
 
 import re
 import unicodedata
@@ -20,12 +20,6 @@ TYPES = tuple(DocumentType.values)
 def compact(number: str) -> str:
     """The one way to write a number, so that no spelling of it opens a second account."""
     return "".join(unicodedata.normalize("NFKC", number).split()).upper()
-
-
-def masked(number: str) -> str:
-    """Enough to tell two documents apart: never more than half of it."""
-    head, tail = (4, 4) if len(number) >= 16 else (len(number) // 8, len(number) // 3)
-    return number[:head] + "*" * (len(number) - head - tail) + number[len(number) - tail :]
 
 
 def type_fault(document_type: str, investor_type: str) -> str | None:

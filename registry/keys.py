@@ -110,8 +110,9 @@ def _record(by: User | None, action: str, key: ApiKey) -> None:
 
 
 @receiver(post_save, sender=User)
-def _revoke_with_the_sign_in(instance: User, created: bool, **_more: Any) -> None:
+def _revoke_with_the_sign_in(instance: User, created: bool, update_fields: frozenset[str] | None, **_more: Any) -> None:
     """So that a key does not come back to life with a sign-in that was switched off, reset or left without a role."""
+    is_shut_out = "times_shut_out" in (update_fields or ())
     for kind, roles in () if created else ROLES.items():
-        if not (instance.has_role(*roles) and instance.has_usable_password()):
+        if is_shut_out or not (instance.has_role(*roles) and instance.has_usable_password()):
             revoke_keys(keys_of(instance, kind), None)

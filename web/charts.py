@@ -66,7 +66,7 @@ def lines_chart(lines: Sequence[Series], marks_name: str, marks: Sequence[Mark])
             "marker": {"symbol": "diamond", "size": 9},
             "hovertemplate": "%{text}<extra></extra>",
         }
-        data.append(_trace(on_the_line, "y") | look | {"text": [mark.text for mark in marks]})
+        data.append(_trace(on_the_line, "y") | look | {"text": [_as_text(mark.text) for mark in marks]})
     return {
         "data": data,
         "layout": {"xaxis": _time_axis(), "yaxis": _value_axis(lines[0]), "showlegend": len(data) > 1},
@@ -93,8 +93,7 @@ def mix_chart(parts: Mapping[str, Decimal]) -> dict[str, Any]:
         "hole": 0.62,
         "sort": False,
         "direction": "clockwise",
-        # plotly reads a label as markup.
-        "labels": [f"{escape(name, quote=False)} {r2(part * 100 / total)}%" for name, part in parts.items()],
+        "labels": [f"{_as_text(name)} {r2(part * 100 / total)}%" for name, part in parts.items()],
         "values": list(parts.values()),
         "textinfo": "none",
         "hovertemplate": "%{label}<br>%{value:,.2f}<extra></extra>",
@@ -103,10 +102,15 @@ def mix_chart(parts: Mapping[str, Decimal]) -> dict[str, Any]:
     return {"data": [ring], "layout": {"showlegend": True, "legend": legend, "margin": {"t": 8}}}
 
 
+def _as_text(label: str) -> str:
+    """plotly reads a label as markup."""
+    return escape(str(label), quote=False)
+
+
 def _trace(series: Series, axis: str) -> dict[str, Any]:
     line = {"type": "scatter", "mode": "lines" if len(series.points) > 1 else "markers"}
     return {
-        "name": series.name,
+        "name": _as_text(series.name),
         "x": [on for on, _value in series.points],
         "y": [value for _on, value in series.points],
         "yaxis": axis,

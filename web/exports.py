@@ -7,12 +7,12 @@ from tempfile import TemporaryFile
 from django.core.exceptions import BadRequest
 from django.http import FileResponse, HttpRequest, StreamingHttpResponse
 from django.utils import translation
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_noop
 
 from core import audit
 from core.tables import Cells, csv_chunks, write_xlsx
 from web.access import user_of
+from web.downloads import saved_as
 
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -37,9 +37,8 @@ def download(request: HttpRequest, name: str, columns: Cells, rows: Iterable[Cel
     if extension not in CONTENT_TYPES:
         raise BadRequest("A list is exported as csv or xlsx")
     response = _xlsx(columns, rows) if extension == "xlsx" else _csv(columns, rows)
-    file_name = "".join(character if character.isprintable() else " " for character in f"{name}.{extension}")
     response["Content-Type"] = CONTENT_TYPES[extension]
-    response["Content-Disposition"] = content_disposition_header(True, file_name) or "attachment"
+    response["Content-Disposition"] = saved_as(f"{name}.{extension}")["Content-Disposition"]
     return response
 
 

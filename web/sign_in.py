@@ -26,6 +26,7 @@ from core.models import User
 from core.roles import Role
 from web.access import allow, public, user_of
 from web.errors import refusals_on
+from web.sessions import why_ended
 from web.templatetags.navigation import console_home, may_open
 
 PASSWORD_RULE = _("At least 10 characters, not only digits, and not a common password.")
@@ -88,6 +89,9 @@ class PasswordAgainForm(forms.Form):
 class _SignIn(LoginView):
     template_name = "site/sign_in.html"
     form_class = SignInForm
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(why_ended=why_ended(self.request), **kwargs)
 
     def get_default_redirect_url(self) -> str:
         return home_of(self.request)

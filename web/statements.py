@@ -5,7 +5,6 @@ from typing import Any
 from django import forms
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 
 from core import clock
@@ -14,6 +13,7 @@ from registry.statements.files import statement_pdf, statement_xlsx
 from registry.statements.issuing import statement_of
 from registry.statements.making import reach
 from registry.statements.periods import MONTH, QUARTER, YEAR, Period, periods_between
+from web.downloads import saved_as
 from web.errors import refusals_on
 from web.exports import CONTENT_TYPES
 from web.fields import DayField
@@ -57,5 +57,4 @@ def statement_file(statement: Statement, extension: str) -> HttpResponse:
 
 def attachment(content: bytes, name: str) -> HttpResponse:
     kind = "application/pdf" if name.endswith(".pdf") else CONTENT_TYPES["xlsx"]
-    disposition = content_disposition_header(True, name) or "attachment"
-    return HttpResponse(content, content_type=kind, headers={"Content-Disposition": disposition})
+    return HttpResponse(content, content_type=kind, headers=saved_as(name))

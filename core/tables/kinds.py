@@ -8,6 +8,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from core.masking import with_cards_masked
+
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u202d\u2060\ufeff"))
 # What databases, data frames and typists put for "nothing".
 PLACEHOLDERS = frozenset({"-", "--", "—", "/", "n/a", "na", "nan", "nat", "null", "none", "\\n", "无"})
@@ -35,7 +37,8 @@ def fold(text: str) -> str:
 
 
 def shown(text: str) -> str:
-    """A user's value as a message quotes it: short, and on one line."""
+    """A user's value as a message quotes it: short, on one line, and without a card's whole number."""
+    text = with_cards_masked(text)
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 

@@ -64,6 +64,9 @@ def tuning(memory_bytes: int, *, durable: bool) -> dict[str, object]:
         "random_page_cost": 1.1,
         "jit": "off",
         "timezone": "UTC",
+        # An error's details and its statement would put holders' identity and bank numbers in the log.
+        "log_error_verbosity": "terse",
+        "log_min_error_statement": "panic",
     }
     # A container's /dev/shm has 64 MB, which one parallel join can fill.
     if os.path.isdir("/dev/shm") and shutil.disk_usage("/dev/shm").total < 1024 * MEGABYTE:

@@ -25,6 +25,7 @@ WHOLE_ACCOUNT = gettext_noop("The whole account")
 class ChangeIdentity(Change):
     kind = "account_identity"
     title = gettext_noop("Change an account's name, type or document")
+    private_labels = ("Document number",)
 
     number: str
     name: str

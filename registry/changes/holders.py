@@ -7,6 +7,7 @@ from django.utils.translation import gettext_noop
 
 from core import second_factor
 from core.approvals import Change, Line
+from core.masking import masked
 from core.models import User
 from core.problems import Refused
 from registry import documents
@@ -21,6 +22,7 @@ from registry.sign_ins.holders import drop_second_factor
 class ChangeBank(Change):
     kind = "account_bank"
     title = gettext_noop("Change an account’s bank details")
+    private_labels = ("Bank account number",)
 
     number: str
     bank_name: str
@@ -83,7 +85,7 @@ class HandOverCode(Change):
 
     def compare(self) -> list[Line]:
         account = Account.objects.get(number=self.number)
-        document = documents.masked(account.document_number)
+        document = masked(account.document_number)
         return [
             Line(gettext_noop("Account name"), account.name, account.name),
             Line(gettext_noop("Document number"), document, document),

@@ -28,6 +28,7 @@ def request_lines(instruction: Instruction) -> list[Line]:
 class DecideInstruction(Change):
     kind = "instruction"
     title = gettext_noop("Answer a distributor's request")
+    private_labels = ChangeIdentity.private_labels
 
     instruction: int
     accept: bool

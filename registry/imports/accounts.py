@@ -7,6 +7,7 @@ from datetime import date
 from django.utils.translation import gettext as _
 from stdnum import luhn
 
+from core.masking import masked
 from core.tables import Choice, Code, Column, Date, Row, Table, Text
 from core.tables.kinds import fold, shown
 from registry.accounts import NO_DETAILS, NewAccount, compacted, find_faults, open_accounts
@@ -85,7 +86,7 @@ def _lost_digits(account: NewAccount) -> str | None:
         cause = _(
             "%(value)s has lost digits: a spreadsheet shortened it. Format the column as text and enter it again."
         )
-        return cause % {"value": shown(account.document_number)}
+        return cause % {"value": shown(masked(account.document_number))}
     return None
 
 
@@ -96,7 +97,7 @@ def _lost_bank_digits(number: str) -> str | None:
             "%(value)s may have lost digits in a spreadsheet. Format the column as text and enter it again; "
             "if it does end in zeros, write it with a space inside."
         )
-        return cause % {"value": shown(number)}
+        return cause % {"value": shown(masked(number))}
     return None
 
 

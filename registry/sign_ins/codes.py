@@ -17,6 +17,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from core import approvals, audit, clock, second_factor
+from core.masking import masked
 from core.models import Approval, User
 from core.problems import BadInput, Problem, Refused
 from core.roles import Role
@@ -63,7 +64,7 @@ def send_code(number: str, key: str, language: str) -> None:
         body = _(
             "Your code is %(code)s. It sets the password of fund account %(account)s, and works once within "
             "%(minutes)s minutes. Tell it to nobody. If you did not ask for it, ignore this message."
-        ) % {"code": code, "account": documents.masked(number), "minutes": LASTS.seconds // 60}
+        ) % {"code": code, "account": masked(number), "minutes": LASTS.seconds // 60}
         contacts.send(account.email, account.phone, _("Your sign-in code"), body)
 
 

@@ -37,6 +37,8 @@ def drop_second_factor(user: User, by: User | None) -> None:
     if not _is_only_an_investor(user) or not second_factor.is_enrolled(user):
         raise Refused(_("%(name)s has no second factor that can be removed here.") % {"name": user.username})
     second_factor.remove(user)
+    if by != user:
+        user.shut_out()
     audit.record(by, gettext_noop("Removed a holder’s second factor"), user.account)
     contacts.alert(Account.objects.get(number=user.account), gettext_noop("The second factor was removed"))
 

@@ -5,11 +5,11 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
+from core.masking import masked
 from core.money import ZERO
 from core.pdf import Document, Section, in_chinese, render_pdf
 from funds.models import ShareClass
 from registry.choices import Business
-from registry.documents import masked
 from registry.holdings import holdings_of
 from registry.models import Account, Confirmation
 from registry.registrar import the_registrar

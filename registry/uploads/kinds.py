@@ -10,9 +10,10 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from core import clock
+from core.masking import masked
 from core.problems import BadInput, Problem, Refused
 from core.tables import Column, Table
-from registry import documents, imports
+from registry import imports
 from registry.accounts import NewAccount, open_accounts
 from registry.changes.business import CalendarChange
 from registry.closures import why_fixed
@@ -47,7 +48,8 @@ def _take_accounts(table: Table, known: References, summary: Summary) -> int:
     def accounts() -> Iterator[NewAccount]:
         for account in imports.read_accounts(table, known):
             if summary.wants_rows:
-                cells = account._replace(document_number=documents.masked(account.document_number))._asdict()
+                cells = account._asdict()
+                cells |= {name: masked(cells[name]) for name in ("document_number", "bank_account")}
                 summary.show(cells.pop("line"), {"account": cells.pop("number"), **cells})
             summary.add((account.investor_type,))
             yield account

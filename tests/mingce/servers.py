@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
+import requests
 from prometheus_client.parser import text_string_to_metric_families
 
 from mingce.services.processes import is_alive, wait_until
@@ -51,6 +52,13 @@ def reachable_folder():
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
+
+
+def http_session():
+    """It keeps cookies, and goes through no proxy."""
+    session = requests.Session()
+    session.trust_env = False
+    return session
 
 
 def samples(text):
@@ -110,3 +118,10 @@ class Server:
 
     def becomes(self, status):
         return wait_until(lambda: self.health()[0] == status, 30)
+
+
+def deploy_check(variables):
+    """What Django's `check --deploy` says with just these environment variables."""
+    command = [sys.executable, "-m", "django", "check", "--deploy", "--settings=mingce.settings"]
+    done = subprocess.run(command, env=variables, capture_output=True, text=True, timeout=300, check=True)
+    return (done.stdout + done.stderr).strip()

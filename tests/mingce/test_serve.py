@@ -10,7 +10,7 @@ import pytest
 
 from mingce.services import account
 from mingce.services.processes import is_alive, wait_until
-from tests.mingce.servers import Server, free_port, mingce, refusal
+from tests.mingce.servers import Server, deploy_check, free_port, mingce, refusal
 
 ALL_UP = {"database": True, "broker": True, "worker": True, "beat": True}
 
@@ -34,6 +34,7 @@ def test_a_register_is_started_killed_recovered_and_stopped(start, data_folder):
     folder = data_folder / "基金 名册 50%'s" / ("long" * 20)
     first = start(folder=folder).wait_until_ready()
     assert first.health() == (200, ALL_UP)
+    assert deploy_check(first.part("granian").environ()) == "System check identified no issues (5 silenced)."
     setup_path = re.search(rf"administrator at http://127.0.0.1:{first.port}(\S+)", first.output)[1]
     assert first.get(setup_path)[0] == 200
     listening = {c.laddr for p in first.descendants() for c in p.net_connections() if c.status == psutil.CONN_LISTEN}

@@ -3,12 +3,12 @@ from decimal import Decimal as D
 
 import pytest
 
+from core.masking import masked
 from core.models import AuditEvent, User
 from core.problems import BadInput, Refused
 from registry import counter
 from registry.accounts import NewAccount, open_accounts
 from registry.clearing import decide, post_run, release_run, run_trial
-from registry.documents import masked
 from registry.freezes import lift_freeze, place_freeze
 from registry.models import Account
 from tests.office import FIRST_DAY, Office, outcomes_of

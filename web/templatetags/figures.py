@@ -7,7 +7,11 @@ from django import template
 from django.utils import timezone
 from django.utils.html import format_html
 
+from core.masking import masked, with_cards_masked
+
 register = template.Library()
+register.filter(masked)
+register.filter(with_cards_masked)
 
 MISSING = "—"
 # A template hands over "" for a variable that it can't find.

@@ -1,11 +1,14 @@
 """Links that follow the views' own access markers, so that no menu offers a page that would refuse."""
 
+from functools import cache
+
 from django import template
 from django.http import HttpRequest
-from django.urls import resolve, reverse
+from django.urls import ResolverMatch, resolve, reverse
 from django.utils.html import format_html
 
 from core.approvals import count_waiting
+from core.roles import NEED_NUMBERS
 from registry import questions
 from registry.inbox.reading import unread
 from web.access import admits, user_of
@@ -16,9 +19,21 @@ register = template.Library()
 CONSOLE_HOMES = ("console:day", "console:custodian-desk", "console:nav-desk", "console:approvals")
 
 
+@cache
+def _found(route: str) -> tuple[str, ResolverMatch]:
+    """Looked up afresh, the console's menu would take much of each page's time."""
+    path = reverse(route)
+    return path, resolve(path)
+
+
 @register.filter
 def may_open(request: HttpRequest, route: str) -> bool:
-    return admits(resolve(reverse(route)).func, request)
+    return admits(_found(route)[1].func, request)
+
+
+@register.filter
+def needs_numbers(request: HttpRequest) -> bool:
+    return user_of(request).has_role(*NEED_NUMBERS)
 
 
 @register.filter
@@ -48,7 +63,7 @@ def menu_link(context: template.RequestContext, route: str, label: str, area: bo
     request = context["request"]
     if not may_open(request, route):
         return ""
-    here, path = request.resolver_match, reverse(route)
+    here, path = request.resolver_match, _found(route)[0]
     # An area's front page, such as /console/, lies above all of its pages.
     is_under = path.count("/") > 2 and request.path.startswith(path)
     current = is_under or (here and (here.view_name == route or (area and route.startswith(f"{here.namespace}:"))))

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
+from core.masking import with_cards_masked
 from core.problems import BadInput, Problem
 
 ENCODING = "gb18030"
@@ -30,7 +31,7 @@ def legible(raw: bytes) -> str:
 
 
 def quoted(raw: bytes) -> str:
-    text = legible(raw)
+    text = with_cards_masked(legible(raw))
     return f"“{text[:SHOWN_CHARACTERS]}{'…' * (len(text) > SHOWN_CHARACTERS)}”"
 
 

@@ -8,7 +8,7 @@ ROUTES = {
     "console:import-template": Route(READERS, args=("accounts",)),
     "console:import": Route(READERS, args=(1,)),
     "console:import-progress": Route(READERS, args=(1,)),
-    "console:import-file": Route(READERS, args=(1,)),
+    "console:import-file": Route(READERS - {"admin"}, args=(1,)),
     "console:import-take": Route({"operator"}, args=(1,)),
     "console:import-discard": Route({"operator"}, args=(1,)),
     "console:holders": Route(READERS),

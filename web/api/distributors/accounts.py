@@ -18,8 +18,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from core import clock
+from core.masking import masked
 from core.problems import BadInput, Problem
-from registry import documents
 from registry.accounts import NewAccount, compacted
 from registry.choices import DocumentType, InvestorType
 from registry.exchange.inbound import rejections
@@ -148,7 +148,7 @@ def _shown(distributor: Distributor, numbers: Sequence[str]) -> list[dict[str, A
         {name: getattr(each, name) for name in ("name", "investor_type", "document_type", "closed_on")}
         | {
             "account": each.number,
-            "document_number": each.document_number and documents.masked(each.document_number),
+            "document_number": each.document_number and masked(each.document_number),
             "trading_accounts": links[each.number],
         }
         for each in Account.objects.filter(number__in=numbers).order_by("number")

@@ -3,7 +3,7 @@
 from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 from django.shortcuts import get_object_or_404
-from django.utils.http import content_disposition_header
+from django.utils.translation import gettext_noop
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -11,12 +11,14 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from core import audit
 from registry.exchange.store import MAX_BYTES, content_of, receive
 from registry.models import ExchangeFile
 from web.api.base import DistributorView
 from web.api.errors import ProblemSerializer
 from web.api.fields import Day, Input, Moment, Shape, Text
 from web.api.paging import PageQuery, page, page_of
+from web.downloads import saved_as
 
 BYTES = "application/octet-stream"
 
@@ -98,5 +100,7 @@ class FileContent(FileView):
     )
     def get(self, request: Request, id: int) -> StreamingHttpResponse:
         file = get_object_or_404(self.own, pk=id)
-        headers = {"Content-Length": file.size, "Content-Disposition": content_disposition_header(True, file.name)}
+        action = gettext_noop("Downloaded a distributor’s file")
+        audit.record(None, action, file.name, file=file.pk, distributor=self.distributor.code, key=self.key.prefix)
+        headers = {"Content-Length": file.size, **saved_as(file.name)}
         return StreamingHttpResponse(content_of(file), content_type=BYTES, headers=headers)

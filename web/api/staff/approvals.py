@@ -54,7 +54,7 @@ class Dissent(Input):
 
 
 def answer_with(approval: Approval, user: User, status: int = 200) -> Response:
-    return Response(ProposedChange(_shown(approval, user)).data, status)
+    return Response(ProposedChange(_shown(approval, user, is_opened=True)).data, status)
 
 
 class Approvals(StaffView):
@@ -134,11 +134,11 @@ class Withdrawing(ApprovalView):
         return answer_with(approvals.withdraw(self.visible(id).pk, self.user), self.user)
 
 
-def _shown(approval: Approval, user: User) -> dict[str, Any]:
+def _shown(approval: Approval, user: User, *, is_opened: bool = False) -> dict[str, Any]:
     as_they_are = ("id", "kind", "subject", "state", "reason", "proposed_at", "closed_at", "note")
     return {name: getattr(approval, name) for name in as_they_are} | {
         "title": title_of(approval),
-        "lines": lines_of(approval),
+        "lines": lines_of(approval, opened_by=user if is_opened else None),
         "proposed_by": approval.proposed_by.username,
         "closed_by": approval.closed_by and approval.closed_by.username,
         "may_decide": approval.state == Approval.State.WAITING and not approvals.why_not_decide(approval, user),

@@ -12,8 +12,9 @@ from core.problems import Refused
 from core.roles import READERS, Role
 from registry.changes.instructions import ACCEPT, TURN_DOWN, DecideInstruction, request_lines
 from registry.models import Instruction
-from web.access import allow
+from web.access import allow, user_of
 from web.console.accounts.common import ROWS_A_PAGE, account_or_404, next_to_clear, proposal
+from web.numbers import record_viewing
 from web.paging import paginate
 
 
@@ -43,6 +44,8 @@ def answer(request: HttpRequest, instruction_id: int) -> HttpResponse:
     lines = []
     with suppress(Refused):
         lines = request_lines(instruction)
+    if any(line.label in DecideInstruction.private_labels for line in lines):
+        record_viewing(user_of(request), instruction.account)
     context = {"instruction": instruction, "lines": lines, "form": form, "day": next_to_clear()}
     return render(
         request, "console/accounts/instruction.html", context | {"account": account_or_404(instruction.account)}

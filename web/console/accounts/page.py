@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
 from core import clock
+from core.masking import masked
 from core.money import ZERO
 from core.roles import READERS
 from registry import history, suitability
@@ -23,6 +24,7 @@ from web.console.accounts.common import account_or_404, next_to_clear
 from web.console.accounts.forms import AsOfForm
 from web.console.accounts.sign_ins import sign_in_facts
 from web.exports import wants_export
+from web.numbers import reveal
 
 SECTIONS = {
     "lots": _("Lots"),
@@ -47,10 +49,15 @@ def account(request: HttpRequest, number: str) -> HttpResponseBase:
     if wants_export(request):
         return listing.export(request)
     whole_account = Freeze.objects.filter(not_over_on(day), account=number, position=None, starts_on__lte=day)
+    user, is_whole = user_of(request), request.GET.get("numbers") == "whole"
+    write = reveal(user, number) if is_whole else masked
     context = {
         "account": holder,
+        "document_number": write(holder.document_number),
+        "bank_account": write(holder.bank_account),
+        "is_whole": is_whole,
         "has_expired": holder.document_expires_on and holder.document_expires_on < clock.today(),
-        "sign_in": sign_in_facts(holder, user_of(request)),
+        "sign_in": sign_in_facts(holder, user),
         "suitability": suitability.record_of(number, clock.today()),
         "trading_accounts": holder.trading_accounts.select_related("distributor").order_by("distributor", "number"),
         "frozen_by": whole_account.first(),

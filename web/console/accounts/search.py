@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy, gettext_noop
 from django.views.decorators.http import require_safe
 
 from core import audit
-from core.roles import READERS
+from core.masking import masked
+from core.roles import NEED_NUMBERS, READERS
 from core.tables import Cells
 from registry import documents
 from registry.choices import DocumentType, InvestorType
@@ -35,14 +36,17 @@ def accounts(request: HttpRequest) -> HttpResponseBase:
     context: dict[str, object] = {"form": form}
     if form.is_valid():
         text = form.cleaned_data["q"]
-        matched = [key for key in KEYS if text and _starting(key, text).order_by(key).values_list(key)[:1]]
+        # Trying one digit after another would spell a masked number out.
+        keys = [key for key in KEYS if key != "document_number" or user_of(request).has_role(*NEED_NUMBERS)]
+        matched = [key for key in keys if text and _starting(key, text).order_by(key).values_list(key)[:1]]
         key = asked if (asked := request.GET.get("by", "")) in matched else next(iter(matched), "number")
-        found, order = _starting(key, text), list(dict.fromkeys([key, "number"]))
+        # Never in the order of documents: the link to the next page holds the last row's key.
+        found, order = _starting(key, text), ["name", "number"] if key == "name" else ["number"]
         if wants_export(request):
-            searched = documents.masked(text) if any(map(str.isdigit, text)) else text
+            searched = masked(text) if any(map(str.isdigit, text)) else text
             return _export(request, found.filter(form.unindexed()).order_by(*order), searched)
         page = paginate(request, found, order, size=ROWS_A_PAGE, matching=form.unindexed())
-        rows = [(account, documents.masked(account.document_number)) for account in page.rows]
+        rows = [(account, masked(account.document_number)) for account in page.rows]
         context |= {"page": page, "rows": rows, "by": key, "matched": {each: KEYS[each] for each in matched}}
     template = "found.html" if "HX-Request" in request.headers else "search.html"
     return render(request, f"console/accounts/{template}", context)
@@ -67,4 +71,4 @@ def _rows(found: QuerySet[Account]) -> Iterator[Cells]:
     words = {"": ""} | {value: str(label) for value, label in (*InvestorType.choices, *DocumentType.choices)}
     fields = ("number", "name", "investor_type", "document_type", "document_number", "document_expires_on", "closed_on")
     for number, name, investor_type, kind, document, *days in found.values_list(*fields).iterator(10_000):
-        yield number, name, words[investor_type], words[kind], documents.masked(document), *days
+        yield number, name, words[investor_type], words[kind], masked(document), *days

@@ -17,6 +17,7 @@ from web.access import allow, user_of
 from web.console.accounts.common import account_or_404, proposal
 from web.console.accounts.forms import BankChangeForm, ContactChangeForm, IdentityChangeForm, OpeningForm
 from web.errors import refusals_on
+from web.numbers import record_viewing
 
 
 @allow(Role.OPERATOR)
@@ -49,6 +50,7 @@ def identity(request: HttpRequest, number: str) -> HttpResponse:
         change = ChangeIdentity(number, **{field: form.cleaned_data[field] for field in counter.IDENTITY})
         if response := proposal(request, form, change):
             return response
+    record_viewing(user_of(request), number)
     return render(request, "console/accounts/identity.html", {"account": account, "form": form})
 
 
@@ -60,6 +62,7 @@ def bank(request: HttpRequest, number: str) -> HttpResponse:
         change = ChangeBank(number, form.cleaned_data["bank_name"], form.cleaned_data["bank_account"])
         if response := proposal(request, form, change):
             return response
+    record_viewing(user_of(request), number)
     return render(request, "console/accounts/bank.html", {"account": account, "form": form})
 
 

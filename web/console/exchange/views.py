@@ -5,7 +5,6 @@ from http import HTTPStatus
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
@@ -13,7 +12,7 @@ from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from core import audit, clock
-from core.roles import READERS, Role
+from core.roles import NEED_NUMBERS, READERS, Role
 from registry.distributors import distributor_of
 from registry.exchange import store
 from registry.exchange.parties import registrar_code
@@ -21,6 +20,7 @@ from registry.models import Dispatch, ExchangeFile, FolderNote
 from web.access import allow, user_of
 from web.console.exchange.forms import TYPES, FileFilter, FilesForm
 from web.console.exchange_file.table import table_of
+from web.downloads import saved_as
 from web.errors import refusals_on
 from web.exports import export, wants_export
 from web.paging import paginate
@@ -101,13 +101,10 @@ def file(request: HttpRequest, file_id: int) -> HttpResponse:
     return render(request, "console/exchange/file.html", context)
 
 
-@allow(*READERS)
+@allow(*NEED_NUMBERS)
 @require_safe
 def original(request: HttpRequest, file_id: int) -> HttpResponseBase:
     found = get_object_or_404(ExchangeFile, pk=file_id)
     audit.record(user_of(request), gettext_noop("Downloaded a distributor’s file"), found.name, file=found.pk)
-    headers = {
-        "Content-Disposition": content_disposition_header(True, found.name) or "attachment",
-        "Content-Length": str(found.size),
-    }
+    headers = {"Content-Length": str(found.size), **saved_as(found.name)}
     return StreamingHttpResponse(store.content_of(found), "application/octet-stream", headers=headers)

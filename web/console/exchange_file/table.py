@@ -11,8 +11,8 @@ from django.core.exceptions import BadRequest
 from django.http import HttpRequest
 from django.utils.translation import get_language
 
+from core.masking import masked
 from core.problems import BadInput, Problem
-from registry import documents
 from registry.exchange import codec, store
 from registry.exchange.codec.fields import legible
 from registry.models import ExchangeFile
@@ -100,7 +100,7 @@ def _cell(field: codec.Field, raw: bytes) -> Cell:
         value, is_faulty = legible(raw), True
     if not isinstance(value, str):
         return Cell(f"{value:,f}", is_number=True, is_empty=not value)
-    text = documents.masked(value) if field.name in MASKED else value
+    text = masked(value) if field.name in MASKED else value
     return Cell(text, field.is_number, is_faulty, is_empty=not text)
 
 

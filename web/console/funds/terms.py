@@ -6,7 +6,6 @@ from typing import Any
 from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
 from core.toml_file import MAX_BYTES
@@ -30,6 +29,7 @@ from web.console.funds.proposing import (
     proposed,
 )
 from web.console.funds.terms_form import TermsForm, UploadForm, fields_of
+from web.downloads import saved_as
 from web.errors import refusals_on
 from web.exports import export, wants_export
 from web.paging import paginate
@@ -95,7 +95,7 @@ def fund(request: HttpRequest, code: str) -> HttpResponse:
 def terms_file(request: HttpRequest, code: str, terms_id: int) -> HttpResponse:
     stored = get_object_or_404(Terms, fund=code, pk=terms_id)
     name = code if stored.applies_from == date.min else f"{code}-{stored.applies_from}"
-    headers = {"Content-Disposition": content_disposition_header(True, f"{name}.toml")}
+    headers = saved_as(f"{name}.toml")
     return HttpResponse(toml_of(parse_terms(stored.document)), "application/toml; charset=utf-8", headers=headers)
 
 

@@ -6,7 +6,6 @@ from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
@@ -14,7 +13,7 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from core import audit
-from core.roles import Role
+from core.roles import NEED_NUMBERS, Role
 from registry.models import Upload
 from registry.uploads import operations, storage
 from registry.uploads.kinds import IMPORTERS, references
@@ -22,6 +21,7 @@ from web.access import allow, user_of
 from web.console import READERS
 from web.console.imports import wording
 from web.console.imports.forms import ProposalForm, UploadFilter, UploadForm
+from web.downloads import saved_as
 from web.errors import refusals_on
 from web.exports import download, export, wants_export
 from web.paging import paginate
@@ -127,12 +127,12 @@ def progress(request: HttpRequest, upload_id: int) -> HttpResponse:
     return render(request, "console/imports/progress.html", {"upload": upload})
 
 
-@allow(*READERS)
+@allow(*NEED_NUMBERS)
 @require_safe
 def original(request: HttpRequest, upload_id: int) -> HttpResponseBase:
     upload = get_object_or_404(Upload.objects.exclude(state=Upload.State.DISCARDED), pk=upload_id)
     audit.record(user_of(request), gettext_noop("Downloaded an uploaded file"), upload.name, upload=upload.pk)
-    headers = {"Content-Disposition": content_disposition_header(True, upload.name) or "attachment"}
+    headers = saved_as(upload.name)
     return StreamingHttpResponse(storage.content_of(upload), "application/octet-stream", headers=headers)
 
 

@@ -1,5 +1,6 @@
 """The one queue of changes that wait for a second person."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from django.contrib import messages
@@ -10,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from core import approvals
+from core.masking import masked
 from core.models import Approval, User
 from core.roles import READERS, STAFF
 from registry.adjustments.previewing import Adjusting, preview
@@ -20,6 +22,7 @@ from web.console.closures.views import moves_of
 from web.console.oversight.forms import ApprovalFilter, VerdictForm
 from web.errors import refusals_on
 from web.exports import export, wants_export
+from web.numbers import reveal
 from web.paging import paginate
 from web.sign_in import to_hand_over
 from web.templatetags.figures import moment
@@ -70,7 +73,7 @@ def detail(request: HttpRequest, approval_id: int) -> HttpResponseBase:
     context: dict[str, Any] = {
         "approval": approval,
         "title": title_of(approval),
-        "lines": lines_of(approval),
+        "lines": lines_of(approval, opened_by=user),
         "form": form,
     }
     if approval.state == Approval.State.WAITING:
@@ -109,11 +112,17 @@ def title_of(approval: Approval) -> str:
     return _(approvals.known_kinds()[approval.kind].title)
 
 
-def lines_of(approval: Approval) -> list[Shown]:
-    return [
-        Shown(_(label), _(before) if in_words else before, _(after) if in_words else after, before != after)
-        for label, before, after, in_words in approval.lines
-    ]
+def lines_of(approval: Approval, opened_by: User | None = None) -> list[Shown]:
+    """A holder's numbers are masked, except for whoever opens one change while it waits, to check it."""
+    private = approvals.known_kinds()[approval.kind].private_labels
+    write_number: Callable[[str], str] = masked
+    if opened_by and approval.state == Approval.State.WAITING and any(line[0] in private for line in approval.lines):
+        write_number = reveal(opened_by, approval.subject)
+    shown = []
+    for label, before, after, in_words in approval.lines:
+        write = write_number if label in private else _ if in_words else str
+        shown.append(Shown(_(label), write(before), write(after), before != after))
+    return shown
 
 
 def _exported(approval: Approval) -> tuple[Any, ...]:

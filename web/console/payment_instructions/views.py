@@ -7,7 +7,6 @@ from django.core.exceptions import BadRequest
 from django.forms import Form
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 from django.views.decorators.http import require_POST, require_safe
@@ -22,6 +21,7 @@ from custody.instructions.signers import SIGNING_ROLES
 from custody.models import PaymentInstruction
 from web.access import allow, user_of
 from web.console.payment_instructions import forms
+from web.downloads import saved_as
 from web.errors import refusals_on
 from web.exports import export, wants_export
 from web.paging import paginate
@@ -82,7 +82,7 @@ def instruction(request: HttpRequest, instruction_id: int) -> HttpResponse:
 def printed(request: HttpRequest, instruction_id: int) -> HttpResponse:
     found = _visible(request, instruction_id)
     audit.record(user_of(request), gettext_noop("Printed a payment instruction"), found.number)
-    headers = {"Content-Disposition": content_disposition_header(True, f"{found.number}.pdf") or "attachment"}
+    headers = saved_as(f"{found.number}.pdf")
     return HttpResponse(instruction_pdf(found), content_type="application/pdf", headers=headers)
 
 

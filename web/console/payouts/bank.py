@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST, require_safe
 
 from core import clock
+from core.masking import masked, with_cards_masked
 from core.problems import Refused
 from custody.bank.importing import import_statement
 from custody.bank.matching import accept_match, explain_line, match_lines
@@ -71,8 +72,8 @@ def lines(request: HttpRequest) -> HttpResponseBase:
 
 
 def _cells(each: BankLine) -> list[object]:
-    head = [each.booked_on, each.amount, each.party, each.party_account]
-    return [*head, each.reference, each.memo, each.get_state_display()]
+    head = [each.booked_on, each.amount, each.party, masked(each.party_account)]
+    return [*head, each.reference, with_cards_masked(each.memo), each.get_state_display()]
 
 
 @for_operators

@@ -12,17 +12,19 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_safe
 
 from core import clock
+from core.masking import masked
 from core.problems import Refused
+from core.roles import Role
 from funds.models import ShareClass
 from funds.operations import load_calendar
-from registry import documents
 from registry.choices import DocumentType, InvestorType
 from registry.registrar import last_posted_run, next_trade_date, the_registrar
 from registry.reports.holders import HolderRegister
-from web.access import allow
+from web.access import allow, user_of
 from web.console import READERS
 from web.exports import export, wants_export
 from web.fields import DayField
+from web.numbers import reveal
 from web.paging import Page
 
 HOLDERS_A_PAGE = 50
@@ -78,7 +80,7 @@ def _shown(request: HttpRequest, register: HolderRegister, classes: list[ShareCl
                 "holder": each,
                 "type": types[each.investor_type],
                 "document_type": document_types.get(each.document_type, ""),
-                "document": documents.masked(each.document_number),
+                "document": masked(each.document_number),
                 "shares": (shares := _together(each.by_class, classes)),
                 "percent": shares * 100 / total,
             }
@@ -107,14 +109,15 @@ def _page(request: HttpRequest, register: HolderRegister) -> Page[Any]:
 
 
 def export_register(request: HttpRequest, register: HolderRegister, classes: list[ShareClass]) -> HttpResponseBase:
-    """With whole document numbers, as the custodian must have them."""
+    """With whole document numbers for the custodian, who must have them, and for the roles that need them."""
     types = {value: str(label) for value, label in (*InvestorType.choices, *DocumentType.choices)}
     apart = len(classes) if len(classes) > 1 else 0
     columns = [_("Fund account"), _("Name"), _("Investor type"), _("Document type"), _("Document number"), _("Shares")]
+    write = reveal(user_of(request), f"{classes[0].fund_id} {register.day}", Role.CUSTODIAN)
     rows = (
         (
             *(each.account, each.name, types[each.investor_type], types.get(each.document_type)),
-            *(each.document_number, _together(each.by_class, classes), *each.by_class[:apart]),
+            *(write(each.document_number), _together(each.by_class, classes), *each.by_class[:apart]),
         )
         for each in register.everyone()
     )

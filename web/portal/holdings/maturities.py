@@ -7,7 +7,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
@@ -18,6 +17,7 @@ from registry.holdings import holdings_of
 from registry.maturities import Milestone, milestones
 from registry.transit import splits_of
 from web.access import allow
+from web.downloads import saved_as
 from web.portal.common import own_account, trade_date_now
 from web.templatetags.figures import percent, shares
 
@@ -43,7 +43,7 @@ def calendar_file(request: HttpRequest) -> HttpResponse:
     calendar = icalendar.Calendar({"prodid": "-//Mingce//Maturities//EN", "version": "2.0"})
     for each in milestones(holdings_of(own_account(request).number, trade_date), trade_date):
         calendar.add_component(_event(request, each))
-    headers = {"Content-Disposition": content_disposition_header(True, "maturities.ics")}
+    headers = saved_as("maturities.ics")
     return HttpResponse(calendar.to_ical(), "text/calendar; charset=utf-8", headers=headers)
 
 

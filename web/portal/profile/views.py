@@ -9,8 +9,9 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_safe
 
 from core import clock, second_factor
+from core.masking import masked
 from core.roles import STAFF, Role
-from registry import counter, documents, suitability
+from registry import counter, suitability
 from registry.sign_ins.holders import drop_second_factor
 from web.access import allow, user_of
 from web.errors import refusals_on
@@ -25,8 +26,8 @@ def profile(request: HttpRequest) -> HttpResponse:
     account, user = own_account(request), user_of(request)
     context = {
         "account": account,
-        "document_number": documents.masked(account.document_number),
-        "bank_account": documents.masked(account.bank_account),
+        "document_number": masked(account.document_number),
+        "bank_account": masked(account.bank_account),
         "has_expired": account.document_expires_on and account.document_expires_on < clock.today(),
         "suitability": suitability.record_of(account.number, trade_date_now()),
         "is_enrolled": second_factor.is_enrolled(user),

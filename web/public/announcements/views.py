@@ -8,13 +8,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.feedgenerator import Atom1Feed, Enclosure
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from funds.models import Attachment, Notice
 from funds.notices.text import to_html
 from web.access import public
+from web.downloads import saved_as
 from web.paging import paginate
 from web.public.announcements.forms import LONG_FIELDS, NoticeFilter
 
@@ -96,7 +96,7 @@ def send_file(notice: Notice, file_id: int) -> HttpResponse:
     """As a download, so that nothing in the file can act as a page of this site."""
     file = get_object_or_404(Attachment.objects.defer(None), notice=notice, pk=file_id)
     headers = {
-        "Content-Disposition": content_disposition_header(True, file.name),
+        **saved_as(file.name),
         "Content-Security-Policy": "default-src 'none'; sandbox allow-downloads",
     }
     return HttpResponse(bytes(file.content), content_type=PDF, headers=headers)

@@ -1,0 +1,48 @@
+"""Where a number could slip out that the sweep in `test_access` doesn't go."""
+
+from django.urls import reverse
+
+from core.approvals import approve, propose
+from core.models import AuditEvent
+from registry.accounts import NewAccount, open_accounts
+from registry.changes.holders import ChangeBank
+from registry.models import Account
+from tests.web.cast import ACCOUNT, link, person, signed_in, text_of
+from web.console.accounts.common import ROWS_A_PAGE
+
+BANK = "6222020200001234567"
+
+
+def viewings():
+    return list(AuditEvent.objects.filter(action__startswith="Viewed whole").values_list("username", "subject"))
+
+
+def test_an_accounts_numbers_are_whole_only_on_request_and_for_a_role_that_needs_them(register):
+    Account.objects.update(bank_name="A bank", bank_account=BANK)
+    operator, admin, page = signed_in("operator"), signed_in("admin"), reverse("console:account", args=[ACCOUNT])
+    assert "6222***********4567 · Show in full" in text_of(operator.get(page))
+    for_admin = text_of(admin.get(page, {"numbers": "whole"}))
+    assert "6222***********4567" in for_admin and "Show in full" not in text_of(admin.get(page))
+    assert viewings() == []
+    assert BANK in operator.get(page, {"numbers": "whole"}).text
+    assert viewings() == [(operator.user.username, ACCOUNT)]
+
+
+def test_a_change_shows_its_numbers_only_while_it_waits(register):
+    approval, reviewer = propose(ChangeBank(ACCOUNT, "A bank", BANK), person("operator")), signed_in("reviewer")
+    page = reverse("console:approval", args=[approval.pk])
+    assert BANK in reviewer.get(page).text
+    approve(approval.pk, reviewer.user)
+    assert BANK not in reviewer.get(page).text
+
+
+def test_a_search_by_document_spells_no_number_out(register):
+    open_accounts(
+        NewAccount(f"D{n:02}", "A", "individual", document_type="passport", document_number=f"E876543{n:02}")
+        for n in range(ROWS_A_PAGE + 1)
+    )
+    operator, search = signed_in("operator"), f"{reverse('console:accounts')}?q=E87"
+    first = operator.get(search)
+    assert "E876543" not in first.text
+    assert "D50" in text_of(operator.get(link(first, "next")))
+    assert "No account found" in text_of(signed_in("admin").get(search))
