@@ -15,6 +15,8 @@ from core.tables.grid import BATCH_ROWS, Batch, Damage, Grid, too_many_rows
 
 DELIMITERS = ",\t;|，"
 CHUNK_BYTES = 1024**2
+# A batch of rows is held at once, at eight bytes or more for each delimiter.
+LONGEST_MEAN_LINE = 32 * 1024
 LINE_BREAK = re.compile(r"\r\n?|\n")
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -38,7 +40,7 @@ def text_grids(file: BinaryIO, max_rows: int) -> list[Grid]:
                 line + text.count("\n", 0, damaged.start()),
             )
         breaks = text.count("\n") or text.count("\r")
-        if not breaks and len(text) >= CHUNK_BYTES // 4:
+        if len(text) >= max(CHUNK_BYTES // 4, breaks * LONGEST_MEAN_LINE):
             raise Damage(_("This line is too long for a table."), line)
         line += breaks
         if line > max_rows + 1:

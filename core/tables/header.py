@@ -92,7 +92,7 @@ def _best_row(grid: Grid, names: dict[str, str]) -> Header | None:
 def _match(grid: Grid, line: int, cells: list[str], names: dict[str, str]) -> Header:
     header = Header(grid, line, cells, {}, [])
     for index, cell in enumerate(cells):
-        noted = NOTED.fullmatch(fold(cell[:100]).lstrip("#"))
+        noted = NOTED.fullmatch(fold(cell[:100]).lstrip("#")) if cell else None
         if not noted or noted[1] not in names:
             continue
         name, note = names[noted[1]], noted[2] or ""

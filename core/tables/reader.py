@@ -163,6 +163,14 @@ def _plain(value: object) -> str:
     return "" if value is None else str(value)
 
 
+def _cell(cells: list[str], index: int) -> str:
+    return cells[index] if index < len(cells) else ""
+
+
+def _words(cells: list[str]) -> list[str]:
+    return [word for cell in cells if cell and (word := fold(cell).strip("=\x1a"))]
+
+
 def grids_of(file: BinaryIO, max_rows: int) -> list[Grid]:
     if file.seek(0, os.SEEK_END) > MAX_FILE_BYTES:
         raise Damage(_("The file is larger than %(limit)s GB.") % {"limit": MAX_FILE_BYTES // 1024**3})
@@ -181,6 +189,8 @@ class _Body:
         self.on_bad_row = on_bad_row
         self.width = len(header.cells)
         self.named_width = max(index for index, cell in enumerate(header.cells, 1) if cell.strip())
+        self.header_words = _words(header.cells)
+        self.named_cells = header.cells[: self.named_width]
         self.columns = [(header.places.get(column.name), _Values(column)) for column in columns]
         self.required = [index for index, values in self.columns if values.column.required and index is not None]
         self.after_totals = False
@@ -217,22 +227,22 @@ class _Body:
         self.short_last_line = None
         return zip(lines, *converted, strict=True)
 
-    def _by_row(self, line: int, given: list[str]) -> Row | None:
+    def _by_row(self, line: int, cells: list[str]) -> Row | None:
+        """A short row is not filled out, or under a very wide header each empty line would cost as much as it."""
         self.short_last_line = None
-        cells = given + [""] * (self.width - len(given))
         row: list[Any] = [line]
         faults = []
         for index, values in self.columns:
             try:
-                row.append(values.column.default if index is None else values[cells[index]])
+                row.append(values.column.default if index is None else values[_cell(cells, index)])
             except Unreadable as error:
                 row.append(None)
                 faults.append((values.column.name, str(error)))
         if "".join(cells[self.named_width :]).strip():
             faults.append(("", _("The row has more cells than the header. Put quotes around a value with a comma.")))
-        if (faults or cells == self.header.cells) and self._is_not_data(cells):
+        if (faults or cells[: self.named_width] == self.named_cells) and self._is_not_data(cells):
             return None
-        if len(given) < self.named_width:
+        if len(cells) < self.named_width:
             self.short_last_line = line
         if not faults and not self.header.faults:
             return tuple(row)
@@ -244,10 +254,10 @@ class _Body:
 
     def _is_not_data(self, cells: list[str]) -> bool:
         """An empty or ruled row, the header again, a totals row, or a note such as a signature under the totals."""
-        filled = [word for cell in cells if (word := fold(cell).strip("=\x1a"))]
-        if not filled or filled == [word for cell in self.header.cells if (word := fold(cell))]:
+        filled = _words(cells)
+        if not filled or filled == self.header_words:
             return True
-        given = sum(bool(tidy(cells[index])) for index in self.required)
+        given = sum(bool(tidy(_cell(cells, index))) for index in self.required)
         # A company may be called Total, so the label alone is not enough.
         labelled = TOTALS.fullmatch(filled[0]) or (given == 1 and TOTALS.match(filled[0]))
         if labelled and not self._has_a_record(cells):
@@ -257,6 +267,6 @@ class _Body:
 
     def _has_a_record(self, cells: list[str]) -> bool:
         """Whether a required cell holds more than a totals row would: its label, a count or a sum."""
-        words = [tidy(cells[index]) for index in self.required]
+        words = [tidy(_cell(cells, index)) for index in self.required]
         others = [word for word in words if word and not TOTALS.match(fold(word))]
         return any(not re.fullmatch(r"[-—]*|¥?-?(0|[1-9][\d,]*)(\.\d+)? ?[条笔行户元份]?", word) for word in others)

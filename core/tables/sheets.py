@@ -50,5 +50,5 @@ def _lines(grid: Grid) -> Iterator[Line]:
         if isinstance(batch, Damage):
             raise batch
         for number, row in zip(*batch, strict=True):
-            if any(cells := [tidy(cell).strip("\x1a") for cell in row]):
+            if any(row) and any(cells := [cell and tidy(cell).strip("\x1a") for cell in row]):
                 yield Line(number, cells)

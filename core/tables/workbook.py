@@ -1,75 +1,97 @@
 """Spreadsheets: a check that they are safe to open, and their cells as text."""
 
+import marshal
 import os
 import re
+import subprocess
+import sys
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
-from decimal import Decimal
-from itertools import chain, islice
 from typing import IO, BinaryIO
 
 from django.utils.translation import gettext as _
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from core.tables.grid import BATCH_ROWS, Batch, Damage, Grid, too_many_rows
+from core.tables import workbook_process
+from core.tables.grid import BATCH_ROWS, MAX_FILE_BYTES, Batch, Damage, Grid, too_many_rows
+from core.tables.workbook_process import TOO_LARGE, PackedSheet, unpack
 
 ZIP_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
 MAX_UNPACKED_BYTES = 512 * 1024**2
 MAX_CELLS = 20_000_000
 SHEET_ROWS = 1_048_576
-# A spreadsheet keeps this many digits of a number. What a float has beyond them is noise.
-DIGITS_KEPT = 15
-FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]{1,7})(\d{1,10})["'][^>/]*+>""")
-FAILED_FORMULA = re.compile(rb'c r="(\w+)"[^>]* t="e"')
+# What reading a workbook may use: a start, and more for each megabyte that it unpacks to.
+MEMORY_BYTES, MEMORY_A_MEGABYTE = 1024**3, 6 * 1024**2
+PROCESSOR_SECONDS, SECONDS_A_MEGABYTE = 20, 1
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, OverflowError, RuntimeError, ValueError)
+# Each gives up within a short way, or the time to search would grow with the square of the length.
+FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]{1,7})(\d{1,10})["'][^>/]{0,200}+>""")
+FAILED_FORMULA = re.compile(rb"""<(?:\w+:)?c(?=[^<>]*\st=["']e["'])(?:[^<>]*\sr=["'](\w{1,17}))?""")
 
 
 def unpacked_size(file: BinaryIO) -> int:
     """The bytes that there are to read, which for a workbook may be a thousand times its size."""
     try:
         with zipfile.ZipFile(file) as archive:
-            return max(sum(member.file_size for member in archive.infolist()), file.seek(0, os.SEEK_END))
-    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
-        return file.seek(0, os.SEEK_END)
+            declared = sum(member.file_size for member in archive.infolist())
+    except ZIP_ERRORS:
+        declared = 0
+    return max(min(declared, MAX_FILE_BYTES), file.seek(0, os.SEEK_END))
 
 
 def sheet_grids(file: BinaryIO, max_rows: int) -> list[Grid]:
     """The visible sheets."""
-    try:
-        file.seek(0)
-        if file.read(4) == ZIP_MARK:
+    file.seek(0)
+    if file.read(4) == ZIP_MARK:
+        try:
             _check_archive(file)
-        file.seek(0)
-        workbook = CalamineWorkbook.from_filelike(file)
-        grids = _joined(
-            workbook.get_sheet_by_name(sheet.name)
-            for sheet in workbook.sheets_metadata
-            if sheet.visible == SheetVisibleEnum.Visible and sheet.typ == SheetTypeEnum.WorkSheet
-        )
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ValueError):
-        raise Damage(_("This is not a readable xlsx file. It may be damaged or have a password.")) from None
+        except ZIP_ERRORS:
+            raise _unreadable() from None
+    grids = _joined(_read_apart(file))
     if any(grid.height > max_rows for grid in grids):
         raise too_many_rows(max_rows)
     return grids
 
 
-def _joined(sheets: Iterable[CalamineSheet]) -> list[Grid]:
+def _unreadable() -> Damage:
+    return Damage(_("This is not a readable xlsx file. It may be damaged or have a password."))
+
+
+def _too_large() -> Damage:
+    return Damage(_("The workbook is damaged, or takes too much memory or time to read. Save it as CSV."))
+
+
+def _read_apart(file: BinaryIO) -> list[PackedSheet]:
+    if (size := unpacked_size(file)) > MAX_UNPACKED_BYTES:
+        raise _too_large()
+    megabytes = size // 1024**2
+    memory, seconds = MEMORY_BYTES + megabytes * MEMORY_A_MEGABYTE, PROCESSOR_SECONDS + megabytes * SECONDS_A_MEGABYTE
+    limits = (memory, seconds, BATCH_ROWS, MAX_CELLS, MAX_UNPACKED_BYTES)
+    # Without -P, this folder's `numbers` would hide the standard library's.
+    command = [sys.executable, "-P", workbook_process.__file__, *map(str, limits)]
+    file.seek(0)
+    ended = subprocess.run(command, input=file.read(), capture_output=True, check=False)
+    if ended.returncode:
+        # A limit ends it by a signal.
+        raise _too_large() if ended.returncode < 0 or ended.returncode == TOO_LARGE else _unreadable()
+    sheets: list[PackedSheet] = marshal.loads(ended.stdout)
+    return sheets
+
+
+def _joined(sheets: Iterable[PackedSheet]) -> list[Grid]:
     """A sheet that follows a full one, and starts with the same row, goes on with its table."""
-    tables: list[list[CalamineSheet]] = []
-    for sheet in sheets:
-        last = tables[-1][-1] if tables else None
-        if last and _height(last) == SHEET_ROWS and last.to_python(nrows=1) == sheet.to_python(nrows=1):
-            tables[-1].append(sheet)
+    grids: list[SheetGrid] = []
+    follows_full = False
+    for name, height, packed in sheets:
+        if follows_full and packed and unpack(packed[0])[0] == unpack(grids[-1].packed[0])[0]:
+            grids[-1].packed += packed
+            grids[-1].height += height
         else:
-            tables.append([sheet])
-    return [SheetGrid(table, table[0].name, sum(map(_height, table))) for table in tables]
-
-
-def _height(sheet: CalamineSheet) -> int:
-    return sheet.end[0] + 1 if sheet.end else 0
+            grids.append(SheetGrid(packed, name, height))
+        follows_full = height == SHEET_ROWS
+    return list(grids)
 
 
 def _check_archive(file: BinaryIO) -> None:
@@ -84,6 +106,9 @@ def _check_archive(file: BinaryIO) -> None:
         cells = 0
         # Reading each member to its end also proves the size that it declares, by its checksum.
         for member in archive.infolist():
+            # No spreadsheet uses another method, and Python unpacks those without a limit.
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise _unreadable()
             with archive.open(member) as content:
                 cells += _area(content)
             if cells > MAX_CELLS:
@@ -100,8 +125,8 @@ def _area(content: IO[bytes]) -> int:
     while chunk := content.read(1024**2):
         xml, overlap = overlap + chunk, chunk[-200:]
         # The library gives such a cell as empty, which would pass for a default.
-        if b't="e"' in xml and (failed := FAILED_FORMULA.search(xml)):
-            raise Damage(_("Cell %(cell)s holds a formula's error.") % {"cell": failed[1].decode()})
+        if (b't="e"' in xml or b"t='e'" in xml) and (failed := FAILED_FORMULA.search(xml)):
+            raise Damage(_("Cell %(cell)s holds a formula's error.") % {"cell": (failed[1] or b"?").decode()})
         if cells := FILLED_CELL.findall(xml):
             columns, rows = zip(*cells, strict=True)
             height = max(height, *map(int, set(rows)))
@@ -113,28 +138,15 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters.upper())))
 
 
-def _text(cell: object) -> str:
-    if isinstance(cell, float):
-        shortest = f"{cell:.{DIGITS_KEPT}G}"
-        return f"{Decimal(shortest):f}" if "E-" in shortest else shortest
-    if isinstance(cell, date) and not isinstance(cell, datetime):
-        # The library gives midnight as a date.
-        return f"{cell} 00:00:00"
-    if isinstance(cell, int) and abs(cell) >= 10**DIGITS_KEPT:
-        return _text(float(cell))
-    return str(cell)
-
-
 @dataclass
 class SheetGrid:
-    parts: list[CalamineSheet]
+    packed: list[bytes]
     sheet: str
     height: int
     ends_abruptly: bool = False
 
     def batches(self) -> Iterator[Batch | Damage]:
-        source = chain.from_iterable(part.iter_rows() for part in self.parts if part.start is not None)
         line = 1
-        while rows := [[c if isinstance(c, str) else _text(c) for c in row] for row in islice(source, BATCH_ROWS)]:
+        for rows in map(unpack, self.packed):
             yield Batch(range(line, line + len(rows)), rows)
             line += len(rows)

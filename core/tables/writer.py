@@ -17,7 +17,8 @@ from xlsxwriter import Workbook
 
 from core.tables.dates import BEIJING
 from core.tables.kinds import GUARDED, LIKE_A_FORMULA
-from core.tables.workbook import DIGITS_KEPT, SHEET_ROWS
+from core.tables.workbook import SHEET_ROWS
+from core.tables.workbook_process import DIGITS_KEPT
 
 # Text, a Decimal, an int, a date, a datetime or None. Anything else is written as its text.
 Cells = Sequence[object]
