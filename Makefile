@@ -6,7 +6,7 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.1
 BIN := .venv/bin
 N ?= 1000000
 
-.PHONY: demo serve install install-dev test lint bench try-installs
+.PHONY: demo serve install install-dev test lint bench try-installs fuzz
 
 demo serve: install
 	@exec $(BIN)/mingce $@ $(ARGS)
@@ -23,6 +23,9 @@ bench: install-dev
 
 try-installs: install-dev
 	$(BIN)/pytest tests/mingce/try_installs.py $(ARGS)
+
+fuzz: install-dev .venv/installed-requirements-fuzz
+	$(BIN)/python -m tests.soak.fuzz $(ARGS)
 
 lint: install-dev
 	$(BIN)/ruff check .
