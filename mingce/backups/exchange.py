@@ -1,4 +1,4 @@
-"""The distributors' folders' part of a backup: files that wait to be read or fetched. All others are in the database."""
+"""The distributors' folders' part of a backup: files that wait to be read or fetched. The rest are in the database."""
 
 import os
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Restore a backup. One transaction drops, loads, upgrades and verifies, so a register is replaced whole or not at all."""
+"""Restore a backup. One transaction drops, loads, upgrades and verifies, so nothing is ever half replaced."""
 
 import os
 import shutil

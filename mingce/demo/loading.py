@@ -9,6 +9,7 @@ from core import clock
 from core.db import execute
 from core.models import DemoClock, User
 from core.roles import Role
+from custody import verification
 from funds.calendar import CLOSE
 from funds.models import Fund
 from funds.operations import load_calendar, load_terms
@@ -83,6 +84,7 @@ def load() -> None:
     # The first pages should not wait for autovacuum to notice the new rows.
     execute("ANALYZE")
     messages.play(BUSINESS_DATE)
+    verification.record(verification.prove())
 
 
 def _open_register() -> None:

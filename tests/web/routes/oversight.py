@@ -7,6 +7,7 @@ ROUTES = {
     "console:approvals": Route(STAFF),
     "console:approval": Route(STAFF, args=(1,)),
     "console:audit": Route(READERS),
+    "console:verifications": Route(READERS),
     "console:staff": Route(READERS),
     "console:new-staff": Route({"admin"}),
     "console:staff-member": Route({"admin"}, args=(1,)),

@@ -23,6 +23,7 @@ from web.console.day.exports import export_applications, export_runs
 from web.console.day.forms import CollectionForm, DayChoice, DayFilter, RunFilter, SettingsForm
 from web.console.day.runs import RUNS, counts_of
 from web.console.day.standing import Standing
+from web.console.oversight.verifications import last_verification
 from web.console.review.warning import early_warnings
 from web.errors import refusals_on
 from web.exports import wants_export
@@ -55,6 +56,7 @@ def day(request: HttpRequest) -> HttpResponseBase:
         "shadow_actions": list(actions_for(list(open_breaches(user_of(request))))),
         "year_to_add": year_to_add(standing.calendar),
         "payout_alert": payout_alert(standing.now.date(), standing.calendar),
+        "verification": last_verification(),
         "filters": filters,
         "page": page,
         "applications": follow(page.rows),

@@ -1,12 +1,13 @@
 from django.urls import path
 
 from web import keys
-from web.console.oversight import approvals, staff, trail
+from web.console.oversight import approvals, staff, trail, verifications
 
 urlpatterns = [
     path("approvals/", approvals.queue, name="approvals"),
     path("approvals/<int:approval_id>/", approvals.detail, name="approval"),
     path("audit/", trail.trail, name="audit"),
+    path("verifications/", verifications.verifications, name="verifications"),
     path("keys/", keys.staff_keys, name="keys"),
     path("keys/<int:key_id>/revoke/", keys.revoke_staff_key, name="revoke-key"),
     path("distributor-keys/", keys.distributor_keys, name="distributor-keys"),

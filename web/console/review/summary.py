@@ -21,7 +21,7 @@ from web.outcomes import class_names
 @allow(*READERS)
 @require_safe
 def review(request: HttpRequest, run_id: int) -> HttpResponseBase:
-    run = get_object_or_404(Run, pk=run_id)
+    run = get_object_or_404(Run.objects.select_related("posting__seal", "reversal__seal"), pk=run_id)
     has_rows, has_results = totals.has_rows(run), totals.has_results(run)
     movements = totals.movements_of(run) if has_results else {}
     balances = totals.balances_of(run, movements) if has_results and has_rows else []
