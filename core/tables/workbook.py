@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import IO, BinaryIO
 
 from django.utils.translation import gettext as _
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from core.tables import workbook_process
 from core.tables.grid import BATCH_ROWS, MAX_FILE_BYTES, Batch, Damage, Grid, too_many_rows
@@ -29,6 +30,11 @@ ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, Overf
 # Each gives up within a short way, or the time to search would grow with the square of the length.
 FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]{1,7})(\d{1,10})["'][^>/]{0,200}+>""")
 FAILED_FORMULA = re.compile(rb"""<(?:\w+:)?c(?=[^<>]*\st=["']e["'])(?:[^<>]*\sr=["'](\w{1,17}))?""")
+# The records of an xls, as far as their row, column and error code: a plain value, and a formula's result.
+XLS_ERRORS = (
+    re.compile(rb"\x05\x02\x08\x00(..)(.)\x00..[\x00\x07\x0f\x17\x1d\x24\x2a]\x01", re.DOTALL),
+    re.compile(rb"\x06\x00..(..)(.)\x00..\x02\x00[\x00\x07\x0f\x17\x1d\x24\x2a]\x00..\xff\xff", re.DOTALL),
+)
 
 
 def unpacked_size(file: BinaryIO) -> int:
@@ -49,6 +55,8 @@ def sheet_grids(file: BinaryIO, max_rows: int) -> list[Grid]:
             _check_archive(file)
         except ZIP_ERRORS:
             raise _unreadable() from None
+    else:
+        _check_xls(file)
     grids = _joined(_read_apart(file))
     if any(grid.height > max_rows for grid in grids):
         raise too_many_rows(max_rows)
@@ -118,15 +126,26 @@ def _check_archive(file: BinaryIO) -> None:
                 )
 
 
+def _check_xls(file: BinaryIO) -> None:
+    content = file.read(MAX_UNPACKED_BYTES)
+    for pattern in XLS_ERRORS:
+        if found := pattern.search(content):
+            raise _failed_formula(xl_rowcol_to_cell(int.from_bytes(found[1], "little"), ord(found[2])))
+
+
+def _failed_formula(cell: str) -> Damage:
+    """The library gives such a cell as empty, which would pass for a default."""
+    return Damage(_("Cell %(cell)s holds a formula's error.") % {"cell": cell})
+
+
 def _area(content: IO[bytes]) -> int:
     """A sheet is loaded as a full rectangle, so one far-off cell can ask for more memory than there is."""
     height = width = 0
     overlap = b""
     while chunk := content.read(1024**2):
         xml, overlap = overlap + chunk, chunk[-200:]
-        # The library gives such a cell as empty, which would pass for a default.
         if (b't="e"' in xml or b"t='e'" in xml) and (failed := FAILED_FORMULA.search(xml)):
-            raise Damage(_("Cell %(cell)s holds a formula's error.") % {"cell": (failed[1] or b"?").decode()})
+            raise _failed_formula((failed[1] or b"?").decode())
         if cells := FILLED_CELL.findall(xml):
             columns, rows = zip(*cells, strict=True)
             height = max(height, *map(int, set(rows)))

@@ -16,6 +16,7 @@ from core.tables.kinds import tidy
 from registry.documents import compact
 
 MAX_LINES = 200_000
+CARRIED = re.compile(r"余额$|承前|承上|过次页|结转|期初|期末|\bbalance\b|\bforward\b|\b[bc]/f\b", re.IGNORECASE)
 
 
 class Day(Kind):
@@ -86,8 +87,12 @@ def read_statement(source: Path | BinaryIO, name: str) -> list[ReadLine]:
             table.problem(None, "", fault)
             break
         day, figure = dated or booked or timed, _signed(table, number, debit, credit, amount, direction)
-        # A balance brought forward moves no money.
         if not figure:
+            # A balance brought forward moves no money. Any other dated line without an amount has lost it.
+            is_bare_balance = balance is not None and not any([party, account, serial, *notes])
+            is_carried = is_bare_balance or CARRIED.search(" ".join([party, *notes]))
+            if day and not is_carried and (debit, credit, amount) == (None, None, None):
+                table.problem(number, "amount" if table.has_column("amount") else "debit", _("A value is required."))
             continue
         if not day:
             table.problem(number, "date", _("A value is required."))
