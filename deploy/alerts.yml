@@ -17,9 +17,8 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "It is past noon on T+1, and T's run is not released."}
       - alert: MingceRunFailed
-        expr: mingce_run_waiting{need=~"repair|room"} == 1
         # Each retry hides the failure for as long as its trial takes.
-        keep_firing_for: 10m
+        expr: max_over_time(mingce_run_waiting{need=~"repair|room"}[10m]) == 1
         labels: {severity: critical}
         annotations: {summary: The run failed or lacks disk space. The console's day page gives the cause.}
       - alert: MingceQueueLong
