@@ -38,3 +38,14 @@ lint: install-dev
 	@test -n "$(PYTHON)" || { echo "Mingce needs Python 3.11 or later. Name one with: make PYTHON=/path/to/python"; exit 1; }
 	@$(PYTHON) scripts/install.py $<
 	@touch $@
+
+.PHONY: soak soak-kills soak-full-disk
+
+soak: soak-kills
+soak: soak-full-disk
+
+soak-kills: install-dev
+	$(BIN)/python -m tests.soak.kills $(ARGS)
+
+soak-full-disk: install-dev
+	$(BIN)/pytest tests/soak/kills/full_disk.py
