@@ -16,6 +16,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from core import second_factor
 from core.models import User
 from core.roles import STAFF, Role
+from core.snapshot import in_snapshot
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
 Audience = frozenset[Role] | Literal["everyone", "keys"]
@@ -71,7 +72,9 @@ def _marked(view: View, audience: Audience) -> View:
     # A wrapper, so that marking a library's view for one route doesn't open it on another.
     @wraps(view)
     def marked(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        response = view(request, *args, **kwargs)
+        # A page makes many queries, and a run may be posted between two of them. The API counts its call first.
+        is_reading = not isinstance(audience, str) and request.method in ("GET", "HEAD")
+        response = in_snapshot(view, request, *args, **kwargs) if is_reading else view(request, *args, **kwargs)
         if audience != "everyone":
             add_never_cache_headers(response)
         return response

@@ -12,6 +12,7 @@ from core.db import execute
 from core.models import User
 from core.money import ZERO
 from core.problems import Refused
+from core.snapshot import in_snapshot
 from registry import suitability
 from registry.choices import Business, Reason
 from registry.intake import place_order
@@ -53,7 +54,8 @@ class ConsentNeeded(Refused):
 
 def quote_order(account: str, asked: Instruction, at: datetime) -> Quote:
     quantity = asked.amount or asked.shares or ZERO
-    quoted = quote(
+    quoted = in_snapshot(
+        quote,
         account,
         asked.type,
         asked.share_class,

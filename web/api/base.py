@@ -1,6 +1,7 @@
 """The views that every endpoint is made from. One that names no kind of key is denied to everyone."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, ClassVar, Literal
 
 from django.conf import settings
@@ -16,6 +17,7 @@ from rest_framework.views import APIView
 
 from core.models import User
 from core.roles import Role
+from core.snapshot import in_snapshot
 from registry.keys import key_for
 from registry.models import Account, ApiKey, Distributor
 from web.access import by_key
@@ -67,6 +69,9 @@ class ApiView(APIView):
         if self.kind != "public":
             self.key = self._admitted(key, "GET" if method in SAFE_METHODS else method)
         self._check_size(request)
+        if method in SAFE_METHODS:
+            # The handler alone: in a snapshot, a caller's parallel calls would collide over their count.
+            setattr(self, method.lower(), partial(in_snapshot, getattr(self, method.lower())))
 
     def _admitted(self, key: ApiKey | None, method: str) -> ApiKey:
         if key is None:
