@@ -5,7 +5,7 @@ import os
 
 import django
 
-PARTS = ("day", "smaller", "files", "bond", "money", "ageing", "beancount", "public")
+PARTS = ("day", "smaller", "files", "bond", "money", "ageing", "beancount", "public", "crowd")
 
 
 def main() -> None:
@@ -24,7 +24,7 @@ def run(size: int, parts: list[str]) -> None:
     # These need Django's models, which exist only once it is set up.
     from django.db import connection
 
-    from benchmarks import against_beancount, ageing, big_day, files, public, whole_register
+    from benchmarks import against_beancount, ageing, big_day, crowd, files, public, whole_register
     from benchmarks.bench import Bench
     from mingce.services import backend
 
@@ -56,6 +56,8 @@ def run(size: int, parts: list[str]) -> None:
             against_beancount.measure(bench, min(size, against_beancount.SIZE))
         if "public" in parts:
             public.measure(bench)
+        if "crowd" in parts:
+            crowd.measure(bench, size)
     print("\n| Work | Measured | Target | Met |\n|---|---|---|---|")
     for work, figure, target, met in bench.rows:
         print(f"| {work} | {figure} | {target} | {'' if met is None else 'yes' if met else '**no**'} |")

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -126,10 +126,14 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def trial_and_post(day: date) -> tuple[float, float]:
-    # This process would otherwise lend a hand to workers that stall, and hide that they did.
-    with patch("registry.clearing.tasks.STALL_SECONDS", 3600):
-        trial = timed(lambda: run_trial(day, use_workers=True))
+def timed_trial(day: date, *, takes_over: bool = False) -> float:
+    """Unless it `takes_over` as beat would, this process lends no hand to workers that stall: that would hide it."""
+    with nullcontext() if takes_over else patch("registry.clearing.tasks.STALL_SECONDS", 3600):
+        return timed(lambda: run_trial(day, use_workers=True))
+
+
+def trial_and_post(day: date, *, takes_over: bool = False) -> tuple[float, float]:
+    trial = timed_trial(day, takes_over=takes_over)
     run = Run.objects.get(trade_date=day, state=Run.State.STAGED)
     return trial, timed(lambda: post_run(run.pk))
 

@@ -100,7 +100,8 @@ def _with_other_workers(bench: Bench, digest: list[object]) -> None:
     with bench.database("killed", copy_of=READY) as backend, workers(backend, 2) as (doomed, _survivor):
         killer = threading.Thread(target=_kill_a_third_of_the_way, args=[doomed], daemon=True)
         killer.start()
-        trial, _post = trial_and_post(DAY)
+        # In a small run the survivor may have found no free part, and gone, before the other's was freed.
+        trial, _post = trial_and_post(DAY, takes_over=True)
         same = fetch(DIGEST) == digest and not doomed.is_running()
         bench.report("The trial with two, one killed a third of the way", f"{trial:.1f} s", "the same results", same)
 

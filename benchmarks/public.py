@@ -1,7 +1,6 @@
 """The public pages, through the real web server, with years of figures."""
 
 import http.client
-import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -10,13 +9,12 @@ from itertools import cycle, islice
 from statistics import quantiles
 
 from benchmarks.bench import Bench, build_register, rest
+from benchmarks.site import HOST, web_server
 from core import clock
 from funds.models import Nav
 from funds.operations import load_calendar, record_navs
 from mingce.demo.figures import supply_figures
-from mingce.services import programs
 
-HOST = "127.0.0.1"
 VISITORS = 16
 WARM_UP_SECONDS, SECONDS, PUBLISHES_EVERY_SECONDS = 3, 15, 5
 TARGET = 200
@@ -39,27 +37,13 @@ def measure(bench: Bench) -> None:
         build_register(100, ["015008"])
         supply_figures(clock.today() - timedelta(days=1), load_calendar())
         rest()
-        with socket.create_server((HOST, 0)) as listener:
-            port = listener.getsockname()[1]
-        children = backend.folder.children
-        server = children.start(programs.web(backend.environment(), host=HOST, port=port))
-        try:
-            children.wait_for(server, lambda: _answers(port))
+        with web_server(backend) as port:
             _load(port, WARM_UP_SECONDS, publishes=False)
             for work, publishes in (("", False), (f", a publication every {PUBLISHES_EVERY_SECONDS} s", True)):
                 times, seconds = _load(port, SECONDS, publishes=publishes)
                 rate = len(times) / seconds
                 figure = f"{rate:.0f} requests a second; 95th percentile {quantiles(times, n=20)[-1] * 1000:.0f} ms"
                 bench.report(f"The public pages, {VISITORS} visitors{work}", figure, f"≥ {TARGET}", rate >= TARGET)
-        finally:
-            children.stop([server])
-
-
-def _answers(port: int) -> bool:
-    try:
-        return bool(_visit(port, 0, until=0))
-    except OSError:
-        return False
 
 
 def _load(port: int, seconds: int, *, publishes: bool) -> tuple[list[float], float]:
