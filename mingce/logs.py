@@ -36,6 +36,7 @@ class JsonFormatter(logging.Formatter):
 
 def handler() -> logging.Handler:
     """Named by the LOGGING setting, and by `services/web_logging.json` for the web server's own process."""
+    logging.captureWarnings(True)  # Else a library's warning would come as bare lines.
     stderr = logging.StreamHandler()
     is_json = os.environ.get("MINGCE_LOG_FORMAT", "").lower() == "json"
     text = TextFormatter("%(asctime)s %(levelname)s %(name)s %(message)s")

@@ -11,7 +11,7 @@ from mingce.services import pulse
 from registry.clearing.posting import post_run
 from registry.clearing.tasks import keep_clearing, run_trial
 from registry.clearing.undo import release_run
-from registry.models import Verification
+from registry.models import Registrar, Verification
 from registry.registrar import close_intake, open_register
 from tests.mingce.servers import samples
 from tests.spring_festival import EVE, MONDAY, SpringFestival, at
@@ -56,6 +56,7 @@ def test_a_day_is_outstanding_from_t_plus_1_until_it_is_released(scrape):
     assert [name for name, value in scrape().items() if "waiting" in name and value] == ["mingce_run_waiting:income"]
 
     office.price()
+    Registrar.objects.update(posts_by_itself=False)
     run = post_run(run_trial(EVE).pk)
     clock.set_demo_time(at(confirmed_on, 13))
     found = scrape()
