@@ -56,6 +56,8 @@ TEMPLATES = [
     }
 ]
 
+FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler", "web.spooling.SpoolingHandler"]
+
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS_DIR / "static"]
 WHITENOISE_USE_FINDERS = True

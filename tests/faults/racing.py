@@ -19,19 +19,15 @@ def _without_locks(send, sql, *rest):
     return send(re.sub(r"pg_advisory_xact_lock(_shared)?\(", "num_nulls(", sql), *rest)
 
 
-def _without_the_ledgers_check(send, sql, *rest):
-    return send(sql.replace(' AND "registry_posting"."posted_at" IS NULL', ""), *rest)
-
-
 class Race:
     """`first` runs up to `pause`. Then `second` runs until it ends or waits for a lock, and only then `first` goes on.
 
-    Without `locks`, both send their SQL with every row lock and advisory lock taken out. `backstops` are what stands
-    behind those: the triggers, and the ledger's check that a posting is still a draft.
+    Without `locks`, both send their SQL with every row lock and advisory lock taken out. Without `triggers`,
+    the database's own refusals are off too.
     """
 
-    def __init__(self, *, locks=True, backstops=True):
-        self.locks, self.backstops = locks, backstops
+    def __init__(self, *, locks=True, triggers=True):
+        self.locks, self.triggers = locks, triggers
         self._has_paused, self._may_go_on = Event(), Event()
 
     def pause(self):
@@ -70,9 +66,8 @@ class Race:
     def _outcome_of(self, action):
         if not self.locks:
             connection.execute_wrappers.append(_without_locks)
-        if not self.backstops:
+        if not self.triggers:
             execute("SET session_replication_role = replica")
-            connection.execute_wrappers.append(_without_the_ledgers_check)
         try:
             with translation.override("en"):
                 return action()

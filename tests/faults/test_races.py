@@ -68,7 +68,7 @@ def test_two_approvers_post_a_run_once(office):
     assert (str(second), approvals, shares_of("W1")) == ("This has been dealt with already.", 1, "500000.00")
     assert verify() == []
 
-    second, approvals = race("W2", locks=False, backstops=False)
+    second, approvals = race("W2", locks=False, triggers=False)
     assert (second.state, approvals) == ("approved", 2)
 
 
@@ -80,8 +80,9 @@ def test_two_workers_post_an_approved_run_once(office):
     assert str(race("W1")) == "Only a run that is ready can be posted. This one is: Posted."
     assert (shares_of("W1"), verify()) == ("500000.00", [])
 
-    race("W2", locks=False, backstops=False)
-    assert "015008" not in dict(lots_of("W2")) and verify() != []
+    # The second now passes every check, and gets as far as the ledger, whose own check keeps the shares right.
+    assert "is not a draft" in str(race("W2", locks=False))
+    assert (shares_of("W2"), verify()) == ("500000.00", [])
 
 
 def test_a_cancellation_on_its_way_at_the_close_counts_and_one_behind_the_close_is_refused(office):

@@ -36,7 +36,7 @@ class Kill(NamedTuple):
 
 
 def plan(seed, count):
-    """Round after round of every victim in every phase. Any four in a row have all phases, and any three all victims."""
+    """Any twelve in a row have every victim in every phase, and any four have all victims and all phases."""
     chance = random.Random(seed)
     victims, phases = chance.sample(list(WAYS), len(WAYS)), chance.sample(PHASES, len(PHASES))
     for number in range(count):
