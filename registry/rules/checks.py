@@ -19,7 +19,10 @@ def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decim
     dealing = day.classes.get(order.share_class)
     if dealing is None:
         return _why_not_dealt(order.share_class, day)
-    if dealing.has_stopped:
+    to_dealing = day.classes.get(order.to_class) if order.type == "convert" else dealing
+    if to_dealing is None:
+        return _why_not_dealt(order.to_class, day)
+    if dealing.has_stopped or to_dealing.has_stopped:
         return "wound_up"
     if holder.barred:
         return holder.barred
@@ -29,11 +32,7 @@ def check(order: Order, holder: Holder, day: Day, inflows_today: dict[str, Decim
     source = dealing if order.type in ("redeem", "convert") else None
     target = None if source else dealing
     if order.type == "convert":
-        target = day.classes.get(order.to_class)
-        if target is None:
-            return _why_not_dealt(order.to_class, day)
-        if target.has_stopped:
-            return "wound_up"
+        target = to_dealing
         if target.fund is dealing.fund or target.fund.manager != dealing.fund.manager:
             return "not_convertible"
     if reason := _check_open(order, source, target):

@@ -67,9 +67,9 @@ def tally(flows: Mapping[str, Flows], day: Day, holder: Holder, outcomes: Iterab
             continue
         shares = change[fund]
         for holding in holder.holdings.values():
-            dealing = classes[holding.share_class]
-            if dealing.fund.code == fund:
-                shares += holding.shares * dealing.terms.weight
+            # A side pocket's class is not dealt in, and counts in no total.
+            if (held := classes.get(holding.share_class)) and held.fund.code == fund:
+                shares += holding.shares * held.terms.weight
         largest = flows[fund].largest_buyer
         if not largest or shares >= largest.shares:
             flows[fund].add(ZERO, ZERO, Buyer(holder.account, shares, application))

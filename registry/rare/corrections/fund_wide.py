@@ -29,8 +29,7 @@ class FundWide:
 
     def tally(self, day: Day, holder: Holder, outcomes: list[Outcome]) -> None:
         if outcomes:
-            dealt = {key: each for key, each in holder.holdings.items() if each.share_class in day.classes}
-            tally(self.flows, day, Holder(holder.account, holder.investor_type, dealt), outcomes)
+            tally(self.flows, day, holder, outcomes)
 
     def leave_out(self, posting_id: int) -> None:
         for each in Movement.objects.filter(posting=posting_id, share_class__in=self.classes):

@@ -117,6 +117,25 @@ def test_dealing_in_the_pocket_is_rejected_and_no_run_waits_for_it(office):
     assert list(CashItem.objects.filter(share_class=SIDE_A, kind__contains="refund").values_list("amount")) == [(-100,)]
 
 
+def test_a_holder_of_side_shares_can_buy_and_they_count_towards_no_holder_limit(office):
+    agreed(OPENING)
+    # Of 4,000 main shares it holds 1,000. Another 1,500 make 45%, and with its side shares they would make 64%.
+    under_the_limit = office.apply("3", "purchase", C, "1320")
+    office.clear()
+
+    assert outcomes_of(under_the_limit) == [("confirmed", "", "1500.00")]
+    assert_all_holds()
+
+
+def test_a_conversions_target_is_checked_ahead_of_a_frozen_account(office):
+    agreed(OPENING)
+    place_freeze("freeze", "1", authority="A court", reference="1")
+    orders = [office.apply("1", "convert", A, "100", to_class=code) for code in (SIDE_C, "999999", "015008")]
+    office.clear()
+
+    assert [outcomes_of(each)[0][1] for each in orders] == ["side_pocket", "unknown_class", "frozen_account"]
+
+
 def test_disposals_are_paid_to_the_fen_and_the_pocket_is_closed(office):
     agreed(OPENING)
     office.clear()
