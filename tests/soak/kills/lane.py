@@ -52,13 +52,17 @@ class Killer:
     def __init__(self, running, kills):
         self.running, self.left, self.dealt = running, list(kills), []
         self.took = defaultdict(float)
+        # The first day only shows how long each work takes. A short run can't spare it, and kills at first sight.
+        self.is_measuring = len(self.left) > len(PHASES)
         self.begin_day()
 
     def begin_day(self):
         self.busy_for, self.today = defaultdict(float), Counter()
 
     def end_day(self):
-        self.took |= self.busy_for
+        # What follows a kill is only the rest of the work, so a shorter time is believed slowly.
+        self.took |= {work: max(self.busy_for[work], 0.7 * self.took[work]) for work in WORKS}
+        self.is_measuring = False
 
     def consider(self, day, sight, elapsed):
         for work in sight.in_flight:
@@ -74,7 +78,7 @@ class Killer:
     def _is_possible(self, kill, sight):
         # A file under which a worker dies for the third time is refused, as one that kills workers.
         is_last_try = kill.victim == "worker" and sight.file == "waiting" and sight.attempts >= MAX_ATTEMPTS - 1
-        return not is_last_try and self.running.can_kill(kill.victim)
+        return not (self.is_measuring or is_last_try) and self.running.can_kill(kill.victim)
 
     def _deal(self, kill, day):
         with self.running.frozen(WORKS[kill.work].done_by):
