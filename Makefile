@@ -49,3 +49,10 @@ soak-kills: install-dev
 
 soak-full-disk: install-dev
 	$(BIN)/pytest tests/soak/kills/full_disk.py
+
+.PHONY: soak-simulation
+
+soak: soak-simulation
+
+soak-simulation: install-dev
+	$(BIN)/python -m tests.soak.simulation $(ARGS)

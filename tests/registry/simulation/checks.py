@@ -55,9 +55,11 @@ def _outflow_reason(order, valid, run):
     left = position.shares - asked
     if left < 0:
         return "insufficient_shares"
+    if left < position.frozen:
+        return "frozen_shares"
     if asked > position.redeemable(run.book, order.code, run.day):
         return "not_matured"
-    if left and order.shares < Decimal(run.book.classes[order.code]["min_redemption"]):
+    if left > position.frozen and order.shares < Decimal(run.book.classes[order.code]["min_redemption"]):
         return "below_minimum"
     if left and left + position.accrued < 0:
         return "uncovered_loss"

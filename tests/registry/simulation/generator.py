@@ -62,7 +62,7 @@ class Generator:
     def add(self, table, *values):
         self.rows[table].append(dict(zip(COLUMNS[table].split(), values, strict=True)))
 
-    def write(self):
+    def write_funds(self):
         (self.folder / "funds").mkdir(parents=True)
         (self.folder / "book.toml").write_text(f"first_day = {self.days[0]}\nlast_day = {self.days[-1]}\n")
         for account in ACCOUNTS:
@@ -75,6 +75,9 @@ class Generator:
             for share_class in fund["class"]:
                 self.add_class_history(fund, share_class["code"])
         self.write_tables()
+
+    def write(self):
+        self.write_funds()
         # Orders are sized by what is held on their day, which only clearing the days before can tell.
         register = Reference(Book(self.folder))
         for day in self.days:

@@ -49,7 +49,8 @@ class Reference:
     def clear(self, day, orders):
         self.day, self.next_day, self.new_lots = day, next_working_day(day), []
         before = self.class_totals()
-        self.accrue_income()
+        for each in calendar_days(self.covers_from(), self.next_day):
+            self.accrue_income(each)
         self.pay_dividends()
         valid = self.check(self.cancel(orders))
         dealing = [order for order in valid if order.type in ("redeem", "convert", "purchase")]
@@ -62,6 +63,9 @@ class Reference:
         self.carry_income()
         after = self.class_totals()
         self.movements += [(self.next_day, code, after[code] - before[code]) for code in self.book.classes]
+
+    def covers_from(self):
+        return self.day
 
     def class_totals(self):
         totals = Counter()
@@ -79,15 +83,17 @@ class Reference:
         row |= {"trade_date": self.day, "confirm_date": self.next_day, "status": status, "reason": reason}
         self.results["confirmations"].append(row | figures)
 
-    def accrue_income(self):
-        for day in calendar_days(self.day, self.next_day):
-            for code in filter(self.book.is_money_market, self.book.classes):
-                held = [self.positions[key] for key in sorted(self.positions) if key[2] == code]
-                earning = [position for position in held if position.shares + position.accrued > 0]
-                if bases := [position.shares + position.accrued for position in earning]:
-                    income = r2(sum(bases) * self.book.incomes[code, day], 10_000)
-                    for position, part in zip(earning, apportion(income, bases), strict=True):
-                        position.accrued += part
+    def earning_classes(self):
+        return list(filter(self.book.is_money_market, self.book.classes))
+
+    def accrue_income(self, day):
+        for code in self.earning_classes():
+            held = [self.positions[key] for key in sorted(self.positions) if key[2] == code]
+            earning = [position for position in held if position.shares + position.accrued > 0]
+            if bases := [position.shares + position.accrued for position in earning]:
+                income = r2(sum(bases) * self.book.incomes[code, day], 10_000)
+                for position, part in zip(earning, apportion(income, bases), strict=True):
+                    position.accrued += part
 
     def pay_dividends(self):
         plans = {row["class"]: row["per_10_shares"] for row in self.book.dividends if row["record_date"] == self.day}
@@ -128,19 +134,26 @@ class Reference:
         for order in orders:
             valid = by_account[order.account]
             if not order.is_deferred:
-                reason = reason_to_reject(order, valid, self)
+                reason = self.reason_to_reject(order, valid)
             elif self.book.restricted(self.book.fund_of[order.code], "no_redemption", self.day):
                 self.deferred.append(order)
                 continue
             else:
-                free = self.positions[order.source].redeemable(self.book, order.code, self.day)
+                position = self.positions[order.source]
+                free = min(position.redeemable(self.book, order.code, self.day), position.shares - position.frozen)
                 order.shares = min(order.shares, free - asked_before(order, valid))
-                reason = None if order.shares else "insufficient_shares"
+                reason = None if order.shares > 0 else self.why_nothing_is_left(order, valid)
             if reason:
                 self.report(order, "rejected", reason)
             else:
                 valid.append(order)
         return [order for order in orders if order in by_account[order.account]]
+
+    def why_nothing_is_left(self, order, valid):
+        return "insufficient_shares"
+
+    def reason_to_reject(self, order, valid):
+        return reason_to_reject(order, valid, self)
 
     def price_inflow(self, order):
         subscribes = order.type == "subscribe"
@@ -279,15 +292,19 @@ class Reference:
             if (
                 is_small
                 and key not in spared
+                and not position.frozen
                 and position.redeemable(self.book, order.code, self.day) == position.shares
             ):
                 figures = self.take_outflow(order, position.shares, position, converts=False)
                 self.report(order, "confirmed", type="forced_redeem", to_class="", **figures)
 
     def carry_income(self):
-        month_ends = self.next_day.month != self.day.month
+        month_ends = self.next_day.month != self.covers_from().month
+        carrying = [
+            code for code in self.earning_classes() if month_ends or self.book.fund_of[code]["carry"] == "daily"
+        ]
         for (_, _, code), position in self.positions.items():
-            if position.lots and position.accrued and (month_ends or self.book.fund_of[code]["carry"] == "daily"):
+            if position.lots and position.accrued and code in carrying:
                 if position.accrued > 0:
                     position.lots[0].shares += position.accrued
                     position.accrued = 0

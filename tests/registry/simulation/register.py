@@ -39,6 +39,7 @@ class Lot:
 class Position:
     lots: list = field(default_factory=list)
     accrued: Decimal = Decimal(0)
+    frozen: Decimal = Decimal(0)
 
     @property
     def shares(self):

@@ -1,0 +1,1 @@
+"""Months of seeded business through the real operations, under faults. See docs/trust/simulation.md."""
