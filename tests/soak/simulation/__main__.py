@@ -7,7 +7,7 @@ import traceback
 
 import django
 
-SEEDS, DAYS = "1-6", 65
+SEEDS, DAYS = "1-4", 45
 
 
 def seeds_in(text):

@@ -24,7 +24,7 @@ class Clearing:
         self.world, self.books, self.look_in = world, books, look_in
         self.releases_by_itself = True
         self.incomes_from = world.book.days[0]
-        self.offering_fails, self.has_decided_launch = world.chance(0.3), False
+        self.offering_fails, self.has_decided_launch = world.seed % 3 == 0, False
 
     def set_releasing(self, by_itself):
         if by_itself != self.releases_by_itself:

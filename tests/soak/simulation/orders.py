@@ -31,9 +31,9 @@ class Orders:
         rows = sorted(self._draw(day, world.pick(0, 10, 20, 30, 30)), key=lambda row: row["submitted_at"])
         batch = []
         for row in rows:
-            if row["distributor"] == DIRECT_CHANNEL:
+            if row["distributor"] == DIRECT_CHANNEL and world.chance(0.5):
                 self._place(row)
-            elif row["type"] in BUSINESS_CODES and world.chance(0.6):
+            elif row["distributor"] in FILE_SENDERS and row["type"] in BUSINESS_CODES and world.chance(0.6):
                 self.for_files.append(row | {"interest": None})
             else:
                 batch.append(row)
@@ -62,7 +62,7 @@ class Orders:
 
     def set_up_a_plan(self, day):
         world = self.world
-        if len(world.diary.plans) < MAX_PLANS:
+        if len(world.diary.plans) < MAX_PLANS and world.chance(0.7):
             serial = f"P{next(world.numbers)}"
             terms = world.pick(*ACCOUNTS), world.pick(*world.book.classes), Decimal(world.pick("100.00", "1000.00"))
             weekday = world.pick(1, 2, 3, 4, 5)

@@ -16,6 +16,8 @@ from tests.registry.simulation import book as calendar
 from tests.registry.simulation.book import DAY, next_working_day, working_day_from
 from tests.soak.simulation.opening import BOND_FUND, DOOMED_FUND, SPARE_DAYS
 
+MOMENTS = AHEAD, UNDER_POSTED, UNDER_RELEASED = "ahead", "under a posted run", "under a released run"
+
 
 class RareDays:
     def __init__(self, world, books, days):
@@ -24,7 +26,7 @@ class RareDays:
         self.doomed_from = world.book.days[days // 2]
         self.pocket_steps = [self.open_pocket, self.pay_disposal, self.pay_disposal, self.close_pocket]
         self.liquidation_steps = [self.stop_dealing, self.pay_round, self.pay_last_round]
-        self.closures_left = SPARE_DAYS // 2
+        self.closures = 0
 
     def work(self, day):
         world = self.world
@@ -83,16 +85,18 @@ class RareDays:
     def pay_last_round(self, day):
         return self.pay_round(day, is_last=True)
 
+    def closure_after(self, day):
+        """At which moment the next day is to be closed, if it is. The new fund's terms name the first days."""
+        is_free = day >= self.world.book.days[5] and self.closures < SPARE_DAYS // 2
+        return MOMENTS[(self.world.seed + self.closures) % 3] if is_free and self.world.chance(self.pace / 3) else None
+
     def close_the_day_after(self, day, moment):
-        """Not before the new fund has taken effect, as its terms name the day."""
         world, closed = self.world, next_working_day(day)
-        if closed <= world.book.days[5] or not self.closures_left:
-            return False
         days = sorted(map(str, {*closures_of(closed.year), closed}))
         if is_done := world.try_four_eyes(CalendarChange(closed.year, days)):
             calendar.CLOSURES.add(closed)
-            self.closures_left -= 1
-            world.events[f"day closed {moment}"] += 1
+            self.closures += 1
+            world.events.update(["day closed", f"day closed {moment}"])
         return is_done
 
     def _soon(self, day):

@@ -16,7 +16,7 @@ from tests.soak.simulation.clearing import Clearing
 from tests.soak.simulation.counter import Counter
 from tests.soak.simulation.opening import LiveGenerator, open_register
 from tests.soak.simulation.orders import Orders
-from tests.soak.simulation.rare_days import RareDays
+from tests.soak.simulation.rare_days import AHEAD, UNDER_POSTED, UNDER_RELEASED, RareDays
 from tests.soak.simulation.readings import Readings
 from tests.soak.simulation.world import World
 
@@ -72,14 +72,17 @@ class Simulation:
     def trade(self, day):
         world = self.world
         world.wait_until(day, time(9))
-        self.counter.work(day)
-        self.rare.work(day)
-        self.read.follower.catch_up()
-        if world.chance(0.5):
-            self.orders.set_up_a_plan(day)
-        if world.chance(self.rare.pace / 8):
-            self.rare.close_the_day_after(day, "ahead")
-        world.broker.beat()
+        for stage, work in (
+            ("counter", self.counter.work),
+            ("rare", self.rare.work),
+            ("plan", self.orders.set_up_a_plan),
+        ):
+            world.begin(stage, day)
+            work(day)
+            self.read.follower.catch_up()
+        world.begin("orders", day)
+        if world.chance(0.25):
+            world.broker.beat()
         world.until_each_has_run("registry.keep_plans")
         self.orders.take_the_days(day)
         self.orders.pay_instalments(day)
@@ -88,8 +91,14 @@ class Simulation:
     def clear(self, day, may_hold_back):
         """Gives whether the run is released."""
         world, clearing = self.world, self.clearing
-        is_early, is_mispriced = world.chance(0.3), world.chance(0.2)
-        clearing.set_releasing(not is_mispriced and world.chance(0.8))
+        world.begin("run", day)
+        closure, is_mispriced = self.rare.closure_after(day), world.chance(0.2)
+        is_held_back = may_hold_back and not closure and world.chance(0.08)
+        is_early = closure in (UNDER_POSTED, UNDER_RELEASED) or world.chance(0.2)
+        clearing.set_releasing(not (is_mispriced or is_held_back or closure == UNDER_POSTED))
+        self.orders.take_the_evenings(day)
+        if closure == AHEAD:
+            self.rare.close_the_day_after(day, closure)
         clearing.enter_navs(day, error="0.1" if is_mispriced else 0)
         clearing.enter_incomes(day)
         if world.chance(0.2):
@@ -97,31 +106,27 @@ class Simulation:
             clearing.ask_for_a_trial(day)
             world.broker.deliver()
         self.orders.send_files(day)
-        self.orders.take_the_evenings(day)
         if is_early:
             clearing.close_early(day)
         else:
             world.wait_until(next_working_day(day), time(8))
         run = clearing.see_posted(day)
+        self.look_in()
         if is_mispriced:
-            self.look_in()
             clearing.reverse(run)
+            self.look_in()
             clearing.enter_navs(day)
             run = clearing.see_posted(day)
-        self.look_in()
-        closes = is_early and world.chance(self.rare.pace / 2)
-        if closes and not run.released_at and world.chance(0.5):
-            closes = False
-            if self.rare.close_the_day_after(day, "under a posted run"):
-                clearing.enter_incomes(day)
-                run = clearing.see_posted(day)
-        if may_hold_back and not run.released_at and not closes and world.chance(0.12):
+        if closure == UNDER_POSTED and self.rare.close_the_day_after(day, closure):
+            clearing.enter_incomes(day)
+            run = clearing.see_posted(day)
+        if is_held_back:
             world.faults["run held back for a day"] += 1
             return False
         clearing.release(run)
         self.read.follower.catch_up()
-        if closes:
-            self.rare.close_the_day_after(day, "under a released run")
+        if closure == UNDER_RELEASED:
+            self.rare.close_the_day_after(day, closure)
         return True
 
     def look_in(self):

@@ -57,7 +57,6 @@ class Tally:
         self.seeds.append(seed)
         self.days += len(books.runs)
         self.events += world.events + Counter(each.kind for each in books.events if each.kind != "opening")
-        self.events["day closed"] += sum(count for kind, count in world.events.items() if kind.startswith("day closed"))
         self.faults += world.faults
         for row in (row for run in books.runs for row in run.confirmations):
             self.events[f"order {row['status']}"] += 1

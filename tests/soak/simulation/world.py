@@ -22,10 +22,9 @@ MAX_TURNS = 50
 
 class World:
     def __init__(self, seed, generator, book, *, with_crashes):
-        self.generator, self.book, self.diary = generator, book, Diary()
+        self.seed, self.generator, self.book, self.diary = seed, generator, book, Diary()
         self.pick, self.chance = generator.pick, generator.chance
         self.events, self.faults = Counter(), Counter()
-        # Faults have their own chance, so that one more query in the product leaves most of the business as it was.
         self.crashes = Crashes(Random(f"crashes {seed}"), self.faults, are_on=with_crashes)
         self.broker = Broker(Random(f"broker {seed}"), self.faults, self.crashes)
         self.now = datetime.combine(book.days[0], time(9), BEIJING)
@@ -39,6 +38,10 @@ class World:
             self.broker.installed(),
         ):
             yield
+
+    def begin(self, stage, day):
+        """Each stage has its own chance, so one more query in the product moves the crashes and not the business."""
+        self.generator.random.seed(f"{self.seed} {stage} {day}")
 
     def hire_staff(self):
         self.operator, self.reviewer, self.admin = (

@@ -118,7 +118,8 @@ class Books(Reference):
                     refund = order.amount + (order.row["interest"] or 0)
                     self.report(order, "rejected", "offering_failed", refund=refund)
                     waiting.remove(order)
-                    fund |= dict.fromkeys(["purchases_from", "redemptions_from"], self.day.max)
+        for code in self.diary.failed_offerings:
+            self.book.fund_of[code] |= dict.fromkeys(["purchases_from", "redemptions_from"], self.day.max)
         super().confirm_others(valid)
 
     def carry_income(self):
