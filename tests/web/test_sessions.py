@@ -134,3 +134,9 @@ def test_the_demos_password_works_only_in_the_demo(settings):
         )
     with pytest.raises(ValidationError):
         validate_password(password)
+
+
+def test_the_demos_clock_is_read_only_in_the_demo(settings):
+    clock.set_demo_time(stands_at := clock.wall_time() - timedelta(days=400))
+    for settings.DEMO in (True, False):
+        assert (clock.now() == stands_at) is settings.DEMO

@@ -3,10 +3,12 @@
 from django.urls import reverse
 
 from core.approvals import approve, propose
-from core.models import AuditEvent
+from core.models import AuditEvent, DemoMail
+from mingce.celery import app
 from registry.accounts import NewAccount, open_accounts
+from registry.changes.accounts import ChangeIdentity
 from registry.changes.holders import ChangeBank
-from registry.models import Account
+from registry.models import Account, Message
 from tests.web.cast import ACCOUNT, link, person, signed_in, text_of
 from web.console.accounts.common import ROWS_A_PAGE
 
@@ -46,3 +48,18 @@ def test_a_search_by_document_spells_no_number_out(register):
     assert "E876543" not in first.text
     assert "D50" in text_of(operator.get(link(first, "next")))
     assert "No account found" in text_of(signed_in("admin").get(search))
+
+
+def test_what_a_holder_is_told_of_a_change_has_no_whole_number(
+    register, settings, monkeypatch, django_capture_on_commit_callbacks
+):
+    monkeypatch.setitem(app.conf, "task_always_eager", True)
+    settings.DEMO = True  # So that mail is kept.
+    Account.objects.update(email="holder@example.com")
+    identity = ChangeIdentity(ACCOUNT, "A", "individual", "passport", "E87654321", None)
+    with django_capture_on_commit_callbacks(execute=True):
+        for change in (identity, ChangeBank(ACCOUNT, "A bank", BANK)):
+            approve(propose(change, person("operator")).pk, person("reviewer"))
+    assert DemoMail.objects.exists()
+    told = str([list(model.objects.values()) for model in (DemoMail, Message, AuditEvent)])
+    assert BANK not in told and "E87654321" not in told
