@@ -62,7 +62,8 @@ def test_finding_by_the_start_of_a_name_an_account_or_a_document(operator):
     assert (found(operator, q="1"), found(operator, q="1", by="document_number")) == (["1"], ["A/1 #"])
     assert found(operator, q=CARD.lower()) == ["A/1 #"]
     assert found(operator, q="三") == found(operator, q="%") == found(operator, state="closed") == []
-    assert CARD in operator.get(url("account", "A/1 #")).text
+    assert CARD not in operator.get(url("account", "A/1 #")).text
+    assert CARD in operator.get(url("account", "A/1 #"), {"numbers": "whole"}).text
 
 
 def test_the_list_pages_and_never_shows_a_document_number(operator):
