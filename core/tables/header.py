@@ -17,7 +17,7 @@ HARMLESS_NOTES = frozenset({"", "元", "份", "人民币", "yuan", "cny", "rmb",
 NOTED = re.compile(r"(.*?)(?:[(\[](.*)[)\]])?")
 # A title that scales every figure under it, such as 单位：万元.
 SCALE = re.compile(
-    r"(?:单位|[(（])[:：\s]*(?:人民币)?\s*(?:[十百千]?[万亿]|千)[元份]|\bin (?:thousands|millions)\b", re.IGNORECASE
+    r"(?:单位|[(（])[:：\s]*+(?:人民币)?\s*(?:[十百千]?[万亿]|千)[元份]|\bin (?:thousands|millions)\b", re.IGNORECASE
 )
 
 

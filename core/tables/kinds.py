@@ -17,6 +17,8 @@ SCIENTIFIC = re.compile(r"[+-]?\d(\.\d+)?[eE][+-]\d+|\d\.\d+[eE]\d+")
 # Text that a spreadsheet would run. An export puts an apostrophe before it, and the reader takes that off again.
 LIKE_A_FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
 GUARDED = re.compile("'" + LIKE_A_FORMULA.pattern)
+# No figure, date or code is this long, and some patterns take a time that grows with the square of the length.
+LONGEST_VALUE = 300
 
 
 class Unreadable(ValueError):
@@ -50,6 +52,11 @@ def refuse_lost_digits(text: str) -> None:
         )
 
 
+def _refuse_longer(text: str, limit: int) -> None:
+    if len(text) > limit:
+        raise Unreadable(_("%(value)s is longer than %(limit)s characters.") % {"value": shown(text), "limit": limit})
+
+
 def all_match(pattern: str) -> re.Pattern[str]:
     """A pattern for a whole column of cells, each followed by a line break. One match is far faster than many."""
     return re.compile(f"(?:(?:{pattern})\n)*+", re.ASCII)
@@ -64,6 +71,7 @@ class Kind(ABC):
     def read(self, cell: str) -> Any:
         """One cell's value however it is spelled, or None if it is empty. Raises `Unreadable`."""
         text = tidy(cell)
+        _refuse_longer(text, LONGEST_VALUE)
         return self.parse(text) if text and text.casefold() not in PLACEHOLDERS else None
 
     @abstractmethod
@@ -88,10 +96,7 @@ class Text(Kind):
         return self.parse(text[1:].lstrip() if GUARDED.match(text) else text) if text else None
 
     def parse(self, text: str) -> str:
-        if len(text) > self.max_length:
-            raise Unreadable(
-                _("%(value)s is longer than %(limit)s characters.") % {"value": shown(text), "limit": self.max_length}
-            )
+        _refuse_longer(text, self.max_length)
         if self.CONTROL.search(text):
             raise Unreadable(_("%(value)s has a control character or a damaged one.") % {"value": shown(text)})
         return text

@@ -205,6 +205,10 @@ class _Body:
         if lines and lines[0] <= self.header.line:
             skipped = sum(line <= self.header.line for line in lines)
             lines, rows = lines[skipped:], rows[skipped:]
+        # One stray cell at the foot of a sheet makes a million empty rows.
+        if rows and not any(map(any, rows)):
+            self.short_last_line = None
+            return iter(())
         if not self.header.faults and set(map(len, rows)) == {self.width}:
             try:
                 return self._by_column(lines, rows)
@@ -230,6 +234,8 @@ class _Body:
     def _by_row(self, line: int, cells: list[str]) -> Row | None:
         """A short row is not filled out, or under a very wide header each empty line would cost as much as it."""
         self.short_last_line = None
+        if not any(cells):
+            return None
         row: list[Any] = [line]
         faults = []
         for index, values in self.columns:

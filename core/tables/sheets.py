@@ -7,7 +7,7 @@ from typing import BinaryIO, NamedTuple
 
 from core.problems import BadInput, Problem
 from core.tables.grid import BATCH_ROWS, Batch, Damage, Grid
-from core.tables.kinds import tidy
+from core.tables.kinds import LONGEST_VALUE, tidy
 from core.tables.reader import grids_of
 
 
@@ -34,7 +34,7 @@ def read_sheets(file: BinaryIO, name: str, *, max_rows: int, is_telling: Callabl
     def merit(grid: Grid) -> tuple[int, int]:
         top = (row for batch in grid.batches() if isinstance(batch, Batch) for row in batch.rows)
         rows = [row for row in islice(top, BATCH_ROWS // 4) if len(row) > 1]
-        return sum(any(is_telling(tidy(cell)) for cell in row) for row in rows), sum(map(len, rows))
+        return sum(any(is_telling(_shortened(cell)) for cell in row) for row in rows), sum(map(len, rows))
 
     try:
         grids = grids_of(file, max_rows)
@@ -50,5 +50,11 @@ def _lines(grid: Grid) -> Iterator[Line]:
         if isinstance(batch, Damage):
             raise batch
         for number, row in zip(*batch, strict=True):
-            if any(row) and any(cells := [cell and tidy(cell).strip("\x1a") for cell in row]):
+            if any(row) and any(cells := [cell and _shortened(cell) for cell in row]):
                 yield Line(number, cells)
+
+
+def _shortened(cell: str) -> str:
+    """A long cell can only be a note. The mark keeps its start from passing for a figure."""
+    text = tidy(cell).strip("\x1a")
+    return text if len(text) <= LONGEST_VALUE else text[:LONGEST_VALUE] + "…"

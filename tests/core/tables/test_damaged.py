@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from core.tables import unpacked_size, workbook
-from tests.core.tables.test_reader import SHEET, VALUES, only_cause, read, values, xlsx
+from core.tables import read_sheets, unpacked_size, workbook
+from tests.core.tables.test_reader import CLEAN, SHEET, VALUES, only_cause, read, values, xlsx
 
 pytestmark = pytest.mark.usefixtures("english")
 
@@ -42,7 +42,11 @@ DAMAGED = {
     "an error in single quotes": (changed((b'<c r="E2"><v>266.65', b"<c r='E2' t='e'><v>#N/A")), "Cell E2 holds"),
     "an error with its type first": (changed((b'<c r="E2"><v>266.65', b'<c t="e" r="E2"><v>#N/A')), "Cell E2 holds"),
     "an error in an xls": (XLS.replace(b"\x05\x00\x11\x00\x01\x00", b"\x05\x00\x11\x00\x2a\x01"), "Cell F2 holds"),
-    "a failed formula in an xls": (XLS.replace(b"\x03\0\0\0\0\0\xff\xff", b"\x02\0\x07\0\0\0\xff\xff"), "Cell F3 holds"),
+    "a failed formula in an xls": (
+        XLS.replace(b"\x03\0\0\0\0\0\xff\xff", b"\x02\0\x07\0\0\0\xff\xff"),
+        "Cell F3 holds",
+    ),
+    "a figure of endless spaces": (CLEAN + "006519,a,2024-02-09,,1" + " " * 100_000 + "x\n", "longer than 300"),
     "lines of nothing but commas": ((b"," * 200_000 + b"\n") * 3, "too long"),
 }
 
@@ -72,7 +76,14 @@ def test_a_declared_size_fits_the_column_that_stores_it():
     assert workbook.MAX_UNPACKED_BYTES < unpacked_size(file) < 2**63
 
 
+def test_a_long_cell_is_cut_for_readers_that_guess_their_columns():
+    [sheet] = read_sheets(io.BytesIO(b"a," + b"1" * 100_000), "t.csv", max_rows=9, is_telling=str.isdigit)
+    assert sheet.lines[0].cells == ["a", "1" * 300 + "…"]
+
+
 SLOW = {
+    "a million empty rows": CLEAN + "\n" * 1_000_000,
+    "a title of endless spaces": "(" + " " * 100_000 + "x\n" + CLEAN,
     "a tag that never ends": changed((b"</sheetData>", b'</sheetData><!--t="e"' + b'c r="A1" ' * 100_000 + b"/-->")),
     "empty lines under a wide header": (
         "class,name,day,method,shares"
@@ -84,8 +95,7 @@ SLOW = {
 
 
 @pytest.mark.parametrize("name", SLOW)
-def test_the_time_does_not_grow_with_the_square_of_the_size(name):
-    """Each took minutes."""
+def test_a_file_with_little_in_it_takes_little_time(name):
     started = time.process_time()
     assert values(SLOW[name]) == VALUES
     assert time.process_time() - started < 10

@@ -80,6 +80,10 @@ def _in_place(data, random):
     return data[:at] + value.to_bytes(width, "little") + data[at + width :]
 
 
+def _repeated(piece, times):
+    return piece * min(times, MAX_MEMBER_BYTES // (len(piece) + 1))
+
+
 def _changed_xml(xml, random):
     def one(pattern, change):
         return mutations.replaced(xml, pattern, random, change)
@@ -92,13 +96,15 @@ def _changed_xml(xml, random):
         case 2:
             return one(rb'(?<= [ts]=")\w+', lambda _old: random.choice(TYPES))
         case 3:
-            return one(rb"(?<=<[vt]>)[^<]*", lambda old: random.choice([random.choice(TEXTS).encode(), old * 20_000]))
+            return one(
+                rb"(?<=<[vt]>)[^<]*", lambda old: random.choice([random.choice(TEXTS).encode(), _repeated(old, 20_000)])
+            )
         case 4:
             return one(
                 rb' \w+="[^"]*"', lambda old: random.choice([b"", old.replace(b'"', b"'"), old.replace(b"=", b" = ")])
             )
         case 5:
-            return one(rb"<(c|row|si|xf|sheet)\b.*?(</\1>|/>)", lambda old: old * random.choice([0, 2, 3000]))
+            return one(rb"<(c|row|si|xf|sheet)\b.*?(</\1>|/>)", lambda old: _repeated(old, random.choice([0, 2, 3000])))
         case 6:
             return one(rb"</?\w+", lambda old: random.choice([b"", (old + b">") * 10_000 + old]))
     return mutations.blindly(xml)
