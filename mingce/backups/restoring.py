@@ -132,8 +132,7 @@ def _explaining_errors(folder: DataFolder | None) -> Iterator[None]:
     try:
         yield
     except Error as error:
-        # PostgreSQL stops when its own log finds no room, and tells only its log file why.
-        is_full = folder and any("No space left on device" in child.output() for child in folder.children.running)
+        is_full = folder and any(child.ran_out_of_room() for child in folder.children.running)
         cause = _("the disk is full") if is_full else schema.cause_of(error)
         raise Refused(_("Nothing was restored: %(cause)s") % {"cause": cause}) from error
 

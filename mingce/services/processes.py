@@ -1,5 +1,6 @@
 """Child processes: started in their own sessions, written down, and ended together with all that they started."""
 
+import errno
 import json
 import os
 import secrets
@@ -16,11 +17,13 @@ import psutil
 from django.utils.translation import gettext as _
 
 from core.files import PRIVATE, write_whole
+from core.outages import DATABASE_DISK_FULL, DISK_FULL
 from core.problems import Refused
 from mingce.services.signals import uninterrupted
 
 MARK_VARIABLE = "MINGCE_PROCESS_MARK"
 LOG_LIMIT_BYTES = 20 * 2**20
+LAST_LINES = 50
 # The system derives a start time from its boot time, which moves a little when the clock is set.
 START_TIME_SLACK_SECONDS = 2
 
@@ -156,7 +159,13 @@ class Child:
             file.seek(self._log_start)
             return file.read().decode(errors="replace")
 
+    def ran_out_of_room(self) -> bool:
+        """PostgreSQL's last words are then of something else, and its clients learn only that it has gone."""
+        return os.strerror(errno.ENOSPC) in "".join(self.output().splitlines()[-LAST_LINES:])
+
     def failure(self) -> Refused:
+        if self.ran_out_of_room():
+            return Refused(_(DATABASE_DISK_FULL if self.program.name in ("initdb", "database") else DISK_FULL))
         lines = self.output().strip().splitlines() or [""]
         cause = next((line for line in reversed(lines) if "FATAL" in line or "PANIC" in line), lines[-1])
         details = {"name": self.program.name, "cause": cause.strip(), "log": self.log}

@@ -21,8 +21,9 @@ from core.problems import Refused
 from mingce.backups import archive, exchange
 from mingce.backups.restoring import restore
 from mingce.backups.saving import back_up
-from mingce.services import Kind, pointing, schema
+from mingce.services import Backend, Kind, attaching, pointing, postgres, schema
 from mingce.services.folder import DataFolder, throwaway_folder
+from mingce.services.processes import Program
 from registry.models import Run, Seal, Verification
 from registry.verify import verify
 from tests.mingce import system_services
@@ -212,6 +213,21 @@ def test_a_backup_that_fails_its_verification_replaces_nothing(backup, copy_of, 
         with pytest.raises(Refused, match=r"(?s)table=registry_confirmation.*nothing was restored"):
             restore(tmp_path / "forged.zip", None, replace=True)
         assert (contents(), verify(), Verification.objects.count()) == (before, [], 0)
+        restore(tmp_path / "forged.zip", None, replace=True, accept_differences=True)
+        assert not Verification.objects.get().holds
+
+
+def test_a_backup_has_the_running_servers_key_and_folders_whatever_its_own_environment(
+    office, database_server_url, data_folder, settings, tmp_path
+):
+    server, folder = urlsplit(database_server_url), DataFolder(data_folder)
+    url = f"{server.scheme}://{server.netloc}/{connection.settings_dict['NAME']}?{server.query}"
+    with folder.opened(Kind.REGISTER):
+        attaching.publish(Backend(folder, url, "memory://"))
+        settings.DATABASE_IS_GIVEN, settings.SECRET_KEY, settings.EXCHANGE_DIR = False, "another", ""
+        call_command("backup", tmp_path / "b.zip", data=data_folder)
+    with ZipFile(tmp_path / "b.zip") as members:
+        assert (members.read("secret-key").decode(), members.read(WAITING)) == (KEY, b"not read yet")
 
 
 def test_a_damaged_or_newer_backup_is_refused_before_anything_is_touched(backup, data_folder, tmp_path):
@@ -260,6 +276,29 @@ def test_a_full_disk_leaves_no_file_and_a_register_that_works(backup, settings, 
         with pytest.raises(ZeroDivisionError), exchange.loaded(reader):
             print(len((tmp_path / WAITING).read_bytes()) / 0)
     assert os.listdir((tmp_path / WAITING).parent) == []
+
+
+def test_a_new_folder_whose_database_finds_no_room_is_removed(backup, data_folder, monkeypatch):
+    def start(folder, durable):
+        # What initdb says on a full disk.
+        words = "FATAL: could not extend file: No space left on device\nPANIC: cannot abort transaction 1"
+        child = folder.children.start(Program("initdb", ["/bin/sh", "-c", f"echo '{words}'; exit 1"], {}))
+        assert not child.succeeds()
+        raise child.failure()
+
+    monkeypatch.setattr(postgres, "start", start)
+    monkeypatch.delenv("DATABASE_URL", raising=False)
+    with pytest.raises(Refused, match="disk is full"):
+        restore(backup, data_folder)
+    assert not data_folder.exists()
+    (data_folder / "lost+found").mkdir(parents=True)
+    with pytest.raises(Refused, match="disk is full"):
+        restore(backup, data_folder)
+    assert os.listdir(data_folder) == ["lost+found"]
+    (data_folder / "somebody's").touch()
+    with pytest.raises(Refused, match="holds other files"):
+        restore(backup, data_folder)
+    assert len(os.listdir(data_folder)) == 2
 
 
 def test_a_file_is_restored_only_into_a_distributors_folder_and_over_no_other(backup, settings, tmp_path):

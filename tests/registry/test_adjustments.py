@@ -157,6 +157,7 @@ def test_verify_sees_a_line_that_differs_from_the_journal_and_from_settlement():
         cursor.execute("SET LOCAL session_replication_role = replica")
         cursor.execute("UPDATE registry_adjustmentline SET shares = 2, cash = 6")
     assert {each.check for each in verify(CHECKS | SETTLEMENT_CHECKS)} == {
+        "Posted rows are as they were sealed",
         "Adjustments equal the journal",
         "Each adjustment’s settlement equals its lines",
     }
