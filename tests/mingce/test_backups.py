@@ -43,13 +43,13 @@ def contents():
 
 
 @pytest.fixture(scope="module")
-def copy_of(django_db_setup, django_db_blocker, database_server_url):
-    """Points this process at a new copy of the database that it points at."""
+def copy_of(django_db_blocker, database_server_url):
+    """Points this process at a new copy of a database: by default, of the one that it points at."""
     server = urlsplit(database_server_url)
 
     @contextmanager
-    def copied():
-        original, name = connection.settings_dict["NAME"], f"copy_{uuid.uuid4().hex}"
+    def copied(original=None):
+        original, name = original or connection.settings_dict["NAME"], f"copy_{uuid.uuid4().hex}"
         connection.close()
         with psycopg.connect(database_server_url, autocommit=True) as admin:
             admin.execute(f'CREATE DATABASE {name} TEMPLATE "{original}"')
@@ -70,7 +70,8 @@ def office(copy_of, tmp_path_factory):
     (home / WAITING).write_bytes(b"not read yet")
     (home / "private").write_text("of no concern to distributors")
     (home / WAITING).with_name("link.TXT").symlink_to(home / "private")
-    with copy_of(), pointing.settings_changed(SECRET_KEY=KEY, EXCHANGE_DIR=str(home / "exchange")):
+    with copy_of("template0"), pointing.settings_changed(SECRET_KEY=KEY, EXCHANGE_DIR=str(home / "exchange")):
+        schema.migrate(Kind.REGISTER)
         office = Office(("1", "006519", "500"), ("2", "040038", "50000"))
         office.apply("3", "purchase", "015009", "1000")
         office.clear()
