@@ -183,7 +183,8 @@ def test_a_phone_gets_a_text_or_else_the_counter_hands_the_code_over(ask, wait, 
     assert (phone, enter(client, code_in(text), OTHER_PASSWORD)) == ("55501", True)
 
 
-def test_each_code_at_the_counter_needs_its_own_fresh_approval(wait):
+def test_each_code_at_the_counter_needs_its_own_fresh_approval(wait, settings):
+    settings.IDLE_MINUTES = 120  # The operators outwait an approval.
     open_register("Test registrar", FIRST_DAY)
     Account.objects.update(email="")
     operator, colleague, reviewer = signed_in("operator", "reviewer"), signed_in("operator"), person("reviewer")
