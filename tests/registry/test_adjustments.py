@@ -235,6 +235,18 @@ def test_a_holder_is_not_promised_what_a_freeze_holds_back():
     ]
 
 
+@pytest.mark.parametrize("version", [20, 21, 22])
+def test_a_liquidation_is_told_in_each_version_though_one_has_no_field_for_the_balance(version):
+    office = Office()
+    Registrar.objects.update(code="H0")
+    Distributor.objects.update_or_create(code="301", defaults={"file_version": version})
+    adjust(line("1", "100", at="301"))
+    office.clear()
+    adjust(line("1", "-100", at="301"), cause="liquidation_closed")
+
+    assert shown(office.clear(), "301", "BusinessCode TAAccountID ConfirmedVol") == ["150 1 100"]
+
+
 def test_distributors_are_told_once_by_file_and_by_api():
     office = Office()
     Registrar.objects.update(code="H0")

@@ -104,9 +104,11 @@ def selected(to: Addressee, same: Fields, columns: Mapping[str, str], tables: st
 
 
 def packed_sql(to: Addressee, columns: Mapping[str, str]) -> str:
-    """SQL: the fields as `Formatter.packed` takes them."""
+    """SQL: the fields as `Formatter.packed` takes them. It passes over one that this version lacks."""
     fields = known_fields(to.distributor.file_version)
-    return ", ".join(_packed(fields[name.lower()], value) for name, value in columns.items())
+    return ", ".join(
+        _packed(fields[name.lower()], value) if name.lower() in fields else "NULL" for name, value in columns.items()
+    )
 
 
 def _packed(field: Field, value: str) -> str:
