@@ -1,9 +1,12 @@
 """Crashes at a random SQL statement or commit. The session really ends, so the server rolls back and frees locks."""
 
+import sys
 import time
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from unittest import mock
 
+import psycopg
 from django.db import DEFAULT_DB_ALIAS, connections
 
 # The chance for each statement, and for each side of a commit that wrote something.
@@ -19,6 +22,12 @@ class Killed(BaseException):
 
 class Crashed(Exception):
     """All that the caller learns. The work may have been committed or not."""
+
+
+def _unless_cut_off(report, unraisable):
+    """A cursor that a crash left open fails to close when it is collected, which is no news."""
+    if not isinstance(unraisable.exc_value, psycopg.OperationalError):
+        report(unraisable)
 
 
 class Crashes:
@@ -39,6 +48,7 @@ class Crashes:
                 other = self.connection.get_new_connection(self.connection.get_connection_params())
                 self.other = stack.enter_context(closing(other))
                 self.other.autocommit = True
+                stack.enter_context(mock.patch("sys.unraisablehook", partial(_unless_cut_off, sys.unraisablehook)))
             yield
 
     @contextmanager

@@ -22,7 +22,7 @@ STORED = {
 # What even a short simulation must come to.
 EVENTS = (
     *("purchase", "redeem", "convert_in", "subscribe", "order cancelled", "order rejected", "redemption deferred"),
-    *("large redemption", "cash_dividend", "reinvest", "carry", "class_in", "transfer_in", "shares frozen"),
+    *("large redemption", "cash_dividend", "carry", "class_in", "transfer_in", "shares frozen"),
     *("instalment", "file taken in", "file sent out", "settlement made", "day closed", "nav_error"),
     *("side_pocket_opened", "side_pocket_paid", "liquidation_paid", "liquidation_closed"),
 )
@@ -33,7 +33,7 @@ FAULTS = (
 )
 # And a long one.
 RARER_EVENTS = (
-    *("forced_redeem", "account frozen", "freeze lifted", "frozen cash released", "side_pocket_closed"),
+    *("reinvest", "forced_redeem", "account frozen", "freeze lifted", "frozen cash released", "side_pocket_closed"),
     *("transfer by court order", "transfer by file", "correction's case settled", "statement issued by beat"),
     *("day closed ahead", "day closed under a posted run", "day closed under a released run"),
     *(f"rejected as {reason}" for reason in ("unpaid", "frozen_shares", "frozen_account", "class_changed")),

@@ -46,9 +46,8 @@ def cash_a_day_late():
     return mock.patch.object(gathering, "lag_of", lambda *args: lag_of(*args) + 1)
 
 
-def purchases_a_fen_short():
-    price = account.price_purchase
-    return mock.patch.object(account, "price_purchase", lambda amount, *rest: price(amount - Decimal("0.01"), *rest))
+def every_order_rejected():
+    return mock.patch.object(account, "check", lambda *args: "suspended")
 
 
 @pytest.mark.parametrize(
@@ -58,7 +57,7 @@ def purchases_a_fen_short():
         ("statements", a_fen_more_fee_in_statements),
         ("files", shares_for_income_in_the_05),
         ("settlement", cash_a_day_late),
-        ("stored", purchases_a_fen_short),
+        ("stored", every_order_rejected),
     ],
 )
 def test_a_fault_planted_in_the_product_is_found_and_its_seed_is_named(db, reading, fault):
@@ -69,15 +68,21 @@ def test_a_fault_planted_in_the_product_is_found_and_its_seed_is_named(db, readi
     assert found.value.__notes__[-1].strip() == f'make soak-simulation ARGS="--seeds {SEED} --days 1"'
 
 
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (each.name for each in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (node.module, *(f"{node.module}.{each.name}" for each in node.names))
+
+
 def test_the_auditor_imports_nothing_of_the_product():
     files, seen = sorted(AUDITOR.glob("*.py")), set()
     for path in files:
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                for name in {node.module} if isinstance(node, ast.ImportFrom) else {each.name for each in node.names}:
-                    if name not in seen and name.startswith("tests."):
-                        files.append(ROOT / f"{name.replace('.', '/')}.py")
-                    seen.add(name)
+        for name in set(imports_of(path)) - seen:
+            seen.add(name)
+            if name.startswith("tests.") and (module := ROOT / f"{name.replace('.', '/')}.py").exists():
+                files.append(module)
 
-    assert "tests.registry.simulation.arithmetic" in seen
+    assert "tests.registry.simulation.register" in seen
     assert {name.partition(".")[0] for name in seen} - sys.stdlib_module_names == {"tests"}

@@ -119,7 +119,7 @@ class Books(Reference):
                     self.report(order, "rejected", "offering_failed", refund=refund)
                     waiting.remove(order)
         for code in self.diary.failed_offerings:
-            self.book.fund_of[code] |= dict.fromkeys(["purchases_from", "redemptions_from"], self.day.max)
+            self.book.fund_of[code]["purchases_from"] = self.day.max
         super().confirm_others(valid)
 
     def carry_income(self):
