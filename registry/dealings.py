@@ -138,15 +138,11 @@ def last_released_day() -> date:
     return last or date.min
 
 
-def dealings_of(account: str, through: date = date.max) -> list[Event]:
-    """Every released event dated up to a day, oldest first. The last run's are dated T+1, which may be to come."""
-    return [
-        event for event in dealings_by_account([account], last_released_day())[account] if event.dated_on <= through
-    ]
-
-
 def dealings_by_account(accounts: Sequence[str], released: date) -> dict[str, list[Event]]:
-    """Of the released runs up to a trade date, so that one which is released meanwhile is in none of the queries."""
+    """Each account's events, oldest first. The last run's are dated T+1, which may be to come.
+
+    They are of the released runs up to a trade date, so one that is released meanwhile is in none of the queries.
+    """
     at_par = classes_at_par()
     shown = Q(posting__run__released_at__isnull=False, posting__run__trade_date__lte=released)
     found = [*_trades(accounts, shown), *_dividends(accounts, shown), *_unpriced(accounts, released, at_par)]

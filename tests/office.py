@@ -8,6 +8,7 @@ from pathlib import Path
 from funds.operations import load_calendar, load_terms, record_incomes, record_navs
 from registry.accounts import NewAccount, open_accounts
 from registry.clearing import clear_day
+from registry.dealings import dealings_by_account, last_released_day
 from registry.intake import take_in
 from registry.models import Application, Confirmation, Lot
 from registry.opening import OpeningLot, load_opening_lots
@@ -72,3 +73,7 @@ def lots_of(account):
 def outcomes_of(application):
     rows = Confirmation.objects.filter(application=application).order_by("id")
     return [(row.status, row.reason, None if row.shares is None else str(row.shares)) for row in rows]
+
+
+def dealings_of(account, through=date.max):
+    return [each for each in dealings_by_account([account], last_released_day())[account] if each.dated_on <= through]

@@ -9,7 +9,6 @@ from core import clock
 from core.problems import Refused
 from funds.models import DividendPlan, Nav
 from registry.clearing import post_run, release_run, run_trial
-from registry.dealings import dealings_of
 from registry.inbox.kinds import wording_of
 from registry.models import Account, IssuedStatement, Message, OwedStatement, Registrar
 from registry.statements import issuing
@@ -17,7 +16,7 @@ from registry.statements.issuing import issue_batch, keep_issuing_statements, st
 from registry.statements.making import make_statements
 from registry.statements.periods import MONTH, QUARTER, YEAR, Period, periods_between
 from registry.transfers import TransferOrder, transfer_shares
-from tests.office import FIRST_DAY, Office
+from tests.office import FIRST_DAY, Office, dealings_of
 
 pytestmark = pytest.mark.usefixtures("db", "english")
 TODAY = date(2025, 7, 1)

@@ -7,12 +7,12 @@ from core.approvals import approve
 from core.models import Approval
 from funds.models import DividendPlan, Restriction
 from registry.clearing import decide, post_run, run_trial
-from registry.dealings import dealings_of
 from registry.freezes import place_freeze
 from registry.intake import place_order
 from registry.models import Decision
 from registry.payments import record_payment
 from registry.transit import money_in_transit
+from tests.office import dealings_of
 from tests.web.cast import ACCOUNT, person, signed_in, text_of
 from tests.web.portal.test_orders import SELL, another_fund, holder, quoted
 
