@@ -15,7 +15,7 @@ BLOCKED = "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND
 
 
 def _without_locks(send, sql, *rest):
-    sql = re.sub(r" FOR (NO KEY )?UPDATE\b", "", sql)
+    sql = re.sub(r" FOR (NO KEY )?UPDATE( OF \S+)?( SKIP LOCKED)?$", "", sql)
     return send(re.sub(r"pg_advisory_xact_lock(_shared)?\(", "num_nulls(", sql), *rest)
 
 
