@@ -30,11 +30,14 @@ EACH_OBJECT = {"console:approval", "console:import", "console:exchange-file", "c
 
 class Sweep:
     def __init__(self, clients):
-        self.clients = clients
+        self.call_with(clients)
         self.faults, self.saw_masked_numbers, self.saw_text = set(), set(), set()
         self.saw_whole_numbers = defaultdict(set)
         self._links, self._seen = [], set()
-        self._last_event = AuditEvent.objects.latest("id").pk
+
+    def call_with(self, clients):
+        """Making a client may itself be audited, which must not pass for the record of a viewing."""
+        self.clients, self._last_event = clients, AuditEvent.objects.latest("id").pk
 
     def visit(self, who, method, url):
         """The request is undone, since it may sign its visitor out or change the register."""
@@ -83,7 +86,7 @@ def _key(who, url):
         match = resolve(parts.path)
     except Resolver404:
         return None
-    query = frozenset(each if each[0] in ("export", "show") else each[0] for each in parse_qsl(parts.query))
+    query = frozenset(each for each in parse_qsl(parts.query) if each[0] in ("export", "show", "numbers"))
     # A public page, or a list's second format, is opened by one visitor only.
     is_same_for_all = match.func.audience == "everyone" or (("export", "xlsx") in query and who != "investor")
     return None if is_same_for_all else who, parts.path if match.view_name in EACH_OBJECT else match.view_name, query

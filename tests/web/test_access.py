@@ -1,7 +1,5 @@
-from copy import deepcopy
-
 import pytest
-from django.db import transaction
+from django.apps import apps
 from django.http import HttpResponse
 from django.test import Client
 from django.urls import URLResolver, get_resolver, include, path, resolve, reverse
@@ -10,12 +8,36 @@ from core.models import User
 from core.roles import Role
 from tests.web.api.clients import client_with, distributor_client, investor_client, staff_client
 from tests.web.cast import ACCOUNT, signed_in
+from tests.web.planted import Planted
 from tests.web.routes import ANY_CALLER, DISTRIBUTOR, EVERYONE, OUTSIDER, SUPERUSER, ApiRoute, all_routes
+from tests.web.sweep import Sweep
 
 ROUTES = all_routes()
 API_ROUTES = {name: route for name, route in ROUTES.items() if isinstance(route, ApiRoute)}
 PAGES = sorted(ROUTES.keys() - API_ROUTES.keys())
 urlpatterns = [path("unmarked/", lambda request: HttpResponse("secret")), path("", include("mingce.urls"))]
+
+# Who is shown a holder's whole identity or bank number, and where. Everywhere else it is masked.
+NEED_NUMBERS = {"operator", "reviewer", "auditor"}
+WHOLE_NUMBERS = {
+    "console:account": NEED_NUMBERS,
+    "console:account-identity": {"operator"},
+    "console:account-bank": {"operator"},
+    "console:answer-instruction": {"operator"},
+    "console:approval": NEED_NUMBERS,
+    "console:holders": NEED_NUMBERS,
+    "console:import-file": NEED_NUMBERS,
+    "console:exchange-original": NEED_NUMBERS,
+    "console:download-payment-file": {"operator"},
+    "console:register-download": {"custodian"},
+    "api-staff-approval": NEED_NUMBERS,
+    "api-distributor-file-content": {DISTRIBUTOR},
+}
+MASKED_NUMBERS = {
+    *(f"console:{name}" for name in ("accounts", "account", "approvals", "approval", "bank", "exchange-file")),
+    *(f"console:{name}" for name in ("holders", "import", "payment-file")),
+    *("portal:profile", "portal:account-confirmation-pdf", "api-staff-approvals", "api-distributor-accounts"),
+}
 
 
 def route_names(patterns, namespace=""):
@@ -27,12 +49,12 @@ def route_names(patterns, namespace=""):
             yield f"{namespace}{pattern.name or pattern.pattern}"
 
 
-def client_of(visitor):
+def client_of(visitor, custodian=""):
     if visitor == OUTSIDER:
         return Client()
     if visitor == SUPERUSER:
         return signed_in(is_superuser=True, is_staff=True)
-    return signed_in(visitor, account=ACCOUNT)
+    return signed_in(visitor, account=ACCOUNT, custodian=custodian if visitor == "custodian" else "")
 
 
 def is_turned_away(response):
@@ -44,23 +66,42 @@ def test_the_table_has_every_route_and_every_role():
     assert {*Role.values, OUTSIDER, SUPERUSER} == EVERYONE
 
 
-def test_a_route_admits_its_visitors_and_nobody_else(register):
-    client, cookies = Client(), {visitor: client_of(visitor).cookies for visitor in EVERYONE}
+def test_a_new_route_is_noticed_even_without_a_name():
+    assert set(route_names(get_resolver(__name__).url_patterns)) - set(ROUTES) == {"unmarked/"}
 
-    def is_admitted(visitor, method, url):
-        # Each request is undone, since one may sign its visitor out or change the register.
-        client.cookies = deepcopy(cookies[visitor])
-        with transaction.atomic():
-            response = getattr(client, method)(url)
-            transaction.set_rollback(True)
-        return not is_turned_away(response)
 
-    expected = {(name, method): ROUTES[name].visitors for name in PAGES for method in ("get", "post")}
+def test_djangos_admin_is_absent(db):
+    assert not apps.is_installed("django.contrib.admin")
+    assert client_of(SUPERUSER).get("/admin/").status_code == 404
+
+
+def test_a_route_admits_its_visitors_and_shows_them_only_what_it_should(register, monkeypatch):
+    """One test, since the requests are slow and each answer serves for both."""
+    planted = Planted(register, monkeypatch)
+    sweep = Sweep({visitor: client_of(visitor, custodian=planted.custodian) for visitor in EVERYONE})
+    expected = {(name, method): ROUTES[name].visitors for name in PAGES for method in ("GET", "POST")}
     admitted = {
-        (name, method): {who for who in EVERYONE if is_admitted(who, method, reverse(name, args=ROUTES[name].args))}
+        (name, method): {
+            who
+            for who in EVERYONE
+            if not is_turned_away(sweep.visit(who, method, reverse(name, args=ROUTES[name].args)))
+        }
         for name, method in expected
     }
     assert admitted == expected
+
+    sweep.follow_links(planted.unlinked)
+    sweep.call_with(api_callers(["read"]))
+    for name, route in API_ROUTES.items():
+        for who in route.callers.get("GET", set()) - {SUPERUSER}:
+            sweep.visit(who, "GET", reverse(name, args=planted.api_args.get(name, route.args)))
+
+    assert sweep.faults == set()
+    assert sweep.saw_whole_numbers == WHOLE_NUMBERS
+    # Or the sweep would pass by finding nothing to look at.
+    assert sweep.saw_masked_numbers >= MASKED_NUMBERS
+    assert {kind for kind, _name in sweep.saw_text} >= {"html", "csv", "xlsx", "pdf", "ics", "json"}
+    assert len({name for _kind, name in sweep.saw_text}) >= 100
 
 
 def api_callers(scopes):

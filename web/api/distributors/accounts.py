@@ -50,7 +50,7 @@ class AccountOpening(Input):
 class CustomerTradingAccount(Shape):
     number = serializers.CharField()
     branch = serializers.CharField(allow_blank=True)
-    details = serializers.DictField(child=serializers.CharField(), help_text="The contact and bank details you sent")
+    details = serializers.DictField(child=serializers.CharField(), help_text="What you sent. The bank number is masked")
 
 
 class CustomerAccount(Shape):
@@ -143,6 +143,8 @@ def _on_its_field(rejection: rejections.Rejected) -> Exception:
 def _shown(distributor: Distributor, numbers: Sequence[str]) -> list[dict[str, Any]]:
     links = defaultdict(list)
     for link in _links(distributor).filter(account__in=numbers).order_by("number"):
+        if "bank_account" in link.details:
+            link.details["bank_account"] = masked(link.details["bank_account"])
         links[link.account_id].append(link)
     return [
         {name: getattr(each, name) for name in ("name", "investor_type", "document_type", "closed_on")}
