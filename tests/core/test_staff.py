@@ -126,7 +126,7 @@ def test_only_the_latest_approver_holds_the_link(make, admin, reviewer):
 
 @pytest.mark.parametrize(
     ("change", "page"),
-    [(ResetPassword, "/sign-in/"), (Deactivate, "/sign-in/"), (ResetSecondFactor, "/second-factor/")],
+    [(ResetPassword, "/sign-in/"), (Deactivate, "/sign-in/"), (ResetSecondFactor, "/sign-in/")],
 )
 def test_a_reset_shuts_open_sessions_out(make, change, page):
     client = signed_in_as(person("operator", username="olga"))
