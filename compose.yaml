@@ -50,7 +50,14 @@ services:
   database:
     image: postgres:15
     restart: unless-stopped
-    command: [postgres, --max_wal_size=8GB, --jit=off, --random_page_cost=1.1]
+    command:
+      - postgres
+      - --max_wal_size=8GB
+      - --jit=off
+      - --random_page_cost=1.1
+      # An error's details and statement can quote a holder's numbers.
+      - --log_error_verbosity=terse
+      - --log_min_error_statement=panic
     shm_size: 1gb
     stop_grace_period: 2m
     environment:
