@@ -25,10 +25,9 @@ from web.console.funds.proposing import (
     for_operators,
     for_readers,
     is_operator,
+    previewed_page,
     proposal_page,
-    proposed,
 )
-from web.errors import refusals_on
 from web.exports import export, wants_export
 from web.fields import DayField, FigureField
 from web.paging import paginate
@@ -83,18 +82,14 @@ def dividends(request: HttpRequest) -> HttpResponseBase:
 @for_operators
 def new_dividend(request: HttpRequest) -> HttpResponse:
     form = DividendForm(request, share_class=request.GET.get("class"))
-    if "preview" not in request.POST and (response := proposed(request, form)):
-        return response
-    context: dict[str, Any] = {"form": form}
-    if "preview" in request.POST and form.is_valid():
-        with refusals_on(form):
-            plan = form.values()
-            checks = check_dividend(**plan)
-            context |= {
-                "checks": checks,
-                "payouts": foresee_payouts(plan["share_class"], plan["per_10_shares"], checks),
-            }
-    return render(request, "console/funds/new_dividend.html", context)
+
+    def foresee() -> dict[str, Any]:
+        plan = form.values()
+        checks = check_dividend(**plan)
+        payouts = foresee_payouts(plan["share_class"], plan["per_10_shares"], checks)
+        return {"checks": checks, "payouts": payouts, "passes": not checks.reason}
+
+    return previewed_page(request, form, "console/funds/new_dividend.html", foresee)
 
 
 @for_operators

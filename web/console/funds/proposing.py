@@ -1,5 +1,6 @@
 """What this area's forms share: each makes a change for a second person to approve."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django import forms
@@ -63,7 +64,20 @@ def proposed(request: HttpRequest, form: ProposalForm) -> HttpResponse | None:
 
 def proposal_page(request: HttpRequest, form: ProposalForm, title: str, lead: str = "", *notes: str) -> HttpResponse:
     context = {"form": form, "title": title, "lead": lead, "notes": notes}
-    return proposed(request, form) or render(request, "console/funds/proposal.html", context)
+    return proposed(request, form) or render(request, "console/proposal.html", context)
+
+
+def previewed_page(
+    request: HttpRequest, form: ProposalForm, template: str, foresee: Callable[[], dict[str, Any]], **context: Any
+) -> HttpResponse:
+    """For a `c-proposal-form` that previews. What `foresee` finds for a valid form joins the context."""
+    if "preview" not in request.POST:
+        if response := proposed(request, form):
+            return response
+    elif form.is_valid():
+        with refusals_on(form):
+            context |= foresee()
+    return render(request, template, {"form": form, **context})
 
 
 def is_operator(request: HttpRequest) -> bool:

@@ -1,6 +1,7 @@
 """Winding a fund up: its last dealing day, what is still to settle, and the rounds of payment."""
 
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
@@ -18,9 +19,15 @@ from registry.changes.liquidation import CallOffLiquidation
 from registry.models import ClassTotal, Liquidation
 from registry.rare.liquidation.paying import paid_so_far, rounds_of, why_not_pay
 from registry.rare.liquidation.stopping import why_not_call_off
-from web.console.funds.proposing import Confirmation, for_operators, for_readers, is_operator, proposal_page, proposed
+from web.console.funds.proposing import (
+    Confirmation,
+    for_operators,
+    for_readers,
+    is_operator,
+    previewed_page,
+    proposal_page,
+)
 from web.console.liquidation.forms import RoundForm, StartForm
-from web.errors import refusals_on
 
 
 @for_readers
@@ -76,15 +83,13 @@ def pay(request: HttpRequest, code: str) -> HttpResponse:
     fund, calendar = _found(code).fund, load_calendar()
     form = RoundForm(request, pays_on=first_pay_day())
     form.fund = code
-    context = {"fund": fund, "form": form, "obstacle": why_not_pay(fund, calendar)}
-    if "send" in request.POST:
-        if response := proposed(request, form):
-            return response
-    elif form.is_valid():
-        with refusals_on(form):
-            planned = form.change().plan()
-            context |= {"round": planned, "preview": preview(planned.lines())}
-    return render(request, "console/liquidation/pay.html", context)
+
+    def foresee() -> dict[str, Any]:
+        planned = form.change().plan()
+        return {"round": planned, "preview": preview(planned.lines())}
+
+    obstacle = why_not_pay(fund, calendar)
+    return previewed_page(request, form, "console/liquidation/pay.html", foresee, fund=fund, obstacle=obstacle)
 
 
 def _found(code: str) -> Liquidation:

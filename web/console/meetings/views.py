@@ -25,11 +25,10 @@ from web.console.funds.proposing import (
     for_operators,
     for_readers,
     is_operator,
+    previewed_page,
     proposal_page,
-    proposed,
 )
 from web.console.meetings.forms import CallForm, SecondCallForm
-from web.errors import refusals_on
 from web.paging import paginate
 
 
@@ -82,19 +81,16 @@ def second_meeting(request: HttpRequest, meeting_id: int) -> HttpResponse:
 
 
 def _call_page(request: HttpRequest, form: CallForm | SecondCallForm, title: str, lead: str) -> HttpResponse:
-    if "preview" not in request.POST and (response := proposed(request, form)):
-        return response
-    context: dict[str, Any] = {"form": form, "title": title, "lead": lead}
-    if "preview" in request.POST and form.is_valid():
-        with refusals_on(form):
-            call = form.change().call
-            check_call(call, clock.today())
-            total = Electorate.on(call.fund, call.record_on, with_side_pocket=call.concerns_side_pocket).total()
-            quorum = SECOND_QUORUM if call.follows else QUORUM
-            needed = [least_reaching(votes, quorum) for votes in total]
-            context |= {"call": call, "total": total, "quorum": str(quorum), "needed": needed}
-            context["notice_due"] = call.held_on - NOTICE
-    return render(request, "console/meetings/call.html", context)
+    def foresee() -> dict[str, Any]:
+        call = form.change().call
+        check_call(call, clock.today())
+        total = Electorate.on(call.fund, call.record_on, with_side_pocket=call.concerns_side_pocket).total()
+        quorum = SECOND_QUORUM if call.follows else QUORUM
+        needed = [least_reaching(votes, quorum) for votes in total]
+        due = call.held_on - NOTICE
+        return {"call": call, "total": total, "quorum": str(quorum), "needed": needed, "notice_due": due}
+
+    return previewed_page(request, form, "console/meetings/call.html", foresee, title=title, lead=lead)
 
 
 @for_operators

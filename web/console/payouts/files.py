@@ -67,7 +67,7 @@ def new_file(request: HttpRequest) -> HttpResponse:
         _("It can be downloaded once a colleague has approved it. If they decline, its payouts are free again."),
     ]
     context = {"form": form, "title": _("Make a payment file"), "notes": notes}
-    return render(request, "console/funds/proposal.html", context)
+    return render(request, "console/proposal.html", context)
 
 
 @for_readers

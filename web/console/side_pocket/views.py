@@ -1,6 +1,5 @@
 """Side pockets: the list, each one's page, and the three proposals."""
 
-from collections.abc import Callable
 from typing import Any
 
 from django.db.models import F, Sum
@@ -18,9 +17,10 @@ from registry.changes.side_pockets import CloseSidePocket
 from registry.models import SidePocket
 from registry.rare.side_pocket import opening, paying
 from registry.rare.side_pocket.classes import codes_of, frozen_accounts, named
-from web.console.funds.proposing import Confirmation, ProposalForm, for_operators, for_readers, is_operator, proposed
+from web.console.funds.proposing import Confirmation, for_operators, for_readers, is_operator, previewed_page
 from web.console.side_pocket.forms import DisposalForm, OpeningForm
-from web.errors import refusals_on
+
+PROPOSAL = "console/side_pocket/proposal.html"
 
 
 @for_readers
@@ -74,7 +74,9 @@ def open_pocket(request: HttpRequest, code: str) -> HttpResponse:
         "Each holder gets as many side shares as they hold. The activation day's purchases get main shares only, and "
         "its redeemers keep their side shares. Have this approved before that day's NAV is verified."
     )
-    return _proposal(request, form, foresee, title=_("Open a side pocket"), lead=f"{fund.code} {fund}", note=note)
+    return previewed_page(
+        request, form, PROPOSAL, foresee, title=_("Open a side pocket"), lead=f"{fund.code} {fund}", note=note
+    )
 
 
 @for_operators
@@ -94,7 +96,7 @@ def pay(request: HttpRequest, pk: int) -> HttpResponse:
         "The proceeds less the costs go to the classes by their net assets at activation, and within each class by "
         "shares. Holders keep their side shares until the pocket is closed."
     )
-    return _proposal(request, form, foresee, title=_("Pay a disposal"), lead=_lead(found), note=note)
+    return previewed_page(request, form, PROPOSAL, foresee, title=_("Pay a disposal"), lead=_lead(found), note=note)
 
 
 @for_operators
@@ -109,7 +111,9 @@ def close(request: HttpRequest, pk: int) -> HttpResponse:
     note = _(
         "The side shares are cancelled for no money, and nothing can be paid afterwards. Pay every disposal first."
     )
-    return _proposal(request, form, foresee, title=_("Close a side pocket"), lead=_lead(found), note=note)
+    return previewed_page(
+        request, form, PROPOSAL, foresee, title=_("Close a side pocket"), lead=_lead(found), note=note
+    )
 
 
 def _live(pk: int) -> SidePocket:
@@ -118,15 +122,3 @@ def _live(pk: int) -> SidePocket:
 
 def _lead(found: SidePocket) -> str:
     return f"{found.fund_id} {found.fund} · {found.opened_on}"
-
-
-def _proposal(
-    request: HttpRequest, form: ProposalForm, foresee: Callable[[], dict[str, Any]], **context: Any
-) -> HttpResponse:
-    if "preview" not in request.POST:
-        if response := proposed(request, form):
-            return response
-    elif form.is_valid():
-        with refusals_on(form):
-            context |= foresee()
-    return render(request, "console/side_pocket/proposal.html", {"form": form, **context})
