@@ -10,6 +10,7 @@ from operator import itemgetter
 from tempfile import SpooledTemporaryFile
 from typing import IO, NamedTuple
 
+from django.conf import settings
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
@@ -42,7 +43,6 @@ CONTENT = {
     "ref": "ref",
     **{name: name for name in ECHOED},
 }
-COLUMNS = ", ".join(["distributor_id", "serial", "trade_date", *CONTENT])
 SORTED_TOGETHER = 50_000
 
 Discounts = dict[tuple[str, str], Decimal]
@@ -129,6 +129,9 @@ class _Batch:
         set_aside: SetAside | None,
     ) -> None:
         self.file, self.spool, self.set_aside = file, spool, set_aside
+        # The database stamps a row with the real time, which is not the demo's. There it arrives as it is submitted.
+        self.stamps = ["received_at"] if settings.DEMO else []
+        self.columns = ", ".join(["distributor_id", "serial", "trade_date", *self.stamps, *CONTENT])
         self.count = 0
         self.problems: list[Problem] = []
         self.trade_dates: set[date] = set()
@@ -146,7 +149,8 @@ class _Batch:
         @lru_cache(maxsize=100_000)
         def dates_of(moment: datetime) -> str:
             self.trade_dates.add(trade_date := calendar.trade_date(moment))
-            return f"{trade_date}\t{moment.isoformat()}{'' if moment.tzinfo else '+08'}"
+            written = f"\t{moment.isoformat()}{'' if moment.tzinfo else '+08'}"
+            return f"{trade_date}{written * (len(self.stamps) + 1)}"
 
         spooled, moment, dates = [], None, ""
         for each in submissions:
@@ -175,7 +179,7 @@ def _copy_straight_in(batch: _Batch) -> bool:
     """The usual case, in which all is new and in time. The database stores rows while the next are being read."""
     try:
         with transaction.atomic():
-            copy_lines("registry_application", COLUMNS, _roughly_by_account(batch.lines))
+            copy_lines("registry_application", batch.columns, _roughly_by_account(batch.lines))
             lock_trade_dates(batch.trade_dates, shared=True)
             is_in_time = min(batch.trade_dates, default=date.max) >= first_open_day()
             transaction.set_rollback(not is_in_time)
@@ -207,17 +211,17 @@ def _sift_in(batch: _Batch) -> int:
     deque(batch.lines, maxlen=0)
     batch.spool.seek(0)
     execute(
-        f"""CREATE TEMP TABLE arriving AS SELECT 0 AS line, true AS has_discount, true AS has_interest, {COLUMNS}
+        f"""CREATE TEMP TABLE arriving AS SELECT 0 AS line, true AS has_discount, true AS has_interest, {batch.columns}
             FROM registry_application WITH NO DATA"""
     )
-    copy_lines("arriving", f"line, has_discount, has_interest, {COLUMNS}", batch.spool)
+    copy_lines("arriving", f"line, has_discount, has_interest, {batch.columns}", batch.spool)
     lock_trade_dates(batch.trade_dates, shared=True)
     open_from = first_open_day()
     if batch.set_aside:
         _drop_second_uses(batch)
     taken = execute(
-        f"""INSERT INTO registry_application ({COLUMNS}) SELECT {COLUMNS} FROM arriving WHERE trade_date >= %s
-            ORDER BY line ON CONFLICT (distributor_id, serial) DO NOTHING""",
+        f"""INSERT INTO registry_application ({batch.columns}) SELECT {batch.columns} FROM arriving
+            WHERE trade_date >= %s ORDER BY line ON CONFLICT (distributor_id, serial) DO NOTHING""",
         [open_from],
     )
     _note_not_taken(batch, open_from)

@@ -5,10 +5,11 @@ from decimal import Decimal
 import pytest
 from django.db import connection
 
+from core import clock
 from core.problems import BadInput
 from registry.intake import take_in
 from registry.locks import TRADE_DATE
-from registry.models import Agreement, Application
+from registry.models import Agreement, Application, Arrival
 from tests.office import FIRST_DAY, Office
 
 pytestmark = pytest.mark.django_db
@@ -97,3 +98,17 @@ def test_closing_intake_has_to_wait_from_the_first_row_of_a_file(office):
 
     take_in(file())
     assert held == [True]
+
+
+@pytest.mark.parametrize("is_demo", [True, False])
+def test_the_time_of_arrival_is_the_real_one_but_in_the_demo(settings, is_demo):
+    settings.DEMO, office = is_demo, Office()
+    first, second = (office.submission(account, "purchase", "015008", "10") for account in "12")
+    # The second batch has a repeat, and so goes in by the other way.
+    for batch in ([first], [first, second]):
+        take_in(batch)
+        arrived = Arrival.objects.get().last_received_at
+        if is_demo:
+            assert arrived == datetime(2025, 6, 9, 10, tzinfo=clock.BEIJING)
+        else:
+            assert abs(clock.wall_time() - arrived).total_seconds() < 600
