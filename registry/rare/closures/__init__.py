@@ -59,6 +59,7 @@ class Move:
 
     `what` is marked with gettext_noop. `holders` lists the numbers of the accounts to tell, and is read before
     anything moves. `carry_out` rewrites what is stored, once the new calendar is; a derived date needs none.
+    `rejects` marks orders that can no longer be dealt on their new date.
     """
 
     what: str
@@ -70,6 +71,7 @@ class Move:
     in_notice: bool = False
     holders: QuerySet[Any, Any] | None = None
     carry_out: Callable[[], object] | None = None
+    rejects: bool = False
 
     def kept(self) -> dict[str, Any]:
         return {

@@ -14,6 +14,7 @@ from registry.clearing.trial import UNPOSTED
 from registry.clearing.undo import reverse_run, why_not_reversible
 from registry.models import Application, Arrival, Deferral, Instruction, Payment, Plan, Run
 from registry.rare.closures import Move, Shift
+from registry.rare.closures.too_late import PAST_LAST_DEALING_DAY
 from registry.registrar import first_uncleared_day, last_posted_run
 
 MERGE_ARRIVALS = """
@@ -86,9 +87,9 @@ def deferrals(shift: Shift) -> Iterator[Move]:
         if count := rows.count():
             # Nobody is to learn of a deferral before its run is released.
             holders = rows.values_list("account") if last.released_at else None
-            yield Move(
-                gettext_noop("Trade date of deferred redemptions"), before, after, fund.code, count, holders=holders
-            )
+            rejects = fund.has_stopped_by(after) and not fund.has_stopped_by(before)
+            what = PAST_LAST_DEALING_DAY if rejects else gettext_noop("Trade date of deferred redemptions")
+            yield Move(what, before, after, fund.code, count, holders=holders, rejects=rejects)
 
 
 def plans(shift: Shift) -> Iterator[Move]:

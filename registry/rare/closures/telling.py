@@ -28,9 +28,8 @@ def tell_holders(revision: CalendarRevision, moves: Sequence[Move]) -> None:
             selects.append(
                 f'SELECT account COLLATE "C" AS account, {len(facts)} AS place FROM ({sql}) listed (account)'
             )
-            facts.append(
-                {"what": move.what, "fund": names.get(move.fund, ""), "before": move.before, "after": move.after}
-            )
+            dates = {"before": move.before, "after": move.after}
+            facts.append({"what": move.what, "fund": names.get(move.fund, ""), **dates, "rejects": move.rejects})
     if selects:
         days = {"closed": revision.closed, "opened": revision.opened}
         given = {name: json.dumps(value, cls=DjangoJSONEncoder) for name, value in (("days", days), ("moves", facts))}

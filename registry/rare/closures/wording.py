@@ -20,5 +20,11 @@ def moved(move: Mapping[str, Any]) -> str:
 
 def explanation(facts: Mapping[str, Any]) -> str:
     lines = [f"{each['fund']} · {_(each['what'])}: {moved(each)}".removeprefix(" · ") for each in facts["moves"]]
-    close = _("You need do nothing. An order deals at the NAV of its trade date.")
+    if any(each["rejects"] for each in facts["moves"]):
+        close = _(
+            "Unless the manager announces a later last day, those orders will not be dealt, and what you paid for them"
+            " comes back. Any other order deals at the NAV of its trade date."
+        )
+    else:
+        close = _("You need do nothing. An order deals at the NAV of its trade date.")
     return "\n".join([headline(facts["closed"], facts["opened"]), *lines, close])

@@ -24,6 +24,7 @@ from registry.inbox.kinds import wording_of
 from registry.models import Accrual, Application, Confirmation, Dividend, Entry, Message, Payment, Run
 from registry.navs.figures import Finality, figure_of, figures_of
 from registry.plans import place_instalments
+from registry.rare.liquidation.stopping import stop_dealing
 from registry.verify import verify
 from tests.spring_festival import BOND, CLOSED, EVE, MONDAY, MONEY, SpringFestival, at
 from tests.web.cast import person, signed_in, text_of
@@ -145,6 +146,16 @@ def test_a_run_that_is_not_released_is_cleared_again(office, is_posted, state):
     assert Run.objects.get(pk=run.pk).state == state
     assert_goes_on(office)
     assert Confirmation.objects.get(application=office.waiting).confirmed_on == MONDAY
+
+
+def test_a_holder_is_told_of_a_deferred_redemption_that_moves_past_the_last_dealing_day(office):
+    office.apply("7", "redeem", BOND, 500_000, if_large="defer")
+    decide(BOND, EVE, accept=Decimal("0.10"), defer_holder_excess=False)
+    office.clear()
+    stop_dealing(BOND, "meeting", CLOSED, date(2020, 1, 27))
+    set_closures(2020, office.closures)
+    body = wording_of(Message.objects.get(kind="calendar", account="7")).body
+    assert "will be rejected" in body and "You need do nothing" not in body
 
 
 def test_a_released_run_stands_and_the_next_takes_up_from_it(office):

@@ -15,7 +15,7 @@ from funds.operations import load_terms
 from registry.closures import closures_of, preview_closures, set_closures
 from registry.disclosure.drafts import draft_notices
 from registry.inbox.kinds import wording_of
-from registry.models import Account, Adjustment, Disposal, Message, Position, Registrar, SidePocket
+from registry.models import Account, Adjustment, Confirmation, Disposal, Message, Position, Registrar, SidePocket
 from registry.rare.liquidation.paying import pay_round
 from registry.rare.liquidation.stopping import stop_dealing
 from registry.rare.meetings.calling import Call, call_meeting
@@ -98,6 +98,39 @@ def test_staff_are_shown_the_announced_days_that_stay(office):
         ("Last day of an offering", "020985", FRIDAY),
         ("Day of a holders’ meeting", A, date(2025, 7, 11)),
     ]
+
+
+def calendar_message(account):
+    return wording_of(Message.objects.get(kind="calendar", account=account)).body
+
+
+def test_holders_are_told_of_orders_that_move_past_the_last_dealing_day(office):
+    load_terms((FUNDS / "013799.toml").read_bytes())
+    Account.objects.update(email="holder@example.com")
+    stop_dealing(A, "meeting", FIRST_DAY, FIRST_DAY)
+    office.apply("1", "redeem", A, "100")
+    office.apply("2", "cancel", A, ref=office.apply("2", "redeem", A, "100").serial)
+    office.apply("4", "convert", "013799", "100", to_class=A)
+    office.apply("5", "purchase", "013799", "100")
+    [move] = [each for each in close(FIRST_DAY).moves if each["what"].endswith("will be rejected")]
+    assert (move["fund"], move["count"]) == (A, 2)
+    for account in "1245":
+        body, is_rejected = calendar_message(account), account in "14"
+        assert ("will be rejected" in body, "You need do nothing" in body) == (is_rejected, not is_rejected)
+
+
+@pytest.mark.parametrize(("last_day", "is_rejected"), [(FIRST_DAY, True), (date(2025, 6, 10), False)])
+def test_holders_are_told_of_subscriptions_that_move_past_the_offering(office, last_day, is_rejected):
+    terms = (FUNDS / "020985.toml").read_text().replace("2025-04-01", "2025-07-01")
+    offering = f"offering = [{FIRST_DAY}, {last_day}]\neffective = 2025-06-20"
+    load_terms(terms.replace("effective = 2025-03-03", offering).encode())
+    Account.objects.update(email="holder@example.com")
+    order = office.apply("4", "subscribe", "020985", "1000")
+    close(FIRST_DAY)
+    body = calendar_message("4")
+    assert ("will be rejected" in body, "You need do nothing" in body) == (is_rejected, not is_rejected)
+    office.clear()
+    assert Confirmation.objects.get(application=order).status == ("rejected" if is_rejected else "accepted")
 
 
 def test_a_side_pocket_that_opened_on_the_closed_day_stands(office):
