@@ -14,7 +14,9 @@ ROW_DETAILS = re.compile(
 # The same in an error's repr, which is how Celery reports a task's failure.
 QUOTED_DETAILS = re.compile(r"(\\n(?:DETAIL:|CONTEXT:|LINE \d+:)).*")
 NAMED_VALUE = re.compile(r"""((?:document_number|bank_account|party_account|CertificateNo)['"]?(?:=|: ))(['"]).*?\2""")
-WORD = re.compile(r"\d{4}(?:[ -]\d{4}){2,}(?:[ -]\d{1,3}\b)?|[0-9A-Za-z]+")
+# A task's id and the hash in the head of the seals are full of digits, and a log is of little use without them.
+KEPT = r"(?:[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|(?<=\d:)[0-9a-f]{64})(?![0-9A-Za-z])"
+WORD = re.compile(f"(?P<kept>{KEPT})" + r"|\d{4}(?:[ -]\d{4}){2,}(?:[ -]\d{1,3}\b)?|[0-9A-Za-z]+")
 LIKE_A_NUMBER = re.compile(r"(\D*\d){9}.*|[A-Za-z]{1,2}\d{7,8}|\d[0-9A-Z]{17}")
 
 
@@ -33,4 +35,4 @@ def scrubbed(text: str) -> str:
     """For logs. It goes by form alone, so it also hides account numbers and other long ones."""
     for pattern in (ROW_DETAILS, QUOTED_DETAILS, NAMED_VALUE):
         text = pattern.sub(rf"\1{HIDDEN}", text)
-    return WORD.sub(lambda word: HIDDEN if LIKE_A_NUMBER.fullmatch(word[0]) else word[0], text)
+    return WORD.sub(lambda word: HIDDEN if not word["kept"] and LIKE_A_NUMBER.fullmatch(word[0]) else word[0], text)

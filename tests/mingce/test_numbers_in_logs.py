@@ -1,4 +1,6 @@
 import logging
+from hashlib import sha256
+from uuid import UUID
 
 import pytest
 from django.db import DatabaseError, connection, transaction
@@ -74,3 +76,11 @@ def test_a_number_of_any_form_is_hidden_beside_its_name():
 def test_what_an_operator_needs_is_left():
     line = "2025-06-09 10:00:00,123 run 1234567 of 015008: OFD_996_H0_20170427_03.TXT has 1,000,000.00, line 12"
     assert scrubbed(line) == line
+
+
+def test_a_tasks_id_and_the_head_of_the_seals_are_left():
+    for n in range(200):
+        digest = sha256(bytes([n])).hexdigest()
+        line = f"Task registry.work_on_run[{UUID(digest[:32], version=4)}] failed. The head is {n}:{digest}"
+        assert scrubbed(f"{line} 6222020200001") == f"{line} [hidden]"
+    assert scrubbed("line 3:11010519491231002X") == "line 3:[hidden]"

@@ -17,6 +17,7 @@ from core.db import execute, fetch
 from core.models import AuditEvent
 from core.problems import Refused
 from custody.verification import keep_verifying, prove
+from mingce.logs import TextFormatter
 from mingce.management.commands.verify import Command
 from registry.adjustments import Line, adjustment_day, post_adjustment
 from registry.clearing.posting import post_run
@@ -238,9 +239,12 @@ def test_each_night_has_one_verification_and_a_failure_is_plain_to_staff(office,
         keep_verifying()
         return list(Verification.objects.order_by("id").values_list("holds", flat=True))
 
+    caplog.set_level("INFO", "custody")
+    monkeypatch.setattr(caplog.handler, "formatter", TextFormatter())
     operator = signed_in("operator")
     assert "No verification yet" in text_of(operator.get("/console/verifications/"))
     assert beat_at("2025-06-10 15:00") == beat_at("2025-06-11 01:59") == [True]
+    assert f"The head of its seals is {chain.head()}" in caplog.text
     assert f"The head of the seals {chain.head()}" in text_of(operator.get("/console/verifications/"))
     assert "failed its verification" not in text_of(operator.get("/console/"))
 
