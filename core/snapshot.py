@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, ParamSpec, TypeVar
 
-from django.db import DatabaseError, OperationalError, connection, transaction
+from django.db import DatabaseError, connection, transaction
 from psycopg import ServerCursor
-from psycopg.errors import SerializationFailure
+from psycopg.errors import SerializationFailure, UniqueViolation
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -46,8 +46,9 @@ def in_snapshot(read: Callable[Arguments, Result], /, *args: Arguments.args, **k
             return _once(lambda: read(*args, **kwargs))
         except _TakesLock:
             break
-        except OperationalError as error:
-            if not isinstance(error.__cause__, SerializationFailure):
+        except DatabaseError as error:
+            # `get_or_create` meets the second when another has added the row, which this snapshot can't see.
+            if not isinstance(error.__cause__, SerializationFailure | UniqueViolation):
                 raise
     return read(*args, **kwargs)
 

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple
 
-from django.db import connection, transaction
+from django.db import connection
 from django.utils.translation import gettext, gettext_noop
 
-from core.db import execute
+from core.snapshot import snapshot
 from registry.seals.checks import CHECKS as SEAL_CHECKS
 
 Check = str | Callable[[], Iterator[dict[str, object]]]
@@ -194,11 +194,7 @@ class Difference(NamedTuple):
 
 def verify(checks: Mapping[str, Check] = CHECKS) -> list[Difference]:
     """The first few differences of each check. None means that the register holds."""
-    is_outermost = not connection.in_atomic_block
-    with transaction.atomic():
-        if is_outermost:
-            # One snapshot for all checks, so a run may post meanwhile.
-            execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+    with snapshot():  # So a run may post meanwhile.
         return [
             Difference(name, row)
             for name, check in checks.items()

@@ -5,7 +5,7 @@ from datetime import datetime
 from itertools import count
 
 import pytest
-from django.db import connection, transaction
+from django.db import IntegrityError, connection, transaction
 
 from core import audit, clock
 from core.models import AuditEvent, User
@@ -102,6 +102,19 @@ def test_a_reader_that_loses_a_row_to_another_starts_again_and_is_audited_once()
     with pytest.raises(Refused):
         in_snapshot(refuse)
     assert AuditEvent.objects.count() == 2
+
+
+def test_a_reader_that_adds_a_row_which_another_has_just_added_starts_again():
+    """As two downloads of one register of holders do, when each notes its delivery."""
+
+    def read():
+        if not User.objects.exists():
+            elsewhere(lambda: User.objects.create(username="new"))
+        return User.objects.get_or_create(username="new")[1]
+
+    assert in_snapshot(read) is False
+    with pytest.raises(IntegrityError):
+        in_snapshot(User.objects.create, username="new")
 
 
 def test_a_reader_that_takes_a_lock_sees_what_its_last_holder_did():
