@@ -42,8 +42,10 @@ def accounts(request: HttpRequest) -> HttpResponseBase:
         key = asked if (asked := request.GET.get("by", "")) in matched else next(iter(matched), "number")
         # Never in the order of documents: the link to the next page holds the last row's key.
         found, order = _starting(key, text), ["name", "number"] if key == "name" else ["number"]
+        searched = masked(text) if any(map(str.isdigit, text)) else text
+        if "document_number" in matched:
+            searched = _record_search_by_document(request, text)
         if wants_export(request):
-            searched = masked(text) if any(map(str.isdigit, text)) else text
             return _export(request, found.filter(form.unindexed()).order_by(*order), searched)
         page = paginate(request, found, order, size=ROWS_A_PAGE, matching=form.unindexed())
         rows = [(account, masked(account.document_number)) for account in page.rows]
@@ -57,6 +59,17 @@ def _starting(key: str, text: str) -> QuerySet[Account]:
         # Only accounts with a document are in its index.
         return Account.objects.exclude(document_number="").filter(document_number__startswith=documents.compact(text))
     return Account.objects.filter(**{f"{key}__startswith": text}) if text else Account.objects.all()
+
+
+def _record_search_by_document(request: HttpRequest, text: str) -> str:
+    """Record it under the first account that it finds, and give the text as the trail may hold it."""
+    first = _starting("document_number", text).order_by("document_number")
+    account, document = first.values_list("number", "document_number").first() or ("", "")
+    start = documents.compact(text)
+    # A mask leaves the end of a text, so the ends of ever longer starts would spell the number out in the trail.
+    searched = masked(start) if start == document else "*" * len(start)
+    audit.record(user_of(request), gettext_noop("Searched by document number"), account, search=searched)
+    return searched
 
 
 def _export(request: HttpRequest, found: QuerySet[Account], searched: str) -> HttpResponseBase:

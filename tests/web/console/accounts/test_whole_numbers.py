@@ -50,6 +50,29 @@ def test_a_search_by_document_spells_no_number_out(register):
     assert "No account found" in text_of(signed_in("admin").get(search))
 
 
+def test_a_search_that_matches_a_document_is_audited_without_its_digits(register):
+    document = "11010519491231002X"
+    open_accounts([NewAccount("D1", "A", "individual", document_type="resident_id", document_number=document)])
+    operator, page = signed_in("operator"), reverse("console:accounts")
+    for query in (
+        {"q": "A"},
+        {"q": "D1"},
+        {"q": document[:10]},
+        {"q": document[:14], "export": "csv"},
+        {"q": document},
+    ):
+        operator.get(page, query).getvalue()
+    signed_in("admin").get(page, {"q": document})
+    events = AuditEvent.objects.filter(details__has_key="search").order_by("id")
+    assert set(events.values_list("username", flat=True)) == {operator.user.username}
+    assert list(events.values_list("action", "subject", "details__search")) == [
+        ("Searched by document number", "D1", "*" * 10),
+        ("Searched by document number", "D1", "*" * 14),
+        ("Exported a list", "accounts", "*" * 14),
+        ("Searched by document number", "D1", "1101**********002X"),
+    ]
+
+
 def test_what_a_holder_is_told_of_a_change_has_no_whole_number(
     register, settings, monkeypatch, django_capture_on_commit_callbacks
 ):
