@@ -1,26 +1,31 @@
 """The distributors' folders' part of a backup: files that wait to be read or fetched. The rest are in the database."""
 
+import logging
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
 from django.conf import settings
 from django.utils.translation import gettext as _
 
+from core.files import draft_name
 from core.outages import cause_of
 from core.problems import Refused
 from mingce.backups.archive import CHUNK, Manifest, Reader, Writer
 from registry.exchange import folders
 
+logger = logging.getLogger(__name__)
 PREFIX = "exchange/"
 BOXES = (folders.IN, folders.OUT, folders.REFUSED)
+LONGEST_NAME_BYTES = 255
 
 
 def _is_ordinary(name: str) -> bool:
     """The exchange reads and writes no other. It also keeps a restored file inside its folder."""
-    return name.isprintable() and name[:1] not in ("", ".") and not {"/", "\\"} & set(name)
+    is_plain = name.isprintable() and name[:1] not in ("", ".") and not {"/", "\\"} & set(name)
+    return is_plain and len(draft_name(name).encode()) <= LONGEST_NAME_BYTES
 
 
 def _is_folder(path: Path) -> bool:
@@ -44,8 +49,19 @@ def dump(archive: Writer) -> None:
         with folders.opened(code, box) as folder:
             for name, status in folder.entries().items():
                 if _is_ordinary(name) and folders.is_plain_file(status):
-                    with suppress(FileNotFoundError), folder.reading(name) as file:
-                        archive.add(f"{PREFIX}{code}/{box}/{name}", iter(partial(file.read, CHUNK), b""))
+                    _add(archive, folder, f"{code}/{box}", name)
+
+
+def _add(archive: Writer, folder: folders.Folder, place: str, name: str) -> None:
+    try:
+        with folder.reading(name) as file:
+            archive.add(f"{PREFIX}{place}/{name}", iter(partial(file.read, CHUNK), b""))
+    except FileNotFoundError:
+        pass  # It has just been taken in, or fetched.
+    except PermissionError as error:
+        # Intake can't read it either. One distributor's slip must not leave the register without a backup.
+        message = _("%(name)s is left out of the backup: %(cause)s")
+        logger.warning(message, {"name": f"{place}/{name}", "cause": cause_of(error)})
 
 
 def files_in(manifest: Manifest) -> list[str]:

@@ -22,6 +22,7 @@ from registry.locks import SCHEMA
 logger = logging.getLogger(__name__)
 # The mark is in the database too, since DATABASE_URL can pair any database with any folder.
 DEMO_MARK = "Mingce demo: simulated figures"
+FIRST_MIGRATION = "registry.0001_initial"
 
 
 def kind_held() -> Kind | None:
@@ -34,7 +35,12 @@ def kind_held() -> Kind | None:
         has_tables, mark = cursor.fetchone()
     if not has_tables:
         return None
-    return Kind.DEMO if mark == DEMO_MARK else Kind.REGISTER
+    if mark == DEMO_MARK:
+        return Kind.DEMO
+    # Many programs read DATABASE_URL. Taken for a register, their tables would be dropped by a restore.
+    if (migrations := applied()) and FIRST_MIGRATION not in migrations:
+        raise Refused(_("The database belongs to another Django site. Set DATABASE_URL to one of Mingce's own."))
+    return Kind.REGISTER
 
 
 def cause_of(error: Error) -> str:
@@ -111,10 +117,13 @@ def migrate(kind: Kind, *, back_up: bool = True) -> Path | None:
                     apply_missing()
                 else:
                     create(kind)
-            except Error as error:
+                connection.check_constraints()  # Or a deferred one would fail at the commit, unexplained.
+            except Exception as error:
                 # Nothing has changed, and a service that is started again and again must not fill the disk.
                 if backup:
                     backup.unlink()
+                if not isinstance(error, Error):
+                    raise
                 message = _("The tables could not be brought up to date, and are as they were: %(cause)s")
                 raise Refused(message % {"cause": cause_of(error)}) from error
     return backup

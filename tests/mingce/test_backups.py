@@ -1,5 +1,6 @@
 """A backup brings back every row, and a restore or an upgrade that fails changes nothing."""
 
+import errno
 import json
 import os
 import resource
@@ -203,6 +204,51 @@ def test_a_backup_is_of_one_moment_and_replaces_a_register_only_when_asked(offic
     restore(path, None, replace=True)
     assert contents() == before
     assert fetch("SELECT to_regclass('registry_later'), to_regclass('somebody_elses')") == [(None, "somebody_elses")]
+
+
+def test_another_django_sites_database_is_not_taken_for_a_register(backup, copy_of):
+    with copy_of("template0"):
+        call_command("migrate", "sessions", verbosity=0)
+        execute("CREATE TABLE shop_order AS SELECT 1 AS id")
+        execute("INSERT INTO django_migrations (app, name, applied) VALUES ('shop', '0001_initial', now())")
+        for refuses in (lambda: restore(backup, None, replace=True), lambda: schema.migrate(Kind.REGISTER)):
+            with pytest.raises(Refused, match="another Django site"):
+                refuses()
+        assert fetch("SELECT id FROM shop_order") == [(1,)]
+
+
+def test_no_failed_upgrade_leaves_its_backup_behind(register, settings, monkeypatch, tmp_path):
+    settings.BACKUP_DIR = str(tmp_path)
+    call_command("migrate", "registry", "0002", verbosity=0)
+    for migration, failure in (
+        (lambda: execute("UPDATE funds_shareclass SET main_class_id = '-' || code"), Refused),
+        (lambda: 1 / 0, ZeroDivisionError),
+    ):
+        monkeypatch.setattr(schema, "apply_missing", migration)
+        with pytest.raises(failure):
+            schema.migrate(Kind.REGISTER)
+        assert os.listdir(tmp_path) == []
+
+
+def test_a_distributors_stray_file_stops_neither_a_backup_nor_its_restore(
+    office, settings, monkeypatch, caplog, tmp_path
+):
+    def refusing(name, flags, *more, **options):
+        if name == "closed.TXT":  # Root may read any file, whatever its mode.
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real_open(name, flags, *more, **options)
+
+    box, real_open = (tmp_path / WAITING).parent, os.open
+    box.mkdir(parents=True)
+    for name in ("closed.TXT", "名" * 85, "名册.TXT"):
+        (box / name).write_bytes(b"waiting")
+    monkeypatch.setattr(os, "open", refusing)
+    settings.EXCHANGE_DIR = str(tmp_path / "exchange")
+    back_up(tmp_path / "b.zip")
+    assert "001/in/closed.TXT is left out of the backup: Permission denied" in caplog.text
+    settings.EXCHANGE_DIR = str(tmp_path / "new")
+    with archive.reading(tmp_path / "b.zip") as reader, exchange.loaded(reader):
+        assert os.listdir(tmp_path / "new/001/in") == ["名册.TXT"]
 
 
 def test_a_backup_that_fails_its_verification_replaces_nothing(backup, copy_of, tmp_path):
