@@ -31,6 +31,12 @@ def test_it_replays_a_book(wheel):
     installed.check_replay(wheel)
 
 
+def test_it_reads_a_workbook_in_a_process_of_its_own(wheel):
+    script = "import sys, core.tables.workbook as w; print(w.sheet_grids(open(sys.argv[1], 'rb'), 9)[0].height)"
+    book = installed.ROOT / "tests/core/tables/two-rows.xls"
+    assert wheel.run(wheel.bin / "python", "-c", script, book) == "3\n"
+
+
 def test_it_runs_the_demo(wheel, loaded_demo, data_folder):
     subprocess.run(["cp", "-pR", loaded_demo, data_folder], check=True)
     demo = wheel.demo(data_folder)

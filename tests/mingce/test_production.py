@@ -1,5 +1,6 @@
 """The steps of docs/deployment.md, on Debian's PostgreSQL 15 and Redis, with each part in a process of its own."""
 
+import io
 import json
 import re
 import secrets
@@ -13,7 +14,9 @@ from django.core.management import call_command
 from django.utils.module_loading import autodiscover_modules
 
 from core.db import execute
+from core.models import User
 from core.problems import Refused
+from core.tables import write_xlsx
 from mingce.celery import app
 from mingce.services import Kind, external, pointing, schema
 from mingce.services.address import Address
@@ -21,7 +24,8 @@ from mingce.services.folder import throwaway_folder
 from mingce.services.processes import Program, is_alive, wait_until
 from registry.books import Book, load_book
 from registry.keys import approve_key, make_key
-from registry.models import Distributor, Registrar, TradingAccount
+from registry.models import Distributor, Registrar, TradingAccount, Upload
+from registry.uploads import operations as uploads
 from tests.books import BOOKS, read_rows
 from tests.mingce import system_services
 from tests.mingce.servers import MINGCE, environment, free_port, http_session, mingce, refusal, samples
@@ -90,6 +94,16 @@ def make_the_first_admin(http, url):
     assert http.get(url).status_code == 404
 
 
+def have_a_worker_read_a_workbook(wait_for):
+    """It takes a further process, which a process of Celery's pool must be able to start."""
+    file = io.BytesIO()
+    write_xlsx(file, ["基金账号", "姓名", "投资者类型"], ((f"X{n}", "张三", "individual") for n in range(3000)))
+    upload = uploads.receive("accounts", "accounts.xlsx", file, User.objects.get(username="first"))
+    assert upload.is_under_way
+    wait_for(lambda: not Upload.objects.get().is_under_way)
+    assert Upload.objects.get().state == Upload.State.READY
+
+
 def test_a_day_is_taken_in_cleared_and_released(folder, database, broker_url, point_at, settings, tmp_path):
     address = Address.resolve("127.0.0.1", free_port())
     variables = {"DATABASE_URL": database.create("register"), "BROKER_URL": broker_url, "SECRET_KEY": SECRET_KEY}
@@ -120,6 +134,8 @@ def test_a_day_is_taken_in_cleared_and_released(folder, database, broker_url, po
     make_the_first_admin(http, re.search(r"administrator at (\S+)", migrated.stdout)[1])
     with point_at(variables["DATABASE_URL"]):
         Registrar.objects.update(posts_by_itself=True, releases_by_itself=True)  # The two would choose this.
+        with pointing.broker_at(broker_url):
+            have_a_worker_read_a_workbook(lambda is_done: folder.children.wait_for(worker, is_done, PATIENCE))
     assert http.get(f"{address.url}/demo/outbox/").status_code == 404
     api = f"{address.url}/api/v1/distributor"
     sent = http.post(f"{api}/batches/", json={"applications": senders_applications()}, headers=key)
