@@ -51,22 +51,22 @@ def accounts() -> Iterator[NewAccount]:
     ):
         for number in numbers:
             has_details = number in (INVESTOR, NEWCOMER)
-            yield with_details(number) if has_details else NewAccount(number, name + number[-4:], investor_type)
+            yield with_details(number) if has_details else banked(number, name + number[-4:], investor_type)
+
+
+def banked(number: str, name: str, investor_type: str) -> NewAccount:
+    """With a bank account, so that it can be paid. Its number is of no real form, which might be somebody's."""
+    return NewAccount(number, name, investor_type, bank_name="模拟银行", bank_account=f"SIM0{number}")
 
 
 def with_details(number: str) -> NewAccount:
-    """No document or bank account of a real form, which might be somebody's."""
-    return NewAccount(
-        number,
-        f"模拟投资者{number[-4:]}",
-        "individual",
+    """Nor is the document of a real form."""
+    return banked(number, f"模拟投资者{number[-4:]}", "individual")._replace(
         document_type="other",
         document_number=f"SIMULATED-{number[-6:]}",
         document_expires_on=date(2035, 1, 31),
         email=f"{number}@example.com",
         address="模拟市模拟路1号",
-        bank_name="模拟银行",
-        bank_account=f"SIM0{number}",
     )
 
 

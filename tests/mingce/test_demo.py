@@ -20,6 +20,7 @@ from core.money import r2
 from core.problems import Refused
 from core.roles import Role
 from custody.models import Breach, Settlement
+from custody.payouts.standing import payable, payout_alert
 from funds.models import DailyIncome, DividendPlan, Fund, Nav, Notice
 from funds.operations import load_calendar, record_navs
 from mingce.demo import BUSINESS_DATE, SIGN_INS, load_demo, next_working_day
@@ -159,6 +160,12 @@ def test_todays_transfers_wait_and_earlier_ones_were_made():
     waiting = Settlement.objects.filter(day__lte=BUSINESS_DATE, is_final=True, done_at=None)
     assert set(waiting.values_list("day", flat=True)) == {BUSINESS_DATE}
     assert {"fund", "distributor"} <= set(waiting.values_list("side", flat=True))
+
+
+def test_direct_holders_have_been_paid_on_time_and_some_wait():
+    alert = payout_alert(BUSINESS_DATE, load_calendar())
+    assert alert.overdue.payouts == 0
+    assert payable().exists()
 
 
 def test_one_limit_is_breached_and_the_quarters_portfolio_is_public():
