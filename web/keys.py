@@ -40,7 +40,7 @@ class DistributorChoice(forms.ModelChoiceField):  # type: ignore[type-arg]
 
 class DistributorKeyForm(KeyForm):
     distributor = DistributorChoice(
-        Distributor.objects.exclude(code=DIRECT_CHANNEL).order_by("code"), label=_("Distributor")
+        Distributor.objects.exclude(code=DIRECT_CHANNEL).order_by("code"), label=_("Distributor"), empty_label="—"
     )
 
 

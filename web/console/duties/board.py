@@ -26,7 +26,9 @@ TONES = {State.LATE: "warning", State.SOON: "soon", State.AHEAD: "", State.DONE:
 
 
 class DutyFilter(FundFilter):
-    group = forms.ChoiceField(label=gettext_lazy("Duty"), required=False, choices=[("", "—"), *Group.choices])
+    group = forms.ChoiceField(
+        label=gettext_lazy("Duty"), required=False, choices=[("", gettext_lazy("All")), *Group.choices]
+    )
     state = forms.ChoiceField(
         label=gettext_lazy("State"), required=False, choices=[("", gettext_lazy("Not done yet")), *State.choices]
     )

@@ -88,6 +88,10 @@ def fund_choices() -> list[tuple[str, Any]]:
     return [("", _("Choose a fund")), *((fund.code, f"{fund.code} {fund}") for fund in Fund.objects.all())]
 
 
+def fund_or_all_choices() -> list[tuple[str, Any]]:
+    return [("", _("All funds")), *fund_choices()[1:]]
+
+
 def class_choices() -> list[tuple[str, str]]:
     return [(each.code, f"{each.code} {each}") for each in ShareClass.objects.select_related("fund")]
 
@@ -100,7 +104,7 @@ class Search(forms.Form):
 
 
 class FundFilter(forms.Form):
-    fund = forms.ChoiceField(label=_("Fund"), required=False, choices=fund_choices)
+    fund = forms.ChoiceField(label=_("Fund"), required=False, choices=fund_or_all_choices)
 
     def code(self) -> str:
         return str(self.cleaned_data["fund"]) if self.is_valid() else ""

@@ -33,13 +33,15 @@ class RangeForm(forms.Form):
 
 
 class FigureChangeForm(ReasonForm):
-    share_class = ClassField(CLASSES, label=_("Share class"))
+    share_class = ClassField(CLASSES, label=_("Share class"), empty_label="—")
     day = DayField(label=_("Date"))
     field_order = ["share_class", "day", "reason"]
 
 
 class SpecialNavForm(forms.Form):
-    share_class = ClassField(CLASSES.exclude(fund__kind=Fund.Kind.MONEY_MARKET), label=_("Share class"))
+    share_class = ClassField(
+        CLASSES.exclude(fund__kind=Fund.Kind.MONEY_MARKET), label=_("Share class"), empty_label="—"
+    )
     day = DayField(label=_("Date"), help_text=_("A working day, or 30 June or 31 December."))
     nav = forms.CharField(label=_("NAV before any swing"), max_length=24)
     swing_factor = forms.CharField(

@@ -55,7 +55,7 @@ class TextForm(forms.Form):
 
 
 class NewForm(TextForm):
-    fund = FundField()
+    fund = FundField(empty_label=_("Choose a fund"))
     kind = forms.ChoiceField(label=_("Kind of notice"), choices=Notice.Kind.choices)
     event = forms.CharField(required=False, max_length=200, widget=forms.HiddenInput)
 

@@ -16,8 +16,10 @@ BLANK = ("", "—")
 
 
 class InstructionFilter(forms.Form):
-    fund = forms.ModelChoiceField(Fund.objects.none(), label=_("Fund"), required=False, empty_label=BLANK[1])
-    state = forms.ChoiceField(label=_("Status"), required=False, choices=[BLANK, *PaymentInstruction.State.choices])
+    fund = forms.ModelChoiceField(Fund.objects.none(), label=_("Fund"), required=False, empty_label=_("All funds"))
+    state = forms.ChoiceField(
+        label=_("Status"), required=False, choices=[("", _("All")), *PaymentInstruction.State.choices]
+    )
 
     def __init__(self, data: Any, funds: Any) -> None:
         super().__init__(data)

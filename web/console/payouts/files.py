@@ -19,7 +19,14 @@ from custody.payouts.standing import ahead_of_settlement, total_of
 from funds.operations import load_calendar
 from registry.review.large import PAID_WITHIN
 from web.access import user_of
-from web.console.funds.proposing import PAGE_SIZE, ProposalForm, for_operators, for_readers, fund_choices, is_operator
+from web.console.funds.proposing import (
+    PAGE_SIZE,
+    ProposalForm,
+    for_operators,
+    for_readers,
+    fund_or_all_choices,
+    is_operator,
+)
 from web.console.payouts.lists import with_holder
 from web.errors import refusals_on
 from web.exports import export
@@ -29,9 +36,7 @@ from web.paging import paginate
 
 class FileForm(ProposalForm):
     due_by = DayField(label=gettext_lazy("Pay what is due by"))
-    fund = forms.ChoiceField(
-        label=gettext_lazy("Fund"), required=False, choices=lambda: [("", _("All funds")), *fund_choices()[1:]]
-    )
+    fund = forms.ChoiceField(label=gettext_lazy("Fund"), required=False, choices=fund_or_all_choices)
     cash = FigureField(
         label=gettext_lazy("Cash at hand, if it is short (yuan)"),
         required=False,
