@@ -17,7 +17,7 @@ from core import audit, clock
 from core.db import execute
 from core.json_values import restore
 from core.models import Approval, User
-from core.problems import Refused
+from core.problems import Refused, without_fields
 from core.roles import READERS, Role
 
 # The key of `registry.locks.lock_register`, which this package can't import.
@@ -120,10 +120,13 @@ def why_stale(approval: Approval) -> str | None:
         return _("The person who proposed this may no longer do so. Decline it, and have it proposed afresh.")
     try:
         with suppress(ObjectDoesNotExist):
-            if _compared(change) == approval.lines:
-                return None
+            try:
+                if _compared(change) == approval.lines:
+                    return None
+            except Refused:
+                change.compare()  # Lines are compared untranslated. This refuses again, in the reader's language.
     except Refused as refusal:
-        return str(refusal)
+        return without_fields(refusal)
     return _("Things have changed since this was proposed. Decline it, and have it proposed afresh.")
 
 

@@ -28,3 +28,10 @@ class BadInput(Refused):
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = list(problems)
         super().__init__("\n".join(map(str, self.problems)))
+
+
+def without_fields(refusal: Refused) -> str:
+    """For someone who does not have the form before them, to whom its fields' names mean nothing."""
+    if not isinstance(refusal, BadInput):
+        return str(refusal)
+    return "\n".join(str(each) if each.file or each.line else each.cause for each in refusal.problems)

@@ -13,6 +13,7 @@ from django.views.decorators.http import require_safe
 from core import approvals
 from core.masking import masked
 from core.models import Approval, User
+from core.problems import BadInput, Refused, without_fields
 from core.roles import READERS, STAFF
 from registry.adjustments.previewing import Adjusting, preview
 from registry.changes.business import CalendarChange
@@ -99,7 +100,10 @@ def _adjusting(approval: Approval, user: User) -> Adjusting | None:
 
 def _close(approval: Approval, user: User, verdict: str, note: str) -> str:
     if verdict == "approve":
-        approvals.approve(approval.pk, user, note)
+        try:
+            approvals.approve(approval.pk, user, note)
+        except BadInput as refusal:
+            raise Refused(without_fields(refusal)) from None
         return _("Approved. The change has been made.")
     if verdict == "decline":
         approvals.decline(approval.pk, user, note)
