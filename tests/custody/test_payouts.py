@@ -87,8 +87,9 @@ def test_what_is_owed_and_when_and_what_a_freeze_holds(office):
     ]
     assert {each.amount for each in due_soon(june(9))} == {11, 70, 4000}
     page = signed_in("auditor").get("/console/payouts/?show=no-bank")
-    assert "440,000.00" in page.text and "Due within 2 working days and not paid: 7, for ¥304,781.00" in page.text
-    assert "Due within 2 working days and not paid: 7, for ¥304,781.00" in signed_in("operator").get("/console/").text
+    alert = "Payouts to holders that are due within 2 working days: 7, for ¥304,781.00"
+    assert "440,000.00" in page.text and alert in page.text
+    assert alert in signed_in("operator").get("/console/").text
     home = signed_in("investor", account="2").get("/portal/")
     assert home.context["in_transit"] == 700 and "¥77.70 · It is held under a freeze" in home.text
 
