@@ -14,11 +14,13 @@ def early_warnings(day: Standing) -> list[Estimate]:
     """The funds that are near or over their threshold, except those for which a trial has the real figures."""
     if day.is_cleared:
         return []
-    found = set(
-        LargeDay.objects.filter(run__trade_date=day.trade_date, run__state__in=UNPOSTED).values_list("fund", flat=True)
-    )
-    return [
+    near = [
         each
         for each in estimate_redemptions(day.trade_date, day.calendar, day.terms)
-        if each.net_redemption >= WARN_FROM * each.fund.large_redemption * each.base and each.fund.code not in found
+        if each.net_redemption >= WARN_FROM * each.fund.large_redemption * each.base
     ]
+    # Read only if a fund is near, and then once.
+    found = LargeDay.objects.filter(run__trade_date=day.trade_date, run__state__in=UNPOSTED).values_list(
+        "fund", flat=True
+    )
+    return [each for each in near if each.fund.code not in found]
