@@ -1,5 +1,6 @@
 """Real services for the tests: a throw-away PostgreSQL for each run, and a broker and workers for those that ask."""
 
+import gc
 import os
 from urllib.parse import urlsplit
 
@@ -82,3 +83,7 @@ def english():
 def data_folder():
     with reachable_folder() as folder:
         yield folder
+
+
+def pytest_collection_finish():
+    gc.freeze()  # What has been imported lives for good, and the collector would walk it thousands of times.

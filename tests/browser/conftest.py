@@ -1,5 +1,6 @@
 """A real Chromium on a real `mingce demo`. Any console error, a blocked script included, fails the test."""
 
+import fcntl
 import os
 import shutil
 import signal
@@ -44,15 +45,21 @@ def window(live_server, chromium):
 
 
 @pytest.fixture(scope="session")
-def loaded_demo():
-    """A demo's data folder, stopped. Loading takes far longer than copying."""
-    with reachable_folder() as folder:
-        server = Server(folder, command="demo")
-        try:
-            server.wait_until_ready()
-        finally:
-            server.stop(signal.SIGTERM)
-        yield folder
+def loaded_demo(tmp_path_factory, worker_id):
+    """A demo's data folder, stopped. Loading takes far longer than copying, so pytest's processes share one."""
+    own = tmp_path_factory.getbasetemp()
+    loaded = (own if worker_id == "master" else own.parent) / "loaded-demo"
+    with loaded.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not loaded.exists():
+            with reachable_folder() as folder:
+                server = Server(folder, command="demo")
+                try:
+                    server.wait_until_ready()
+                finally:
+                    server.stop(signal.SIGTERM)
+                subprocess.run(["mv", folder, loaded], check=True)
+    return loaded
 
 
 @contextmanager
