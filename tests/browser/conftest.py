@@ -28,7 +28,10 @@ expect.set_options(timeout=30_000)
 @pytest.fixture
 def chromium():
     with sync_playwright() as playwright:
-        path = shutil.which("chromium") or playwright.chromium.executable_path
+        # The shell is the same engine without the browser's own windows, for a third of the processor time.
+        path = (
+            shutil.which("chromium-headless-shell") or shutil.which("chromium") or playwright.chromium.executable_path
+        )
         if not Path(path).exists():
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up("No Chromium: put `chromium` on PATH, or run `playwright install chromium`")
@@ -95,7 +98,7 @@ def visit(chromium, demo):
 
     def open_as(role=None, *, width=1280, english=False):
         address = f"http://127.0.0.1:{demo.port}"
-        page = chromium.new_page(base_url=address, viewport={"width": width, "height": 900})
+        page = chromium.new_page(base_url=address, viewport={"width": width, "height": 900}, reduced_motion="reduce")
         page.on("console", lambda message: message.type == "error" and errors.append(message.text))
         page.on("pageerror", lambda error: errors.append(error.message))
         page.goto("/sign-in/")
