@@ -8,7 +8,7 @@ from core.db import NULL, array_of, copy_lines, execute, fetch
 from registry.ledger import IN_BATCH, bounds
 from registry.rules.day import Day
 from registry.rules.orders import Outcome, Results
-from registry.rules.register import Holder, Move
+from registry.rules.register import Holder, Holding, Move
 
 BY_ACCOUNT = ("registry_confirmation", "registry_deferral")
 BY_POSITION = ("registry_entry", "registry_accrual", "registry_dividend", "registry_freezegain", "registry_classchange")
@@ -21,7 +21,7 @@ iso = cache(date.isoformat)
 def stage(run_id: int, ids: range, day: Day, results: Results) -> None:
     if max(len(results.moves), len(results.outcomes), len(results.earnings), len(results.payouts)) > len(ids):
         raise OverflowError("A part has too many rows: lower MINGCE_ACCOUNTS_PER_PART")
-    _add_positions(results.moves)
+    _add_positions([move.holding for move in results.moves] + results.bought_for_nothing)
     today, earned_from = iso(day.trade_date), iso(day.covers_from)
     copy_lines(
         "registry_confirmation",
@@ -96,9 +96,8 @@ def unstage(ids: range, holders: Mapping[str, Holder] | None = None) -> None:
             execute(f"DELETE FROM {table} WHERE {IN_BATCH} {condition}", params)
 
 
-def _add_positions(moves: Iterable[Move]) -> None:
-    unstored = [move.holding for move in moves if move.holding.id is None]
-    new = {(each.account, each.distributor, each.share_class): each for each in unstored}
+def _add_positions(holdings: Iterable[Holding]) -> None:
+    new = {(each.account, each.distributor, each.share_class): each for each in holdings if each.id is None}
     if not new:
         return
     # The update changes nothing. It is there so that a position which a discarded trial has just added is returned.

@@ -243,6 +243,8 @@ class Clearer:
         if opening.shares:
             insort(opening.holding.lots, opening.lot, key=STARTED_ON)
             self.results.moves.append(opening)
+        else:
+            self.results.bought_for_nothing.append(opening.holding)
 
     def _redeem_small_balance(self, holding: Holding, last_outflow: Order) -> None:
         left = holding.shares - holding.taken

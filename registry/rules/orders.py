@@ -124,3 +124,5 @@ class Results:
     earnings: list[Earning] = field(default_factory=list)
     gains: list[Gain] = field(default_factory=list)
     class_changes: list[ClassChange] = field(default_factory=list)
+    # Paid into for less than half a hundredth of a share. No lot opens, but the money belongs to a position.
+    bought_for_nothing: list[Holding] = field(default_factory=list)

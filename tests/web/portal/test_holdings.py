@@ -8,6 +8,7 @@ from funds.models import CalendarYear, Fund
 from registry.clearing import decide, post_run, run_trial
 from registry.freezes import place_freeze
 from registry.models import Distributor, Lot, Position
+from tests.office import outcomes_of
 from tests.web.cast import ACCOUNT, signed_in, text_of
 
 CALENDAR = "/portal/maturities/calendar.ics"
@@ -139,3 +140,14 @@ def test_nothing_of_another_holder_is_shown(register, investor):
 
 def test_a_sign_in_without_an_account_is_told_so(register):
     assert "not linked to a fund account" in signed_in("investor").get("/portal/").text
+
+
+def test_a_first_purchase_too_small_for_a_hundredth_of_a_share_is_shown_as_a_loss(register):
+    order = register.apply("9", "purchase", "015009", "10")
+    register.clear(nav="2500.0000")
+    assert outcomes_of(order) == [("confirmed", "", "0.00")]
+    investor = signed_in("investor", account="9")
+    assert "Cumulative profit -10.00" in text_of(investor.get("/portal/"))
+    position = page_of("015009", account="9")
+    for path in (position, f"{position}returns/", "/portal/returns/", "/portal/maturities/", "/portal/statements/"):
+        assert investor.get(path).status_code == 200
