@@ -12,6 +12,8 @@ from tests.soak.simulation.crashes import Crashed
 
 LOST, REPEATED, LATE = 0.08, 0.12, 0.12
 MAX_DAYS_LATE = 3
+# A helper is seldom called and mostly finds its run done, so at the usual chance it would hardly ever crash.
+RISKS = {"registry.work_on_run": 20}
 
 
 class Broker(logging.Handler):
@@ -69,7 +71,7 @@ class Broker(logging.Handler):
                 self.faults["task repeated"] += 1
                 batch.append(task)
             try:
-                with self.crashes.exposed():
+                with self.crashes.exposed(RISKS.get(name, 1)):
                     app.tasks[name](*args, **kwargs)
             except Crashed:
                 self.faults[f"crash in {name}"] += 1

@@ -35,7 +35,7 @@ class Crashes:
         self.random, self.faults, self.are_on = random, faults, are_on
         self.connection = connections[DEFAULT_DB_ALIAS]
         self.way = None  # Of the crash that the present work has had.
-        self.has_written = False
+        self.has_written, self.risk = False, 1
 
     @property
     def is_dead(self):
@@ -52,12 +52,12 @@ class Crashes:
             yield
 
     @contextmanager
-    def exposed(self):
-        """The work of one task or one request, which may crash once."""
+    def exposed(self, risk=1):
+        """The work of one task or one request, which may crash once. `risk` multiplies the chance."""
         if not self.are_on:
             yield
             return
-        commit = self.connection._commit
+        commit, self.risk = self.connection._commit, risk
         try:
             with (
                 self.connection.execute_wrapper(self._execute),
@@ -96,7 +96,7 @@ class Crashes:
                 self.connection.connection.execute("SELECT 'the answer that never comes'")
 
     def _maybe_crash(self, place, chance):
-        crashes = not self.way and self.random.random() < chance
+        crashes = not self.way and self.random.random() < chance * self.risk
         if crashes:
             self.way = self.random.choice(WAYS)
             self.faults[f"{self.way} {place}"] += 1

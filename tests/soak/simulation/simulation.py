@@ -55,7 +55,8 @@ class Simulation:
         world, day = self.world, self.world.book.days[0]
         for number in range(1, self.days + 1):
             self.trade(day)
-            is_released = self.clear(day, may_hold_back=number < self.days)
+            # A transfer that waits for a release is answered a day later, and that day must still be cleared.
+            is_released = self.clear(day, may_hold_back=number < self.days - 1)
             day = next_working_day(day)
             world.wait_until(day, time(9))
             world.broker.pass_a_day()
