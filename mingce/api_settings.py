@@ -1,12 +1,9 @@
 """The settings of the REST API."""
 
-import environ
-
-_env = environ.Env()
+from mingce import variables
 
 API_REQUESTS_A_MINUTE = {
-    kind: _env.int(f"MINGCE_API_RATE_{kind.upper()}", default=default)
-    for kind, default in {"public": 300, "investor": 300, "staff": 600, "distributor": 6000}.items()
+    kind: variables.count(f"MINGCE_API_RATE_{kind.upper()}", default) for kind, default in variables.API_RATES.items()
 }
 
 REST_FRAMEWORK = {
@@ -19,7 +16,7 @@ REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "web.api.schema.AutoSchema",
     "EXCEPTION_HANDLER": "web.api.errors.answer_error",
     # Without a proxy, X-Forwarded-For is whatever the caller likes.
-    "NUM_PROXIES": 1 if _env.bool("MINGCE_HTTPS", default=False) else 0,
+    "NUM_PROXIES": 1 if variables.is_behind_https() else 0,
 }
 
 SPECTACULAR_SETTINGS = {

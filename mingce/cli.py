@@ -1,20 +1,21 @@
 """The `mingce` command."""
 
 import os
-import re
 import sys
 from collections.abc import Mapping
 from importlib.metadata import version
-from urllib.parse import urlsplit
 
 import django
-from django.core.management import execute_from_command_line
+from django.core.management import execute_from_command_line, load_command_class
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from mingce import logs
+from mingce import variables
 
-LAST_PORT = 65_535
+COMMANDS = (
+    *("demo", "serve", "verify", "backup", "restore", "recover", "replay", "read"),
+    *("migrate", "web", "worker", "beat"),
+)
 
 
 def terminal_language(environment: Mapping[str, str]) -> str:
@@ -22,40 +23,11 @@ def terminal_language(environment: Mapping[str, str]) -> str:
     return "zh-hans" if locale.lower().startswith("zh") else "en"
 
 
-def _is_postgresql_url(text: str) -> bool:
-    try:
-        url = urlsplit(text)
-        has_usable_port = "," in url.netloc or url.port != 0
-    except ValueError:
-        return False
-    return url.scheme in ("postgres", "postgresql") and len(url.path) > 1 and has_usable_port
-
-
-def _fault_in_mail_settings(environment: Mapping[str, str]) -> str:
-    if not (url := environment.get("EMAIL_URL")):
-        return ""
-    if not re.fullmatch(r"smtp(\+tls|\+ssl)?://([^@/?#\[\]]*@)?([\w.-]+|\[[\da-fA-F:]+\]):\d{1,5}/?", url) or (
-        int(url.rstrip("/").rpartition(":")[2]) > LAST_PORT
-    ):
-        return _("EMAIL_URL must look like smtp+tls://user:password@host:587.")
-    if "@" not in environment.get("EMAIL_FROM", ""):
-        return _("With EMAIL_URL, set EMAIL_FROM to the sender's address.")
-    if not re.fullmatch(r"(https?://\S+)?", environment.get("MINGCE_SITE_URL", "")):
-        return _("MINGCE_SITE_URL must look like https://funds.example.com.")
-    return ""
-
-
-def _fault_in_log_settings(environment: Mapping[str, str]) -> str:
-    for name, choices in (("MINGCE_LOG_FORMAT", logs.FORMATS), ("MINGCE_LOG_LEVEL", logs.LEVELS)):
-        if environment.get(name, "").lower() not in ("", *choices):
-            return _("%(name)s must be one of: %(choices)s.") % {"name": name, "choices": ", ".join(choices)}
-    return ""
-
-
-def _fault_in_idle_time(environment: Mapping[str, str]) -> str:
-    if re.fullmatch(r"([1-9][0-9]*)?", environment.get("MINGCE_IDLE_MINUTES", "")):
-        return ""
-    return _("MINGCE_IDLE_MINUTES must be a whole number of minutes, from 1 up.")
+def _overview() -> str:
+    """Django's own list buries these among fifty others, `flush` one of them."""
+    lines = [f"  {name:<9}{load_command_class('mingce', name).help}" for name in COMMANDS]
+    more = _("“mingce COMMAND --help” gives a command's options. “mingce help --commands” lists Django's too.")
+    return "\n".join([*lines, "", more])
 
 
 def _run(arguments: list[str], database_url: str) -> None:
@@ -63,14 +35,13 @@ def _run(arguments: list[str], database_url: str) -> None:
 
     django.setup()
     translation.activate(terminal_language(os.environ))
-    if database_url and not _is_postgresql_url(database_url):
-        print(_("DATABASE_URL must look like postgresql://user:password@host:5432/name."), file=sys.stderr)
+    if fault := variables.first_fault({**os.environ, "DATABASE_URL": database_url}):
+        print(fault, file=sys.stderr)
         sys.exit(REFUSED_EXIT_CODE)
-    for find_fault in (_fault_in_mail_settings, _fault_in_log_settings, _fault_in_idle_time):
-        if fault := find_fault(os.environ):
-            print(fault, file=sys.stderr)
-            sys.exit(REFUSED_EXIT_CODE)
-    execute_from_command_line(["mingce", *arguments])
+    if arguments in ([], ["help"], ["--help"], ["-h"]):
+        print(_overview())
+    else:
+        execute_from_command_line(["mingce", *arguments])
 
 
 def main() -> None:
@@ -83,7 +54,7 @@ def main() -> None:
     if arguments[:1] in (["demo"], ["serve"], ["web"], ["worker"], ["beat"], ["migrate"]):
         os.environ["MINGCE_DEMO"] = str(arguments[0] == "demo")
     # The settings would fail on a bad URL with a traceback, before there is a language to complain in.
-    if _is_postgresql_url(database_url := os.environ.pop("DATABASE_URL", "")):
+    if variables.is_postgresql_url(database_url := os.environ.pop("DATABASE_URL", "")):
         os.environ["DATABASE_URL"] = database_url
     # Not at the top: importing the rest of Mingce may read the settings, and only now is the environment ready.
     from mingce.services.signals import Interrupted, interruptible

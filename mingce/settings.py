@@ -1,12 +1,13 @@
 """Settings, all from the environment. `mingce serve` and `mingce demo` fill it in for their processes."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from mingce import logs
+from mingce import logs, variables
 
 env = environ.Env()
 
@@ -16,7 +17,7 @@ ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DI
 
 DEMO = env.bool("MINGCE_DEMO", default=False)
 SECRET_KEY = env.str("SECRET_KEY", default="")
-ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+ALLOWED_HOSTS = variables.hosts_in(os.environ) or ["localhost", "127.0.0.1", "[::1]"]
 
 DATABASES = {"default": env.db_url("DATABASE_URL", default="postgresql:///mingce")}
 DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
@@ -114,7 +115,7 @@ EXCHANGE_DIR = env.str("MINGCE_EXCHANGE_DIR", default="")
 BACKUP_DIR = env.str("MINGCE_BACKUP_DIR", default="")
 
 # How many accounts one part of a run clears. It bounds a worker's memory, and does not change any result.
-ACCOUNTS_PER_PART = env.int("MINGCE_ACCOUNTS_PER_PART", default=10_000)
+ACCOUNTS_PER_PART = variables.count("MINGCE_ACCOUNTS_PER_PART", 10_000)
 
 from mingce.api_settings import *  # noqa: E402, F403
 from mingce.web_settings import *  # noqa: E402, F403

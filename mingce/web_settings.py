@@ -1,12 +1,11 @@
 """The settings of the pages."""
 
+import os
 from datetime import timedelta
 
-import environ
-
+from mingce import variables
 from mingce.translations import LOCALE_DIR, compile_translations
 
-_env = environ.Env()
 _ASSETS_DIR = LOCALE_DIR.parent
 
 ROOT_URLCONF = "mingce.urls"
@@ -94,12 +93,10 @@ CSRF_COOKIE_NAME = "mingce_csrf"
 LANGUAGE_COOKIE_NAME = "mingce_language"
 SESSION_ENGINE = "web.sessions"
 SESSION_COOKIE_AGE = 8 * 60 * 60
-# `mingce` refuses anything but a whole number from 1 up, once it has a language to do it in.
-_idle = _env.str("MINGCE_IDLE_MINUTES", default="")
-IDLE_MINUTES = int(_idle) if _idle.isdecimal() else 30
+IDLE_MINUTES = variables.count("MINGCE_IDLE_MINUTES", 30)
 LANGUAGE_COOKIE_AGE = 365 * 24 * 60 * 60
 
-if _env.bool("MINGCE_HTTPS", default=False):
+if variables.is_behind_https():
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
@@ -108,6 +105,6 @@ if _env.bool("MINGCE_HTTPS", default=False):
     SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$"]
     # HSTS for subdomains, and its preload list, bind other sites of the domain. That is for its owner to choose.
     SILENCED_SYSTEM_CHECKS += ["security.W005", "security.W021"]
-elif set(_env.list("ALLOWED_HOSTS", default=[])) <= {"localhost", "127.0.0.1", "[::1]"}:
+elif set(variables.hosts_in(os.environ)) <= {"localhost", "127.0.0.1", "[::1]"}:
     # HSTS, the redirect and secure cookies need TLS, and nothing crosses a network. On any other host they are owed.
     SILENCED_SYSTEM_CHECKS += ["security.W004", "security.W008", "security.W012", "security.W016"]

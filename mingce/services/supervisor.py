@@ -25,6 +25,8 @@ RESTARTS_A_MINUTE = 5
 @contextmanager
 def prepared(folder: DataFolder, kind: Kind, address: Address) -> Iterator[Backend]:
     """The migrated database and the broker: the external ones where the environment names them."""
+    if kind is Kind.REGISTER and os.environ.get("SECRET_KEY"):
+        external.check_settings("SECRET_KEY")
     broker_url = os.environ.get("BROKER_URL", "")
     if broker_url:
         valkey.check_external(broker_url)

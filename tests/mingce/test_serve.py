@@ -127,9 +127,11 @@ def test_a_folder_that_the_database_user_cannot_reach_is_refused(data_folder):
         ("DATABASE_URL", "postgresql:///mingce?host={folder}", "The database can't be reached"),
         ("BROKER_URL", "nonsense", "BROKER_URL must look like"),
         ("BROKER_URL", "redis+socket://{folder}/absent", "The broker can't be reached"),
+        ("SECRET_KEY", "change-me", "SECRET_KEY must have at least 50"),
+        ("MINGCE_API_RATE_STAFF", "many", "MINGCE_API_RATE_STAFF must be a whole number"),
     ],
 )
-def test_a_bad_external_service_is_refused(data_folder, variable, value, expected):
+def test_a_bad_external_service_or_setting_is_refused(data_folder, variable, value, expected):
     variables = {variable: value.format(folder=data_folder)}
     assert refusal(mingce("serve", "--data", data_folder, "--port", free_port(), **variables)).startswith(expected)
 

@@ -11,8 +11,8 @@ from core import clock
 from core.approvals import approve, propose
 from core.changes import Deactivate, Reactivate, ResetSecondFactor
 from core.models import User
-from mingce.cli import _fault_in_idle_time
 from mingce.demo import SIGN_INS
+from mingce.variables import first_fault
 from registry.accounts import NewAccount, open_accounts
 from registry.changes.holders import DropSecondFactor
 from registry.keys import key_for
@@ -92,7 +92,7 @@ def test_activity_is_not_written_on_each_request(let_pass):
 
 
 def test_the_idle_time_is_a_whole_number_of_minutes():
-    refused = {text for text in ("", "15", "0", "-5", "1.5", "²") if _fault_in_idle_time({"MINGCE_IDLE_MINUTES": text})}
+    refused = {text for text in ("", "15", "0", "-5", "1.5", "²") if first_fault({"MINGCE_IDLE_MINUTES": text})}
     assert refused == {"0", "-5", "1.5", "²"}
 
 

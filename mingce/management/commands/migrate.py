@@ -30,6 +30,8 @@ class Upgrade(MingceCommand):
 class Command(migrate.Command):
     """Django's own under `call_command`. The command line gets `Upgrade`, so that nobody skips its checks."""
 
+    help = Upgrade.help
+
     def run_from_argv(self, argv: list[str]) -> None:
         Upgrade().run_from_argv(argv)
 

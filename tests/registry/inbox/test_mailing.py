@@ -8,7 +8,7 @@ import pytest
 from django.db import connection
 
 from core import clock, mail
-from mingce.cli import _fault_in_mail_settings
+from mingce.variables import first_fault
 from registry.inbox import tell
 from registry.inbox.mailing import MOST_REFUSALS
 from registry.inbox.reading import choose_mail
@@ -165,5 +165,5 @@ def test_headers_take_no_second_line_and_no_second_address(server):
     ],
 )
 def test_bad_mail_settings_are_named(given, names):
-    fault = _fault_in_mail_settings({"EMAIL_URL": "smtp://localhost:25", "EMAIL_FROM": "ta@example.com", **given})
+    fault = first_fault({"EMAIL_URL": "smtp://localhost:25", "EMAIL_FROM": "ta@example.com", **given})
     assert names in fault if names else not fault
