@@ -13,6 +13,8 @@ from core.problems import BadInput, Problem
 ENCODING = "gb18030"
 CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 SHOWN_CHARACTERS = 40
+# Two or more Chinese characters in UTF-8, and nothing else but ASCII.
+LIKE_UTF8 = re.compile(rb"[\0-\x7f]*+(?:[\xe3-\xe9\xef][\x80-\xbf]{2}[\0-\x7f]*+){2,}")
 
 Value = str | bytes | Decimal | int | dt.date | dt.time | None
 
@@ -55,8 +57,10 @@ class Field:
 
     def text(self, raw: bytes) -> str:
         """Without its filling. A control character is a space in prose, and a fault in a code."""
+        if not (is_ascii := raw.isascii()) and _is_in_utf8(raw):
+            raise BadField(self.name, _("the record is in UTF-8; save the file as GB18030"))
         try:
-            text = raw.rstrip(b" ").decode("ascii" if raw.isascii() else ENCODING)
+            text = raw.rstrip(b" ").decode("ascii" if is_ascii else ENCODING)
         except UnicodeDecodeError:
             raise self._fault(_("%(value)s is not GB18030 text, or is cut inside a character"), raw) from None
         if text.isprintable() or not CONTROLS.search(text):
@@ -144,6 +148,11 @@ class Field:
 
     def _fault(self, cause: str, raw: bytes) -> BadField:
         return BadField(self.name, cause % {"value": quoted(raw)})
+
+
+def _is_in_utf8(raw: bytes) -> bool:
+    """Such bytes are often GB18030 as well, but as nonsense. Real GB18030 next to never spells common characters so."""
+    return bool(LIKE_UTF8.fullmatch(raw)) and all(each.encode("gb2312", "ignore") for each in raw.decode())
 
 
 def _as_text(value: Value) -> str:

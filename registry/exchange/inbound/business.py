@@ -16,6 +16,7 @@ from registry.exchange.inbound import accounts, values
 from registry.exchange.inbound import rejections as codes
 from registry.exchange.inbound.rejections import Rejected, bad_field
 from registry.exchange.inbound.standing import is_registered
+from registry.exchange.outbound.records import Series
 from registry.freezes import lift_freeze, not_over_on, place_freeze, standing_freezes
 from registry.models import Account, Distributor, Freeze, Instruction, Position, TradingAccount, Transfer
 from registry.transfers import TransferOrder, transfer_shares
@@ -149,6 +150,9 @@ def _unfreeze(instruction: Instruction, day: date) -> None:
         placed = placed.filter(freeze__position__share_class=values.needed(fields, "FundCode"))
     if serial := fields.get("OriginalAppSheetNo"):
         placed = placed.filter(serial=serial)
+    if ours := fields.get("OriginalSerialNo", "").lstrip("0"):
+        named = [pk for pk in placed.values_list("pk", flat=True) if Series.INSTRUCTION.serial(pk) == ours]
+        placed = placed.filter(pk__in=named)
     if not placed.exists():
         raise Rejected(codes.NO_SUCH_FREEZE, _("this distributor has no such freeze in force"))
     if not is_whole:

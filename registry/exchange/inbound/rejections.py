@@ -28,6 +28,7 @@ FOR_FIELD = {
     "CertificateNo": "0100",
     "CertificateType": "0108",
     "CertValidDate": "0333",
+    "ChargeType": "0224",
     "CodeOfTargetFund": "0223",
     "CurrencyType": "0204",
     "DefDividendMethod": "0141",

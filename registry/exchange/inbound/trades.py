@@ -15,7 +15,7 @@ from registry.exchange.inbound import values
 from registry.exchange.inbound.accounts import not_registered
 from registry.exchange.inbound.business import only_account
 from registry.exchange.inbound.desk import Desk, not_the_sender
-from registry.exchange.inbound.rejections import as_rejection, bad_field
+from registry.exchange.inbound.rejections import Rejected, as_rejection, bad_field
 from registry.exchange.inbound.standing import barred_from_choosing
 from registry.models import Application, Distributor
 from registry.submissions import Submission
@@ -36,13 +36,22 @@ IF_LARGE = {"": "", "0": "cancel", "1": "defer"}
 METHODS = {"0": "reinvest", "1": "cash"}
 YUAN = (b"156", b"", b"   ", b"000")
 CODES = ("AppSheetSerialNo", "TAAccountID", "TransactionAccountID")
-CIRCUMSTANCES = ("DistributorCode", "CurrencyType", "FundCode", "BranchCode")
+CIRCUMSTANCES = ("DistributorCode", "CurrencyType", "FundCode", "BranchCode", "ShareClass", "ChargeType")
+WITHOUT_FEES = ("dividend_method", "cancel")
+BACK_END_FEE = b"1"
+STATED_FEES = (b"1", b"2")
+# The standard gives a 052 no time. It counts as made at the last moment that its date allows.
+CANCELLED_AT = b"145959"
 
 
 def _code(raw: bytes) -> str:
     """Fit to be looked up. One that is not is rejected when its record is read."""
     code = raw.decode("gb18030", "ignore").strip()
     return code if code.isprintable() else ""
+
+
+def _no_back_end_fee(field: str) -> Rejected:
+    return bad_field(field, _("no class has a back-end fee; send 0"))
 
 
 class Trades:
@@ -108,7 +117,7 @@ class Trades:
                     self.aside[line] = None
                     held.add(serial)
                     continue
-                share_class, branch = self._circumstances(*cut_circumstances(record))
+                share_class, branch = self._circumstances(kind, cut_circumstances(record))
                 number = read_number(raw_number)
                 account = read_account(raw_account) or only_account(number, self._accounts.get(number, []))
                 if kind in ("purchase", "subscribe"):
@@ -116,6 +125,8 @@ class Trades:
                     details = (read_amount(amount), None, "", self._discount(discount), "", "", None, "")
                 else:
                     details = self._details(kind, record)
+                    if kind == "cancel" and not time.strip():
+                        time = CANCELLED_AT
                 head = (sender, serial, self._moment(day, time), account, kind, share_class)
             except Refused as refusal:
                 rejection = as_rejection(refusal)
@@ -158,17 +169,25 @@ class Trades:
                 None,
                 "",
             )
+        if self.layout["TargetShareType"].cut(record) == BACK_END_FEE:
+            raise _no_back_end_fee("TargetShareType")
         discount = self._discount(self.layout["BackenloadDiscount"].cut(record), "BackenloadDiscount")
         return None, shares, text("CodeOfTargetFund"), discount, "", "", None, ""
 
     def _read_moment(self, day: bytes, time: bytes) -> datetime:
         return values.moment_of(day.decode("ascii", "replace"), time.decode("ascii", "replace"), self.desk.latest)
 
-    def _read_circumstances(self, sender: bytes, currency: bytes, code: bytes, branch: bytes) -> tuple[str, str]:
+    def _read_circumstances(self, kind: str, fields: tuple[bytes, ...]) -> tuple[str, str]:
+        sender, currency, code, branch, charging, fee_basis = fields
         if not self.desk.is_sender(self.layout["DistributorCode"].text(sender)):
             raise not_the_sender()
         if currency not in YUAN:
             raise bad_field("CurrencyType", _("only yuan, 156, are dealt in"))
+        # To pass over these would charge the holder another fee than the distributor agreed with them.
+        if kind not in WITHOUT_FEES and charging == BACK_END_FEE:
+            raise _no_back_end_fee("ShareClass")
+        if kind not in WITHOUT_FEES and fee_basis in STATED_FEES:
+            raise bad_field("ChargeType", _("a stated rate or fee is not taken; send 0 and a discount"))
         return self.layout["FundCode"].text(code), self.layout["BranchCode"].text(branch)
 
     def _read_discount(self, raw: bytes, name: str = "DiscountRateOfCommission") -> Decimal | None:

@@ -185,6 +185,8 @@ def test_a_field_left_out_is_empty_and_a_bad_value_spares_the_file():
     [
         ("text", b"a\0b"),
         ("text", b"a\xd5 "),
+        ("text", "张三  ".encode()),
+        ("text", "北京市朝阳区（东）1号楼".encode()),
         ("units", b"-1"),
         ("units", b"1 "),
         ("day", b"20250230"),

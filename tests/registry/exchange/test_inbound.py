@@ -18,6 +18,7 @@ from registry.clearing.tasks import run_trial
 from registry.clearing.undo import release_run
 from registry.exchange.codec import read_header, read_records
 from registry.exchange.inbound import instruct
+from registry.exchange.outbound.records import Series
 from registry.freezes import place_freeze
 from registry.models import (
     Account,
@@ -164,6 +165,30 @@ def test_bad_records_are_rejected_one_by_one_and_only_once(office):
     assert answers("03", MONDAY, {**good, "ApplicationAmount": "6"}) == ["0139"]
 
 
+def test_a_fee_that_the_register_cannot_charge_is_not_passed_over(office):
+    plain = {"ShareClass": "0", "ChargeType": "0"}
+    records = [
+        buy(ChargeType="1", SpecifyRateFee="0.001"),
+        move("024", MONDAY, ChargeType="2", SpecifyFee="5"),
+        buy(ShareClass="1"),
+        move("036", MONDAY, CodeOfTargetFund="015008", TargetShareType="1", **plain),
+    ]
+    assert answers("03", MONDAY, *records, buy(**plain)) == ["0224", "0224", "0010", "0010"]
+    assert Application.objects.count() == 1
+
+
+def test_a_cancellation_needs_no_time(office):
+    bought = buy(TransactionTime="145959")
+    send("03", MONDAY, bought, buy("052", TransactionTime="", OriginalAppSheetNo=bought["AppSheetSerialNo"]))
+    office.clear()
+    outcomes = dict(Confirmation.objects.values_list("type", "status"))
+    assert outcomes == {"purchase": "cancelled", "cancel": "confirmed"}
+
+
+def test_a_name_in_utf8_opens_no_account(office):
+    assert answers("01", MONDAY, record("001", MONDAY, **holder(1, InvestorName="张三".encode()))) == ["0331"]
+
+
 def test_a_broken_file_leaves_nothing(office):
     name, content = data_file("03", MONDAY, [buy(), buy("098")])
     with pytest.raises(BadInput):
@@ -248,6 +273,14 @@ def test_freezes_are_placed_and_lifted(held):
     send("03", TUESDAY, buy(day=TUESDAY, TAAccountID=FIRST), buy(day=WEDNESDAY, TAAccountID=FIRST))
     held.clear(), held.clear()
     assert [each.reason for each in Confirmation.objects.order_by("id")] == ["", "frozen_account", ""]
+
+
+def test_a_freeze_can_be_named_by_its_confirmation(held):
+    answers("03", TUESDAY, move("031", FrozenCause="0"), move("031", FrozenCause="2"))
+    pledge = Series.INSTRUCTION.serial(Instruction.objects.get(freeze__kind="pledge").pk)
+    lifting = [move("032", OriginalSerialNo=serial) for serial in (pledge, pledge)]
+    assert answers("03", TUESDAY, *lifting) == ["0000", "0399"]
+    assert Account(FIRST).freezes.get(lifted_on=None).kind == "freeze"
 
 
 def test_a_transfer_waits_until_the_day_before_is_released(office):
