@@ -12,7 +12,7 @@ from custody.limits.reasons import Reason
 from custody.limits.selecting import Gap, Selected, due_on, reason_for, select, total
 from custody.models.portfolios import Holding
 from funds.limits import SIZES, Limit
-from funds.limits_assets import ASSETS, RECEIVABLES
+from funds.limits_assets import ASSETS, RECEIVABLES, AssetKind
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,11 +47,25 @@ def ratio(limit: Limit, held: Held, facts: Facts) -> Measured:
     if base <= 0:
         # No credit bonds at all break no rule on their mix.
         return Measured(None, reason=Reason("no_base") if found.lines or found.gaps else None)
+    if (
+        (owed := _unstated_borrowing(limit, held))
+        and limit.max is not None
+        and total(found.lines) + owed > limit.max * base
+    ):
+        return Measured(total(found.lines) / base, found.lines, reason=Reason("borrowing", f"{owed:,.2f}"))
     if not limit.per:
         at_most = (total(found.lines) + total(line for line, _fact in found.gaps)) / base
         return _doubted(found.gaps, Measured(total(found.lines) / base, found.lines), at_most)
     groups = _grouped(found, limit).values()
     return _doubted(found.gaps, _worst(limit, [(total(lines) / base, lines) for lines in groups]))
+
+
+def _unstated_borrowing(limit: Limit, held: Held) -> Decimal:
+    """Total assets prove that no asset was left out. Nothing proves it of repos, which may be all that is owed."""
+    is_asked = any(AssetKind.REPO in each.kinds for each in limit.of)
+    if not is_asked or any(line.kind == AssetKind.REPO for line in held.lines):
+        return ZERO
+    return held.portfolio.total_assets - held.portfolio.net_assets
 
 
 def average_days(limit: Limit, held: Held, facts: Facts) -> Measured:

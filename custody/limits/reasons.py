@@ -12,6 +12,9 @@ REASONS = {
     "top_ten": _("The register has not yet recorded this day's ten largest holders."),
     "shadow": _("No net assets at shadow prices are given for %(detail)s."),
     "no_base": _("What it is measured against is zero."),
+    "borrowing": _(
+        "The fund owes %(detail)s yuan, and no repo borrowing is stated. Add its row, with 0 if there is none."
+    ),
     "sizes_differ": _("The holdings give different sizes for: %(detail)s"),
     "code": _("No security code is given for: %(detail)s"),
     "issuer": _("No issuer is given for: %(detail)s"),

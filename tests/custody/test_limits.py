@@ -86,6 +86,9 @@ SHAPES = [
         1,
         lambda x: [line("stock", x - 40, issuer="甲(集团)"), line("connect-stock", 40, issuer="甲（集团） ")],
     ),
+    (MIXED, "time-deposits", 300, 1, lambda x: [line("time-deposit", x), rest(x, "callable-deposit")]),
+    (MIXED, "one-custodian-bank", 200, 1, lambda x: bank(x, True)),
+    (MIXED, "one-other-bank", 50, 1, lambda x: bank(x, False)),
     (MONEY, "one-custodian-bank", 200, 1, lambda x: bank(x, True)),
     (MONEY, "one-other-bank", 50, 1, lambda x: bank(x, False)),
     (MONEY, "average-maturity", 400, 1, lambda x: [line("ncd", x, 300), rest(x), line("repo", 100, 7)]),
@@ -178,6 +181,13 @@ def test_what_the_data_cannot_decide_is_unchecked_but_a_certain_breach_shows():
             assert states == {"unchecked"}
 
 
+def test_borrowing_that_may_have_been_left_out_is_not_passed():
+    """The money-market fund may borrow 200, and its liabilities are what its assets have above 1,000."""
+    assert read(MONEY, "repo", line("cash", 1200)).state == "passed"
+    assert read(MONEY, "repo", line("cash", "1200.01")).reason == ("borrowing", "200.01")
+    assert read(MONEY, "repo", line("cash", 1300), line("repo", 0)).state == "passed"
+
+
 def test_ratios_bind_after_the_build_up_and_grace_goes_by_the_trading_calendar():
     states = [read(MIXED, "stocks", line("cash", 1), day=date(2025, 9, day)).state for day in (2, 3)]
     assert states == ["building_up", "breached"]
@@ -213,7 +223,7 @@ def test_a_fault_names_its_key_and_line(keys, field, cause):
 
 
 def test_limits_come_through_the_download_unchanged():
-    assert [len(TERMS[code].limits) for code in sorted(TERMS)] == [17, 18, 19, 20, 31]
+    assert [len(TERMS[code].limits) for code in sorted(TERMS)] == [17, 18, 19, 23, 31]
     for terms in TERMS.values():
         assert parse_terms(read_terms(toml_of(terms).encode())) == terms
 
