@@ -21,11 +21,13 @@ class Imported(NamedTuple):
     new: int
     known: int
     matched: int
+    ignored_columns: list[str]
 
 
 @transaction.atomic
 def import_statement(by: User | None, source: Path | BinaryIO, name: str, today: date) -> Imported:
-    lines = read_statement(source, name)
+    ignored: list[str] = []
+    lines = read_statement(source, name, ignored)
     first, last = min(each.booked_on for each in lines), max(each.booked_on for each in lines)
     if last > today:
         raise Refused(_("The statement has a line dated %(day)s, which is after today.") % {"day": last})
@@ -34,10 +36,10 @@ def import_statement(by: User | None, source: Path | BinaryIO, name: str, today:
     known = set(stored.values_list("fingerprint", flat=True))
     new = [each for each in lines if each.fingerprint not in known]
     if not new:
-        return Imported(0, len(known), 0)
+        return Imported(0, len(known), 0, ignored)
     statement = BankStatement.objects.create(
         name=name, first_day=first, last_day=last, imported_by=by.username if by else "", imported_at=clock.wall_time()
     )
     BankLine.objects.bulk_create((BankLine(statement=statement, **each._asdict()) for each in new), batch_size=BATCH)
     audit.record(by, gettext_noop("Imported a bank statement"), name, lines=len(new))
-    return Imported(len(new), len(known), match_lines(by))
+    return Imported(len(new), len(known), match_lines(by), ignored)

@@ -44,22 +44,24 @@ def _optional(name: str, kind: Kind, aliases: str, default: object = None) -> Co
 FIGURE, WORDS = Amount(sign="any"), Text(500)
 DIRECTIONS = Choice({"in": "贷 贷方 收 收入 入 转入 入账 来账 C CR credit".split(),  # noqa: SIM905
                      "out": "借 借方 支 付 支出 出 转出 出账 往账 D DR debit".split()})  # noqa: SIM905  # fmt: skip
+PARTY = "对方户名 对方名称 对方账户名称 对方账户名 对方单位名称 对方单位 收/付方名称 收(付)方名称"
+PARTY_ACCOUNT = "对方账号 对方帐号 对方账户 对方账户号 收/付方账号 收/付方帐号 收(付)方账号 收(付)方帐号"
 COLUMNS = (
     _optional("date", Day(), "交易日期 交易日 日期 transaction_date"),
     _optional("booked", Day(), "记账日期 入账日期 记账日 会计日期 账务日期 booking_date"),
-    _optional("time", DayIfAny(), "交易时间 时间"),
+    _optional("time", DayIfAny(), "交易时间 时间 transaction_time"),
     _optional("debit", FIGURE, "借方发生额 借方金额 借方 借 支出 支出金额 支取 转出金额 付款金额 借方发生额/元"),
     _optional(
         "credit", FIGURE, "贷方发生额 贷方金额 贷方 贷 收入 收入金额 存入 存入金额 转入金额 收款金额 贷方发生额/元"
     ),
-    _optional("amount", FIGURE, "交易金额 发生额 金额 发生金额"),
+    _optional("amount", FIGURE, "交易金额 发生额 金额 发生金额 trade_amount transaction_amount"),
     _optional("direction", DIRECTIONS, "借贷标志 借贷标识 借贷方向 借贷 借/贷 收支 收/支 收支方向 收付标志"),
-    _optional("balance", FIGURE, "余额 账户余额 交易后余额"),
-    _optional("party", WORDS, "对方户名 对方名称 对方账户名称 对方单位名称 对方单位 收/付方名称 counterparty", ""),
-    _optional("party_account", Code(), "对方账号 对方帐号 对方账户 收/付方账号 收/付方帐号 counterparty_account", ""),
+    _optional("balance", FIGURE, "余额 账户余额 交易后余额 余额/元 after-transaction_balance"),
+    _optional("party", WORDS, f"{PARTY} counterparty", ""),
+    _optional("party_account", Code(), f"{PARTY_ACCOUNT} counterparty_account", ""),
     _optional("reference", Code(), "流水号 交易流水号 银行流水号 交易参考号", ""),
     _optional("memo", WORDS, "摘要 交易摘要 description", ""),
-    _optional("purpose", WORDS, "用途", ""),
+    _optional("purpose", WORDS, "用途 交易用途 资金用途", ""),
     _optional("message", WORDS, "附言 交易附言 客户附言", ""),
     _optional("remark", WORDS, "备注", ""),
 )
@@ -75,8 +77,8 @@ class ReadLine(NamedTuple):
     memo: str
 
 
-def read_statement(source: Path | BinaryIO, name: str) -> list[ReadLine]:
-    """All of it, or `BadInput` with every problem."""
+def read_statement(source: Path | BinaryIO, name: str, ignored: list[str] | None = None) -> list[ReadLine]:
+    """All of it, or `BadInput` with every problem. Headers that name no column are added to `ignored`."""
     report = Report()
     table = Table(source, name, report, max_rows=MAX_LINES)
     lines: list[ReadLine] = []
@@ -113,6 +115,8 @@ def read_statement(source: Path | BinaryIO, name: str) -> list[ReadLine]:
     if not lines and not report:
         table.problem(None, "", _("The statement has no line with an amount."))
     report.refuse_if_any()
+    if ignored is not None:
+        ignored += table.ignored
     return lines
 
 

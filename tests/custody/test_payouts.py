@@ -251,6 +251,14 @@ def test_equal_lines_of_one_batch_are_all_kept():
     assert len({each.fingerprint for each in read_statement(BytesIO(text.encode()), "a.csv")}) == 2
 
 
+def test_the_payee_and_our_reference_are_read_and_other_columns_are_named():
+    text = "交易日,借方发生额/元(支取),贷方发生额/元(收入),收(付)方名称,收(付)方账号,交易用途,对方开户行\n"
+    ignored = []
+    [line] = read_statement(BytesIO(f"{text}20250610,5.00,,张三,6222,PO0000000001,某行\n".encode()), "a.csv", ignored)
+    assert (line.amount, line.party, line.party_account, line.memo) == (-5, "张三", "6222", "PO0000000001")
+    assert ignored == ["对方开户行"]
+
+
 def test_the_demo_pays_what_was_due(office):
     office.apply("1", "purchase", "999999", "11")
     office.apply("1", "redeem", "015008", "100")

@@ -85,6 +85,8 @@ def upload(request: HttpRequest) -> HttpResponse:
             done = import_statement(user_of(request), file.file, file.name, clock.today())
             text = _("New lines: %(new)s. Imported before: %(known)s. Matched now: %(matched)s.")
             messages.success(request, text % done._asdict())
+            if names := ", ".join(done.ignored_columns):
+                messages.warning(request, _("These columns were not read: %(names)s") % {"names": names})
             return redirect("console:bank")
     return render(request, "console/payouts/import.html", {"form": form})
 
