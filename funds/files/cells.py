@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
@@ -12,17 +12,22 @@ from core.tables import Amount, Code, Date, Rate, Unreadable
 from core.tables.kinds import PLACEHOLDERS, shown
 
 WRITTEN_DAY = re.compile(r"(?<!\d)(?:\d{4} ?[-/.年] ?\d\d? ?[-/.月] ?\d\d?日?|(?:19|20)\d{6})(?!\d)")
-SPAN = re.compile(rf"({WRITTEN_DAY.pattern}) ?(?:[~至到—–-]+|to) ?({WRITTEN_DAY.pattern})")
-DAY_MARKS = re.compile(r"\*+|\(?(?:星期|周)[一二三四五六日天]\)?|(?<=\d)\.0$|[ T]15:00(?::00)?$")
+SPAN = re.compile(rf"({WRITTEN_DAY.pattern}) ?(?:[~至到—–/-]+|to) ?({WRITTEN_DAY.pattern})")
+# The last day lacks its year, and perhaps its month.
+SHORT_SPAN = re.compile(rf"({WRITTEN_DAY.pattern}) ?(?:[~至到—–]+|(?<=日)-) ?(?:(\d\d?)[-/.月])?(\d\d?)日?")
+DAY_MARKS = re.compile(r"\*+|\(?(?:(?:星期|周)[一二三四五六日天末]|节?假日|非交易日)\)?|(?<=\d)\.0$|[ T]15:00(?::00)?$")
+# Milliseconds since 1970, as charts' data and data frames give a day.
+MILLISECONDS = re.compile(r"1\d{7}00000", re.ASCII)
 SIX_DIGITS = re.compile(r"(?<![\d.])\d{6}(?!\d|\.\d)")
 MARKET = re.compile(r"^(?:of|sh|sz|f)[._]?(?=\d{6}$)|\.(?:of|sh|sz|ss|xshg|xshe|ofcn)$", re.IGNORECASE)
 LETTER = re.compile(r"(?<![A-Za-z])[A-Z](?![A-Za-z])")
 # What binary floating point leaves behind, as in 1.1320000000000001.
 FLOAT_NOISE = re.compile(r"-?\d+\.\d{0,8}?(?:0{6,}|9{6,})\d{1,3}")
 CASH = re.compile(
-    r"(?:每?(?P<shares>\d+|十|百)?份?(?:基金)?(?:份额|单位)?)(?:派发?|分配?|发放)(?:现金)?(?:红利|收益|红|现|息)?"
-    r"(?P<cash>\d*\.?\d+)元?(?:\(含?税前?\))?"
+    r"(?:(?:现金)?分红:?)?(?:每?(?P<shares>\d+|十|百)?份?(?:基金)?(?:份额|单位)?(?:派发?|分配?|发放)(?:现金)?"
+    r"(?:红利|收益|红|现|息)?)?(?P<cash>\d*\.?\d+)元?(?:/(?P<per>\d+|十)?份)?(?:\(含?税前?\))?[;。]?"
 )
+PER_TEN = re.compile(r"(?:10|十)份|per[\s_]*10(?!\d)", re.IGNORECASE)
 SPLIT = re.compile("折算|分拆|拆分")
 NOTHING = PLACEHOLDERS | {"", "---", "——", "暂无数据", "暂无", "#n/a"}
 
@@ -42,6 +47,16 @@ def is_blank(cell: str) -> bool:
 def days_of(cell: str) -> tuple[date, date]:
     """The first and the last day, which differ only in a cell such as 2020-10-01至2020-10-08."""
     text = DAY_MARKS.sub("", cell).strip()
+    if MILLISECONDS.fullmatch(text):
+        days, rest = divmod(int(text) // 1000 + 8 * 3600, 86_400)
+        # Midnight in Beijing, or in UTC.
+        text = str(date(1970, 1, 1) + timedelta(days)) if rest in (0, 8 * 3600) else text
+    elif not SPAN.fullmatch(text) and (short := SHORT_SPAN.fullmatch(text)):
+        start = Date().parse(short[1])
+        month = int(short[2] or start.month)
+        end = Date().parse(f"{start.year + (month < start.month)}-{month}-{short[3]}")
+        if timedelta(0) <= end - start <= timedelta(31):
+            return start, end
     first, last = span.groups() if (span := SPAN.fullmatch(text)) else (text, text)
     return Date().parse(first), Date().parse(last)
 
@@ -74,7 +89,7 @@ def letter_in(text: str) -> str:
 
 def class_code(cell: str) -> str:
     """Six digits from 006519.OF, sh511600 or the number 6519. Anything else stays as it is."""
-    code = Code().parse(MARKET.sub("", cell))
+    code = Code().parse(MARKET.sub("", cell).removesuffix(".0"))
     return code.zfill(6) if code.isascii() and code.isdigit() else code_in(code) or code
 
 
@@ -104,13 +119,15 @@ def deposit_rate(cell: str, header: str) -> Decimal | None:
 
 def dividend(cell: str, header: str) -> Decimal | None:
     """Yuan a share, from 0.019, 每份派现金0.0190元 or 每10份派0.19元. A split pays nothing."""
+    headed = "10" if PER_TEN.search(header) else "1"
     if match := CASH.fullmatch(cell.replace(" ", "")):
-        shares = int({"十": "10", "百": "100", None: "1"}.get(match["shares"], match["shares"]))
+        stated = match["shares"] or match["per"] or ("1" if re.search("[每份]", cell) else headed)
+        shares = int({"十": "10", "百": "100"}.get(stated, stated))
         cash = figure(match["cash"], DIVIDEND)
     elif SPLIT.search(cell):
         return None
     elif is_blank(cell) or not re.search(r"[^\W\d元]", cell):
-        shares, cash = 10 if re.search("10份|十份", header) else 1, figure(cell, DIVIDEND)
+        shares, cash = int(headed), figure(cell, DIVIDEND)
     else:
         shares, cash = 0, None
     if not shares:

@@ -10,19 +10,24 @@ from django.utils.translation import gettext as _
 
 from core.problems import BadInput, Problem
 from core.tables import Sheet, read_sheets
+from core.tables.kinds import shown
 from funds.calendar import Calendar
-from funds.files import cells, checks
-from funds.files.headers import Role
+from funds.files import cells, checks, owners
+from funds.files.headers import Role, may_be
 from funds.files.layout import Block, Section, Unclear, blocks_of, chosen_block, sections_of
 from funds.files.records import MAIN, Content, History, Record
 from funds.files.rows import RowReader
+from funds.files.shapes import upright
 
 MAX_ROWS = 1_000_000
 SAMPLE_ROWS = 5
-# Sheets named like this are parts of one history, and not classes.
-NOT_A_CLASS = re.compile(
-    r"(sheet|工作表|data|数据|page|第)?[\d\s()年月页季度qh._~-]*|.*(净值|收益|分红).*", re.IGNORECASE
-)
+MARKUP = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:<(?:[!?]|html|head|meta|table)|(?:\[\s*)?\{\s*")', re.IGNORECASE)
+# What may come in a table of its own, and its field of a record.
+DETAILS = {
+    Content.NAV: {Role.CUMULATIVE: "cumulative", Role.DIVIDEND: "dividend"},
+    Content.INCOME: {Role.YIELD: "yield_7d"},
+    Content.INDEX: {},
+}
 # East Money serves a money-market fund's income and yield under the headers of a NAV and a cumulative NAV.
 IN_DISGUISE = {Role.NAV: Role.PER_10K, Role.CUMULATIVE: Role.YIELD}
 
@@ -57,7 +62,12 @@ def read_history(
     file: BinaryIO, name: str, content: Content, calendar: Calendar, columns: Mapping[Role, int] | None = None
 ) -> History:
     """The whole file, or `BadInput`. `columns` has each role's place, from 0, for a file that was `Unclear`."""
+    file.seek(0)
+    if MARKUP.match(file.read(200)):
+        cause = _("This is a web page or JSON, not a table. Open it in a spreadsheet and save it as xlsx or CSV.")
+        raise BadInput([Problem(cause, name)])
     sheets = read_sheets(file, name, max_rows=MAX_ROWS, is_telling=cells.is_day)
+    sheets = [upright(sheet, f"{sheet.name} {PurePath(name).stem}") for sheet in sheets]
     tables = list(_tables(sheets, name, columns))
     if not tables:
         raise BadInput([Problem(_("The file has no rows of dates and figures."), name)])
@@ -79,9 +89,14 @@ def read_history(
     if is_disguised:
         cause = _("The headers are a NAV's. The figures were read as incomes per 10,000 shares and 7-day yields.")
         history.warnings.append(usable[0].problem(cause))
+    if content != Content.INDEX:
+        notes = [line for sheet in sheets if not any(each.sheet is sheet for each in usable) for line in sheet.lines]
+        notes += [line for each in tables if not each.dated(*MAIN[content]) for line in each.section.lines]
+        owners.settle(records, {table.place: table.sheet.name for table in usable}, notes)
     history.records = _distinct(records, reader)
+    history.warnings += [problem for table in usable for problem in _unread_columns(table, content)]
     for table in (table for table in tables if not table.dated(*MAIN[content])):
-        if not _add_dividends(history, table, reader):
+        if not _join(history, table, reader):
             history.warnings.append(table.problem(_("This table has none of the figures wanted, and was not read.")))
     reader.report.refuse_if_any()
     if not history.records:
@@ -101,7 +116,9 @@ def _tables(sheets: list[Sheet], name: str, columns: Mapping[Role, int] | None) 
         place = f"{name} [{sheet.name}]" if len(sheets) > 1 else name
         for section in sections_of(sheet):
             names = f"{sheet.name} {PurePath(name).stem}"
-            blocks = [chosen_block(section, columns)] if columns else blocks_of(section, names)
+            blocks = (
+                [chosen_block(section, columns)] if columns else blocks_of(section, names, cells.day_in(sheet.name))
+            )
             yield _Table(sheet, section, blocks, place)
 
 
@@ -127,35 +144,11 @@ def _records(table: _Table, roles: tuple[Role, ...], reader: RowReader, is_one_o
         named = max(index for block in blocks for index, _heading in block.columns.values())
         if len(last.cells) <= named and any(map(cells.is_day, last.cells)):
             reader.report.add(Problem(_("The file ends in the middle of this row."), table.place, last.number))
-    owner = _owner(table, is_one_of_many)
+    owner = owners.owner_of(table.sheet, section, is_one_of_many)
     for block in blocks:
         if reader.content != Content.INDEX and block.owner:
-            block.owner = _code_for(block.owner, section.title)
-        yield from reader.records(section, block, table.place, owner)
-
-
-def _owner(table: _Table, is_one_of_many: bool) -> str:
-    """The class that a table's title or sheet names."""
-    sheet, title = table.sheet.name, table.section.title
-    days = [cells.days_of(cell)[1] for cell in table.section.body[0].cells if cells.is_day(cell)]
-    for code in (cells.code_in(sheet), cells.code_in(title)):
-        if code and all(code != f"{day:%Y%m}" for day in days):
-            return code
-    if not is_one_of_many:
-        return ""
-    nearest = " ".join(filter(None, table.section.titles[-1].cells)) if title else ""
-    named = next(filter(cells.letter_in, (sheet, nearest)), "" if NOT_A_CLASS.fullmatch(sheet) else sheet)
-    return _code_for(named, title) if named else ""
-
-
-def _code_for(owner: str, title: str) -> str:
-    """The code of a class that is called A类, if the title says A类(006519)."""
-    if code := cells.code_in(owner):
-        return code
-    letter = cells.letter_in(owner)
-    codes = set(re.findall(rf"(?<![A-Za-z]){letter}[^\dA-Za-z]{{0,12}}(\d{{6}})(?!\d)", title)) if letter else set()
-    is_code_first = re.match(r"[^A-Z]*\d{6}", title)
-    return str(codes.pop()) if len(codes) == 1 and not is_code_first else owner
+            block.owner = owners.code_for(block.owner, section.title)
+        yield from reader.records(section, block, table.place, owner, roles)
 
 
 def _distinct(records: list[Record], reader: RowReader) -> list[Record]:
@@ -179,15 +172,42 @@ def _distinct(records: list[Record], reader: RowReader) -> list[Record]:
     return sorted(firsts.values(), key=lambda record: (record.day, record.owner))
 
 
-def _add_dividends(history: History, table: _Table, reader: RowReader) -> bool:
-    """Join a table of dividends to the NAVs of its days. False if it is no such table."""
-    if history.content != Content.NAV or not table.dated(Role.DIVIDEND):
+def _join(history: History, table: _Table, reader: RowReader) -> bool:
+    """Join a table of dividends, cumulative NAVs or yields to the records of its days. False if it is none of these."""
+    details = {role: detail for role, detail in DETAILS[history.content].items() if table.dated(role)}
+    if not details or table.has(Role.PER_10K):
         return False
-    navs = {(record.owner, record.day): record for record in history.records}
-    owners = list(history.by_owner())
-    for paid in _records(table, (Role.DIVIDEND,), reader, is_one_of_many=False):
-        if nav := navs.get((paid.owner or (owners[0] if len(owners) == 1 else ""), paid.day)):
-            nav.dividend = nav.dividend or paid.value
-        else:
-            history.warnings.append(paid.problem(_("No NAV goes with the dividend of %(day)s.") % {"day": paid.day}))
+    records = {(record.owner, record.day): record for record in history.records}
+    known = list(history.by_owner())
+    for role, detail in details.items():
+        strays = []
+        for given in _records(table, (role,), reader, is_one_of_many=len(known) > 1):
+            if record := records.get((_among(known, given.owner), given.day)):
+                setattr(record, detail, getattr(record, detail) or given.value)
+            else:
+                strays.append(given)
+        if role == Role.DIVIDEND:
+            cause = _("No NAV goes with the dividend of %(day)s.")
+            history.warnings += [paid.problem(cause % {"day": paid.day}) for paid in strays]
+        elif strays:
+            cause = _("Rows that no other table has were left out: %(count)s. This is the first.")
+            history.warnings.append(strays[0].problem(cause % {"count": len(strays)}))
     return True
+
+
+def _among(known: list[str], owner: str) -> str:
+    """The class that another sheet means: A类分红 goes with A类."""
+    if owner in known or (cells.code_in(owner) and known != [""]):
+        return owner
+    alike = known if len(known) == 1 else [each for each in known if each and owner.startswith(each)]
+    return alike[0] if len(alike) == 1 else owner
+
+
+def _unread_columns(table: _Table, content: Content) -> Iterator[Problem]:
+    """A figure under a header that we don't know would otherwise be lost without a word."""
+    used = {index for block in table.blocks for index, _heading in block.columns.values()}
+    headers = [cell for line in table.section.head for index, cell in enumerate(line.cells) if index not in used]
+    for role in (role for role in DETAILS[content] if not table.has(role)):
+        if header := next((cell for cell in headers if may_be(role, cell)), None):
+            cause = _("The column %(header)s was not read. If it is the %(role)s, head it %(name)s.")
+            yield table.problem(cause % {"header": shown(header), "role": role.label, "name": role.value})

@@ -76,6 +76,19 @@ LAYOUTS = {
     "900001,甲A,1.011,1.211,1.01,1.21\n900002,甲C,1.021,1.221,1.02,1.22\n",
     "day in titles": "估值日期：2024年2月7日\n基金代码,份额净值,累计净值\n900001,1.01,1.21\n900002,1.02,1.22\n"
     "估值日期：2024年2月8日\n基金代码,份额净值,累计净值\n900001,1.011,1.211\n900002,1.021,1.221\n",
+    "days above": "基金代码,2024-02-08,,2024-02-07,\n,单位净值,累计净值,单位净值,累计净值\n"
+    "900001,1.011,1.211,1.01,1.21\n900002,1.021,1.221,1.02,1.22\n",
+    "on its side": "估值日期,2024-02-07,,2024-02-08,\n基金代码,900001,900002,900001,900002\n"
+    "份额净值,1.01,1.02,1.011,1.021\n份额累计净值,1.21,1.22,1.211,1.221\n",
+    "merged days": "日期,基金代码,单位净值,累计净值\n2024-02-07,900001,1.01,1.21\n,900002,1.02,1.22\n"
+    "2024-02-08,900001,1.011,1.211\n,900002,1.021,1.221\n",
+    "a fund with no class's code": "基金代码,分级代码,份额净值,累计净值,估值日期\n"
+    "900000,900001,1.01,1.21,2024-02-07\n900002,,1.02,1.22,2024-02-07\n"
+    "900000,900001,1.011,1.211,2024-02-08\n900002,-,1.021,1.221,2024-02-08\n",
+    "spaces, and codes under a strange header": "order_book_id  EndDate  UnitNV  AccumulatedUnitNV\n"
+    + "".join(f"{row[11:17]}  {row[:10]} {row[17:]}\n" for row in TWO_CLASSES),
+    "names with a growth in them": "日期,甲增长(900001)单位净值,甲增长(900001)累计净值,乙资产(900002)单位净值,"
+    "乙资产(900002)累计净值\n" + WIDE,
 }
 
 
@@ -103,6 +116,95 @@ def test_a_workbook_with_a_class_a_sheet_notes_and_dividends():
         "2024-02-07 900002 1.02 1.22",
         "2024-02-07 E类 1.03 1.23",
     ]
+
+
+NAVS, DAYS = ["日期", "单位净值"], (date(2024, 2, 7), date(2024, 2, 8))
+FIRST, SECOND = ([NAVS, *([day, nav] for day in DAYS)] for nav in (1.01, 1.02))
+PAID = [["年份", "除息日", "每份分红"], ["2024年", DAYS[1], "每份派现金0.0190元"]]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "last_day"),
+    [
+        ({"单位净值走势": FIRST, "累计净值走势": [["日期", "累计净值"], [DAYS[1], 1.21]]}, ["1.01 1.21"]),
+        ({"900001": FIRST, "900002": SECOND, "900002分红": PAID}, ["900001 1.01", "900002 1.02 0.019"]),
+        ({"A类": FIRST, "C类": SECOND, "A类分红": PAID}, ["A类 1.01 0.019", "C类 1.02"]),
+        ({"6519": FIRST, "6520": SECOND}, ["006519 1.01", "006520 1.02"]),
+        ({"Sheet1": FIRST, "Sheet2": SECOND}, ["Sheet1 1.01", "Sheet2 1.02"]),
+        ({"甲稳定收益": FIRST[:2], "甲增强收益": [NAVS, SECOND[2]]}, ["甲增强收益 1.02"]),
+        ({"2024Q1": FIRST[:2], "下半年": [NAVS, FIRST[2]]}, ["1.01"]),
+        ({"封面": [["基金代码", 6519]], "净值": FIRST}, ["006519 1.01"]),
+        (
+            {"目录": [["900001", "甲A"], ["900002", "甲C"]], "甲A": FIRST, "甲C": SECOND},
+            ["900001 1.01", "900002 1.02"],
+        ),
+        ({"单位净值": [["日期", 6519, 6520], [DAYS[1], 1.01, 1.02]]}, ["006519 1.01", "006520 1.02"]),
+        ({"20240208": [["基金代码", "单位净值"], ["900001", 1.01]]}, ["900001 1.01"]),
+        ({"单位净值": [["基金代码", *DAYS], ["900001", 1, 1.01]]}, ["900001 1.01"]),
+    ],
+)
+def test_what_sheets_say_of_each_other(sheets, last_day):
+    assert [row[11:] for row in rows(read(workbook(sheets))) if row.startswith("2024-02-08")] == last_day
+
+
+@pytest.mark.parametrize(
+    ("content", "head"),
+    [
+        ("nav", "淨值日期,單位淨值,累計淨值"),
+        ("nav", "截止日期_EndDt,单位净值(元)_UnitNV,累计单位净值(元)_AccUnitNV"),
+        ("nav", "估值基准日,资产份额净值(元),资产份额累计净值(元)"),
+        ("nav", "公布日期(yyyy-mm-dd),当日单位净值[单位]元,历史累计净值(含分红)"),
+        ("nav", "Date,Net Asset Value,Cumulative NAV per unit (CNY)"),
+        ("income", "收益日,每万份基金份额收益(元/万份),最近七日收益折算的年收益率"),
+        ("income", 'Date,"Income per 10,000 units",7-Day Annualized Yield (%)'),
+    ],
+)
+def test_headers_worded_freely(content, head):
+    assert rows(read(head + "\n2024-02-07,1.02,3.22\n", content)) == ["2024-02-07 1.02 3.22"]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("分红(每10份)", "0.19"),
+        ("每10份派息(元)", "0.19元"),
+        ("Dividend per 10 shares", "0.19"),
+        ("Distribution", "0.019"),
+        ("每10份分红", "每份派现金0.019元"),
+        ("分红", "0.19元/10份"),
+        ("备注", "分红：每份派现金0.019元"),
+    ],
+)
+def test_dividends_under_other_headers(header, cell):
+    other = "暂停申购3天" if header == "备注" else ""
+    history = read(f"日期,单位净值,{header}\n2024-02-07,1.02,{other}\n2024-02-08,1.001,{cell}\n")
+    assert rows(history) == ["2024-02-07 1.02", "2024-02-08 1.001 0.019"]
+
+
+@pytest.mark.parametrize("days", [("31/01/2024", "01/02/2024"), ("1/31/2024", "2/1/2024")])
+def test_one_date_shows_the_order_of_the_others(days):
+    assert rows(read("date,nav\n{},1.01\n{},1.02\n".format(*days))) == ["2024-01-31 1.01", "2024-02-01 1.02"]
+
+
+def test_a_column_that_may_be_wanted_is_not_dropped_in_silence():
+    assert "'total_nav' was not read" in warnings(read("date,nav,total_nav\n2024-02-07,1.02,1.22\n"))
+
+
+@pytest.mark.parametrize(
+    ("first", "owners"), [("基金代码", ["900001 A", "900001 C"]), ("基金名称", ["900001A", "900001C"])]
+)
+def test_a_fund_and_a_letter_make_a_class(first, owners):
+    history = read(f"{first},份额类别,日期,单位净值\n900001,A,2024-02-07,1.01\n900001,C,2024-02-08,1.02\n")
+    assert list(history.by_owner()) == owners
+
+
+def test_a_list_of_all_kinds_of_funds():
+    text = "代码,日期,单位净值,每万份收益,每百份收益,七日年化\n900001,2024-02-07,1.01,0.0000,,0.000\n"
+    text += "900002,2024-02-07,1.0000,0.5,,1.8\n900003,2024-02-07,100,,0.49,1.79\n"
+    assert rows(read(text)) == ["2024-02-07 900001 1.01"]
+    incomes = read(text, "income")
+    assert rows(incomes) == ["2024-02-07 900002 0.5 1.8", "2024-02-07 900003 0.49 1.79"]
+    assert [record.per_shares for record in incomes.records] == [10_000, 100]
 
 
 def test_sheets_named_for_months_are_one_history():
@@ -145,6 +247,8 @@ DISGUISED = (
     ("text", "cause"),
     [
         ("", "no rows"),
+        ("<html><table><tr><td>2024-02-07</td><td>1.01</td></tr></table>", "a web page or JSON"),
+        ('{"list":[{"FSRQ":"2024-02-07","DWJZ":"1.02"}]}', "a web page or JSON"),
         ("净值日期,累计净值\n2024-02-07,1.2\n", "no unit NAV"),
         ("日期,每万份收益,7日年化收益率\n2024-02-07,0.5865,2.1%\n", "not NAVs"),
         ("日期,单位净值,万份收益\n2024-02-07,1.0000,0.5865\n", "not NAVs"),
@@ -177,7 +281,9 @@ def test_incomes_under_a_navs_headers_are_incomes_and_navs_are_not():
         read(LAYOUTS["tushare"], "income")
 
 
-@pytest.mark.parametrize("weekend", ["2024-03-03", "2024-03-02至2024-03-03", "2024-03-03*"])
+@pytest.mark.parametrize(
+    "weekend", ["2024-03-03", "2024-03-02至2024-03-03", "2024-03-03*", "2024-03-02~03-03", "2024年3月2日-3日"]
+)
 def test_a_summed_weekend_is_read_as_published(weekend):
     history = read(
         f"日期,万份收益,七日年化(%)\n2024-03-01,0.5,1.8%\n{weekend},1.0,1.8%\n2024-03-04,-0.1,1.5\n", "income"
