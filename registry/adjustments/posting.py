@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy
 from core.db import copy_rows, execute, fetch
 from core.money import ZERO, r2
 from core.problems import Refused
+from funds.deadlines import months_after
 from funds.operations import load_calendar
 from registry import ledger
 from registry.adjustments.frozen import hold_back
@@ -105,6 +106,14 @@ def adjustment_day() -> date:
 def first_pay_day() -> date:
     """The adjustment's own day is too soon: the last release made that day's settlements final."""
     return load_calendar().after(adjustment_day())
+
+
+def pay_day_fault(day: date, first: date) -> str | None:
+    """Within a year, as a mistyped one could not be undone."""
+    calendar, last = load_calendar(), months_after(first, 12)
+    if first <= day <= last and calendar.is_working_day(day):
+        return None
+    return _("Choose a working day from %(first)s to %(last)s.") % {"first": first, "last": last}
 
 
 @transaction.atomic

@@ -14,6 +14,8 @@ from core.money import ZERO
 from registry.adjustments.lines import Line
 
 LARGEST = 10
+# A typed sum that is further than this from what the register suggests gets a warning.
+USUAL_GAP = Decimal("0.05")
 
 
 @runtime_checkable

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_noop
 from core import clock
 from core.approvals import Change, Line
 from core.models import Approval
-from core.money import ZERO, down2
+from core.money import ZERO
 from core.problems import Refused
 from funds.models import Fund
 from registry import adjustments
@@ -20,6 +20,11 @@ from registry.rare.side_pocket.classes import frozen_accounts, named
 
 def _figure(value: Decimal) -> str:
     return f"{value:,.2f}"
+
+
+def _subject(pocket_id: int) -> str:
+    pocket = SidePocket.objects.get(pk=pocket_id)
+    return f"{pocket.fund_id} {pocket.opened_on}"
 
 
 def _pocket_line(pocket: SidePocket) -> Line:
@@ -40,7 +45,7 @@ class OpenSidePocket(opening.Opening, Change):
 
     def compare(self) -> list[Line]:
         mirrors, name = opening.check_opening(self), f"{self.fund} {Fund.objects.get(code=self.fund)}"
-        at_navs = sum((each.net_assets for each in mirrors), ZERO)
+        at_navs = opening.worth_of(mirrors)
         lines = [
             Line(gettext_noop("Fund"), name, name),
             Line(gettext_noop("Activation day"), "", str(self.opens_on)),
@@ -49,7 +54,7 @@ class OpenSidePocket(opening.Opening, Change):
             Line(gettext_noop("Their book value (yuan)"), "", _figure(self.book_value)),
             Line(gettext_noop("The fund's net assets (yuan)"), "", _figure(self.net_assets)),
             Line(gettext_noop("Shares on the register at their last NAVs (yuan)"), "", _figure(at_navs)),
-            Line(gettext_noop("Part of the net assets"), "", f"{down2(self.part_of_fund * 100)}%"),
+            Line(gettext_noop("Part of the net assets"), "", f"{self.part_of_fund:.2%}"),
             *(
                 Line(gettext_noop("Side shares"), "", f"{each.main_class.code} → {each.code}: {_figure(each.shares)}")
                 for each in mirrors
@@ -77,16 +82,17 @@ class PayDisposal(paying.Sale, Change):
     title = gettext_noop("Pay a side pocket's disposal")
 
     def subject(self) -> str:
-        return str(self.pocket)
+        return _subject(self.pocket)
 
     def adjustment_lines(self) -> list[adjustments.Line]:
         return paying.payments(paying.live_pocket(self.pocket), self.net)
 
     def compare(self) -> list[Line]:
         pocket = paying.check_sale(self, clock.today())
-        paid = paying.paid_so_far(pocket)
+        paid, book_value = paying.paid_so_far(pocket), _figure(pocket.book_value)
         return [
             _pocket_line(pocket),
+            Line(gettext_noop("Book value at activation (yuan)"), book_value, book_value),
             Line(gettext_noop("What was sold, and at what price"), "", self.sold),
             Line(gettext_noop("Day of the disposal"), "", str(self.disposed_on)),
             Line(gettext_noop("Proceeds (yuan)"), "", _figure(self.proceeds)),
@@ -114,7 +120,7 @@ class CloseSidePocket(Change):
     pocket: int
 
     def subject(self) -> str:
-        return str(self.pocket)
+        return _subject(self.pocket)
 
     def adjustment_lines(self) -> list[adjustments.Line]:
         return paying.cancellations(paying.live_pocket(self.pocket))

@@ -14,10 +14,10 @@ from django.utils.translation import gettext as _
 from core.money import ZERO, r2
 from core.problems import BadInput, Problem, Refused
 from funds.calendar import Calendar
-from funds.deadlines import months_after
 from funds.models import Fund
 from funds.operations import load_calendar
-from registry.adjustments import Line, adjustment_day, first_pay_day, post_adjustment, pro_rata
+from registry.adjustments import Line, adjustment_day, first_pay_day, pay_day_fault, post_adjustment, pro_rata
+from registry.adjustments.previewing import USUAL_GAP
 from registry.dealings import last_released_day
 from registry.locks import lock_register
 from registry.models import Adjustment, ClassTotal
@@ -26,7 +26,6 @@ from registry.submissions import figure_fault
 
 # `pro_rata` reads weights to two decimals. Shares times a NAV have up to ten.
 WEIGHT_SCALE = 10**8
-USUAL_GAP = Decimal("0.05")
 
 
 class ClassPart(NamedTuple):
@@ -118,7 +117,7 @@ def plan_round(code: str, amount: Decimal, pays_on: date, *, is_last: bool) -> R
     if cause := why_not_pay(fund, calendar):
         raise Refused(cause)
     assert fund.last_dealing_on
-    _check_form(amount, pays_on, calendar, is_last=is_last)
+    _check_form(amount, pays_on, is_last=is_last)
     navs = last_navs(fund, fund.last_dealing_on)
     apart = ClassTotal.objects.filter(share_class__fund=fund, shares__gt=0).exclude(share_class__in=navs)
     if is_last and apart.exists():
@@ -132,12 +131,11 @@ def plan_round(code: str, amount: Decimal, pays_on: date, *, is_last: bool) -> R
     return Round(fund, rounds_of(fund).count() + 1, r2(amount), pays_on, is_last, paid_so_far(fund), claims, cash)
 
 
-def _check_form(amount: Decimal, pays_on: date, calendar: Calendar, *, is_last: bool) -> None:
-    faults = {"amount": None if is_last and amount.is_zero() else figure_fault(amount)}
-    first = first_pay_day()
-    last = months_after(first, 12)
-    if not first <= pays_on <= last or not calendar.is_working_day(pays_on):
-        faults["pays_on"] = _("Choose a working day from %(first)s to %(last)s.") % {"first": first, "last": last}
+def _check_form(amount: Decimal, pays_on: date, *, is_last: bool) -> None:
+    faults = {
+        "amount": None if is_last and amount.is_zero() else figure_fault(amount),
+        "pays_on": pay_day_fault(pays_on, first_pay_day()),
+    }
     if problems := [Problem(cause, field=field) for field, cause in faults.items() if cause]:
         raise BadInput(problems)
 

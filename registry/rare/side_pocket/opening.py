@@ -12,7 +12,7 @@ from django.db.models import Count, Sum
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
-from core.money import r2
+from core.money import ZERO, down2, r2
 from core.problems import BadInput, Problem, Refused
 from funds.models import Fund, Nav, Restriction, ShareClass
 from funds.operations import load_calendar
@@ -25,6 +25,11 @@ from registry.submissions import figure_fault
 
 SUSPENDS_FROM = Decimal("0.5")
 SUSPENDED = (Restriction.Kind.NO_PURCHASE, Restriction.Kind.NO_REDEMPTION)
+
+
+def part_of(book_value: Decimal, net_assets: Decimal) -> Decimal:
+    """Cut down to a hundredth of a percent, so that just under a half never reads as 50.00%."""
+    return down2(book_value * 100 / net_assets) / 100
 
 
 @dataclass
@@ -42,7 +47,7 @@ class Opening:
 
     @property
     def part_of_fund(self) -> Decimal:
-        return self.book_value / self.net_assets
+        return part_of(self.book_value, self.net_assets)
 
     @property
     def must_suspend(self) -> bool:
@@ -61,6 +66,10 @@ class Mirror(NamedTuple):
     @property
     def net_assets(self) -> Decimal:
         return r2(self.shares * self.nav)
+
+
+def worth_of(mirrors: list[Mirror]) -> Decimal:
+    return sum((each.net_assets for each in mirrors), ZERO)
 
 
 def check_opening(opening: Opening) -> list[Mirror]:

@@ -11,8 +11,7 @@ from django.utils.translation import gettext as _
 
 from core.money import ZERO, apportion, r2
 from core.problems import BadInput, Problem, Refused
-from funds.operations import load_calendar
-from registry.adjustments import Line, adjustment_day, first_pay_day, post_adjustment, pro_rata
+from registry.adjustments import Line, adjustment_day, first_pay_day, pay_day_fault, post_adjustment, pro_rata
 from registry.locks import lock_register
 from registry.models import Adjustment, Disposal, SideClass, SidePocket
 from registry.rare.side_pocket.classes import codes_of, frozen_accounts, held_in
@@ -68,9 +67,8 @@ def _problems(sale: Sale, pocket: SidePocket, today: date) -> Iterator[Problem]:
         yield Problem(fault, field="proceeds")
     elif not ZERO <= sale.costs < sale.proceeds or sale.costs != r2(sale.costs):
         yield Problem(_("Costs come out of the proceeds: give them to the fen, and below those."), field="costs")
-    first = max(today, first_pay_day())
-    if sale.pays_on < first or not load_calendar().is_working_day(sale.pays_on):
-        yield Problem(_("Choose a working day from %(day)s on.") % {"day": first}, field="pays_on")
+    if fault := pay_day_fault(sale.pays_on, max(today, first_pay_day())):
+        yield Problem(fault, field="pays_on")
 
 
 def payments(pocket: SidePocket, total: Decimal) -> list[Line]:

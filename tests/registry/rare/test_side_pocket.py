@@ -240,11 +240,40 @@ def test_cash_is_due_no_sooner_than_it_can_settle(office):
     agreed(OPENING)
     office.clear()
     settle_runs()
-    with pytest.raises(BadInput, match="from 2025-06-11 on"):
+    with pytest.raises(BadInput, match="from 2025-06-11 to 2026-06-11"):
         replace(sale("10"), pays_on=office.day).check()
     agreed(replace(sale("10"), pays_on=date(2025, 6, 11)))
     assert_all_holds()
     assert set(CashItem.objects.values_list("settlement__day")) == set(Payout.objects.values_list("due_on"))
+
+
+def test_a_mistyped_year_of_payment_is_refused(office):
+    agreed(OPENING)
+    with pytest.raises(BadInput, match="to 2026-06-10"):
+        replace(sale("10"), pays_on=date(2026, 6, 12)).check()
+
+
+def test_the_previews_cut_the_part_to_two_decimals_and_question_unlikely_sums(office):
+    operator = signed_in("operator")
+
+    def preview(address, **fields):
+        return text_of(operator.post(address, {"preview": "", **fields}))
+
+    form = {"opens_on": FIRST_DAY, "assets": "A bond", "grounds": "Agreed", f"code_{A}": SIDE_A, f"code_{C}": SIDE_C}
+    address = reverse("console:side-pocket-open", args=[A])
+    # 2,349.99 of 4,700.00 is 49.9997…%.
+    page = preview(address, **form, book_value="2349.99", net_assets="4700")
+    assert "Part of the net assets 49.99% " in page
+    assert "Check the" not in page
+    assert "worth ¥4,700.00 at their last NAVs" in preview(address, **form, book_value="2400", net_assets="47000")
+
+    agreed(opening(book_value=Decimal(1000)))
+    pocket = SidePocket.objects.get().pk
+    assert "21.27% " in text_of(operator.get(reverse("console:side-pocket", args=[pocket])))
+    assert sale("10").subject() == CloseSidePocket(pocket).subject() == f"{A} 2025-06-09"
+    form, address = {"sold": "It", "disposed_on": FIRST_DAY}, reverse("console:side-pocket-pay", args=[pocket])
+    assert "Check the" not in preview(address, **form, pays_on=FRIDAY, proceeds="1050")
+    assert "book value, ¥1,000.00" in preview(address, **form, pays_on=FRIDAY, proceeds="1050.01")
 
 
 def test_a_pocket_reaches_its_distributor_and_a_frozen_holder_and_outlasts_dealing(office):

@@ -13,6 +13,7 @@ from core.money import ZERO
 from funds.models import Fund
 from funds.operations import load_calendar
 from registry.adjustments import adjustment_day, preview
+from registry.adjustments.previewing import USUAL_GAP
 from registry.changes.side_pockets import CloseSidePocket
 from registry.models import SidePocket
 from registry.rare.side_pocket import opening, paying
@@ -41,7 +42,7 @@ def pocket(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(SidePocket.objects.select_related("fund"), pk=pk)
     context = {
         "pocket": found,
-        "part": found.book_value / found.net_assets,
+        "part": opening.part_of(found.book_value, found.net_assets),
         "classes": found.classes.select_related("share_class__fund"),
         "disposals": paying.disposals_of(found),
         "paid": paying.paid_so_far(found),
@@ -58,7 +59,10 @@ def open_pocket(request: HttpRequest, code: str) -> HttpResponse:
     def foresee() -> dict[str, Any]:
         change = form.change()
         mirrors = opening.check_opening(change)
-        warnings = []
+        warnings, worth = [], opening.worth_of(mirrors)
+        if abs(change.net_assets - worth) > worth * USUAL_GAP:
+            text = _("The register’s shares were worth ¥%(worth)s at their last NAVs. Check the fund’s net assets.")
+            warnings.append(text % {"worth": f"{worth:,}"})
         if change.must_suspend:
             warnings.append(
                 _("The assets are half of the fund or more. Purchases and redemptions will be suspended: enter no NAV.")
@@ -90,6 +94,9 @@ def pay(request: HttpRequest, pk: int) -> HttpResponse:
         frozen = frozen_accounts(codes_of(found), adjustment_day())
         text = _("These accounts have frozen or pledged side shares, whose cash is held back: %(accounts)s")
         warnings = [text % {"accounts": named(frozen)}] if frozen else []
+        if paying.paid_so_far(found) + sale.net > found.book_value * (1 + USUAL_GAP):
+            text = _("The payments come to more than the assets’ book value, ¥%(value)s. Check the proceeds.")
+            warnings.append(text % {"value": f"{found.book_value:,}"})
         return {"preview": preview(paying.payments(found, sale.net)), "warnings": warnings}
 
     note = _(
