@@ -48,7 +48,8 @@ def _day_and_rest(text: str) -> tuple[date, str]:
     else:
         raise ValueError(text)
     if year not in YEARS:
-        raise ValueError(text)
+        cause = _("%(value)s is not a date from %(first)s to %(last)s.")
+        raise Unreadable(cause % {"value": shown(text), "first": YEARS[0], "last": YEARS[-1]})
     return date(year, month, day), text[match.end() :].lstrip("T, ")
 
 

@@ -169,6 +169,9 @@ class KnownCode(Code):
                     _("%(value)s has lost its leading zeros, and could be any of %(codes)s.")
                     % {"value": shown(code), "codes": ", ".join(matches)}
                 )
+        if code.isdigit() and (bare := code.lstrip("0")) in self.known:
+            cause = _("%(value)s was named before as %(bare)s, which may have lost its leading zeros.")
+            raise Unreadable(cause % {"value": shown(code), "bare": shown(bare)})
         if self.unknown:
             raise Unreadable(self.unknown % {"value": shown(code)})
         return code

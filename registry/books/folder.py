@@ -1,5 +1,6 @@
 """A book's files, and the two kinds that are TOML: its period and its funds."""
 
+from collections.abc import Container
 from datetime import date
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from funds.operations import load_terms
 from funds.terms_file import read_terms
 
 BOOK_FILE = "book.toml"
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
 
 
 class Book:
@@ -21,6 +23,7 @@ class Book:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.report = Report()
+        self.tables: dict[str, Table] = {}
         try:
             self._files = {file.name.lower(): file for file in path.iterdir()}
         except OSError as error:
@@ -30,14 +33,20 @@ class Book:
             raise Refused(_("%(path)s is not a book: it has no book.toml.") % {"path": path})
 
     def table(self, name: str) -> Table | None:
-        """`name`.csv or `name`.xlsx. None stands for an empty table."""
-        files = [file for suffix in ("csv", "xlsx") if (file := self._files.get(f"{name}.{suffix}"))]
+        """`name`.csv, or the same as a spreadsheet saves it. None stands for an empty table."""
+        files = [file for suffix in TABLE_SUFFIXES if (file := self._files.get(name + suffix))]
         if len(files) > 1:
             cause = _("The book also has %(file)s. Keep one of them.") % {"file": files[1].name}
             self.report.add(Problem(cause, files[0].name))
-        if not files or (files[0].is_file() and not files[0].stat().st_size):
+        if not files or _is_blank(files[0]):
             return None
-        return Table(files[0], files[0].name, self.report)
+        self.tables[name] = Table(files[0], files[0].name, self.report)
+        return self.tables[name]
+
+    def other_tables(self, names: Container[str]) -> list[str]:
+        """Files that look like tables and have none of these names. Editors' own files are left out."""
+        found = (file for file in self._files.values() if file.suffix.lower() in TABLE_SUFFIXES)
+        return sorted(file.name for file in found if file.stem.lower() not in names and file.name[0] not in ".~")
 
     def read_days(self, calendar: Calendar) -> list[date]:
         """The working days to clear, or none if the period is at fault."""
@@ -87,6 +96,14 @@ class Book:
             except BadInput as bad:
                 self.report.extend(_with_line(problem, file) for problem in bad.problems)
         return len(self.report) == problems_before
+
+
+def _is_blank(file: Path) -> bool:
+    """An editor or a spreadsheet saves nothing as a byte-order mark and a line break."""
+    try:
+        return file.stat().st_size < 100 and not file.read_bytes().strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
+    except OSError:
+        return False
 
 
 def _content(file: Path, name: str) -> bytes:

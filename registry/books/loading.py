@@ -6,9 +6,10 @@ from functools import partial
 from typing import NamedTuple
 
 from django.db.models import Count
+from django.utils.translation import gettext as _
 
 from core.db import bulk_work, execute
-from core.problems import BadInput
+from core.problems import BadInput, Problem
 from core.tables import Table
 from funds.models import Fund
 from funds.operations import load_calendar, seed_calendar
@@ -59,6 +60,16 @@ def load_book(book: Book, progress: Callable[[list[str]], Iterable[str]] = iter)
     return Loaded(
         days, max(len(known.accounts), *daily, 0), Application.objects.filter(trade_date__gt=days[-1]).count()
     )
+
+
+def passed_over(book: Book) -> list[str]:
+    """A mistyped name of a file or of an optional column is no fault, but it changes the results."""
+    notes = [_("%(file)s is not read: a book has no such table.") % {"file": f} for f in book.other_tables(LOADERS)]
+    ignored = _("These columns are not known, and are ignored: %(names)s")
+    for table in book.tables.values():
+        if table.ignored:
+            notes.append(str(Problem(ignored % {"names": ", ".join(table.ignored)}, table.name)))
+    return notes
 
 
 def _load(table: Table, loader: Callable[[Table, References], object], known: References) -> None:

@@ -10,7 +10,7 @@ from stdnum import luhn
 from core.masking import masked
 from core.tables import Choice, Code, Column, Date, Row, Table, Text
 from core.tables.kinds import fold, shown
-from registry.accounts import NO_DETAILS, NewAccount, compacted, find_faults, open_accounts
+from registry.accounts import NO_DETAILS, NewAccount, compacted, document_in_use, find_faults, open_accounts
 from registry.codes import code_fault
 from registry.imports.references import ACCOUNT_HEADERS, References
 from registry.intake import Receipt
@@ -66,6 +66,7 @@ def read_accounts(table: Table, known: References) -> Iterator[NewAccount]:
 
 def _read(table: Table, known: References) -> Iterator[NewAccount]:
     """Each number becomes known even if its row is at fault, so that its lots aren't reported as well."""
+    holders: dict[str, str] = {}
     for row in table.distinct_rows(ACCOUNT_COLUMNS, ["account"], on_bad_row=lambda row: known.accounts.add(row[1])):
         known.accounts.add(row[1])
         account = _account(row)
@@ -76,6 +77,10 @@ def _read(table: Table, known: References) -> Iterator[NewAccount]:
             account = compacted(account)
             for field, cause in find_faults(account):
                 table.problem(row[0], field, (field == "document_number" and _lost_digits(account)) or cause)
+            if account.document_number:
+                holder = holders.setdefault(f"{account.document_type} {account.document_number}", account.number)
+                if holder != account.number:
+                    table.problem(row[0], "document_number", document_in_use(holder))
         yield account
     known.has_all_accounts = table.legible
 

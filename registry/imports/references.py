@@ -9,8 +9,7 @@ from django.utils.translation import gettext as _
 
 from core.db import array_of, fetch, stream
 from core.problems import BadInput
-from core.tables import Code, Column, KnownCode, Report, Row, Table, Unreadable
-from core.tables.kinds import shown
+from core.tables import Code, Column, KnownCode, Report, Row, Table
 from funds.calendar import Calendar
 from funds.operations import load_calendar, terms_on
 from funds.terms import FundTerms
@@ -28,11 +27,7 @@ class DistributorCode(KnownCode):
 
     def parse(self, text: str) -> str:
         code = super().parse(text)
-        if code not in self.known:
-            if code.isdigit() and (bare := code.lstrip("0")) in self.known:
-                cause = _("%(value)s was named before as %(bare)s, which may have lost its leading zeros.")
-                raise Unreadable(cause % {"value": shown(code), "bare": shown(bare)})
-            self.known.add(code)
+        self.known.add(code)
         return code
 
 
@@ -78,8 +73,9 @@ class References:
             rows.extend(Table(table.source, table.name, Report()).rows(plain, on_bad_row=rows.append))
         named = {row[place] for row in rows if row[place] and not code_fault(row[place])}
         self.accounts |= _existing(named)
-        if bare := [code for code in named - self.accounts if code.isdigit()]:
-            self.accounts |= _existing({"0" * zeros + code for zeros in _leading_zeros_in_use() for code in bare})
+        if unknown := [code for code in named - self.accounts if code.isdigit()]:
+            padded = {"0" * zeros + code for zeros in _leading_zeros_in_use() for code in unknown}
+            self.accounts |= _existing(padded | {code.lstrip("0") for code in unknown})
 
     def account_column(self, *, must_exist: bool = True) -> Column:
         unknown = _("There is no account %(value)s.") if must_exist and self.has_all_accounts else ""

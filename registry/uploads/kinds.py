@@ -24,6 +24,7 @@ from registry.intake import take_in
 from registry.models import Upload
 from registry.registrar import last_posted_run, the_registrar
 from registry.submissions import Submission
+from registry.uploads.lost_zeros import ROWS_COMPARED, refuse_repeated_accounts, refuse_repeated_applications
 from registry.uploads.opening import take_opening_lots
 from registry.uploads.summary import Summary
 
@@ -45,8 +46,12 @@ def references() -> References:
 
 
 def _take_accounts(table: Table, known: References, summary: Summary) -> int:
+    first: list[NewAccount] = []
+
     def accounts() -> Iterator[NewAccount]:
         for account in imports.read_accounts(table, known):
+            if summary.rows < ROWS_COMPARED:
+                first.append(account)
             if summary.wants_rows:
                 cells = account._asdict()
                 cells |= {name: masked(cells[name]) for name in ("document_number", "bank_account")}
@@ -54,14 +59,19 @@ def _take_accounts(table: Table, known: References, summary: Summary) -> int:
             summary.add((account.investor_type,))
             yield account
 
-    return open_accounts(accounts(), table.name).taken
+    if taken := open_accounts(accounts(), table.name).taken:
+        refuse_repeated_accounts(table, first)
+    return taken
 
 
 def _take_applications(table: Table, known: References, summary: Summary) -> int:
     trade_date, current = lru_cache(maxsize=100_000)(known.calendar.trade_date), known.calendar.trade_date(clock.now())
+    first: list[Submission] = []
 
     def submissions() -> Iterator[Submission]:
         for each in imports.read_applications(table, known):
+            if summary.rows < ROWS_COMPARED:
+                first.append(each)
             if summary.wants_rows:
                 time = each.submitted_at.replace(tzinfo=None)
                 summary.show(each.line, dict(zip(APPLICATION_CELLS, each._replace(submitted_at=time), strict=False)))
@@ -81,7 +91,9 @@ def _take_applications(table: Table, known: References, summary: Summary) -> int
                 summary.count("future")
             yield each
 
-    return take_in(submissions(), table.name).taken
+    if taken := take_in(submissions(), table.name).taken:
+        refuse_repeated_applications(table, first)
+    return taken
 
 
 def _try_calendar_days(table: Table, known: References, summary: Summary) -> int:

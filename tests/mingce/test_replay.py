@@ -56,7 +56,12 @@ def test_workers_give_the_same_results_and_the_register_is_kept(tmp_path, data_f
 
 def test_a_bad_book_leaves_nothing(book, tmp_path, data_folder):
     (book / "income.csv").write_text("date,class,per_10k\nsoon,015008,1\n")
+    (book / "dividend.csv").write_text("class,record_date,per_10_shares\n")
     done = mingce("replay", book, "--out", tmp_path / "new" / "out", "--data", data_folder / "inner")
+    assert done.stdout.splitlines() == [
+        "dividend.csv is not read: a book has no such table.",
+        "applications.csv: These columns are not known, and are ignored: note",
+    ]
     assert (done.returncode, done.stderr) == (2, "income.csv:2: date: 'soon' is not a date. Write it as 2024-02-07.\n")
     assert not data_folder.exists()
     assert not (tmp_path / "new").exists()
@@ -74,7 +79,7 @@ def test_what_a_run_lacks_stops_it_and_earlier_results_stay(book, tmp_path, data
     out = shutil.copytree(book / "expected", tmp_path / "out")
     data_folder.mkdir()
     done = mingce("replay", book, "--out", out, "--data", data_folder)
-    assert (done.returncode, message in done.stderr) == (2, True)
+    assert (done.returncode, f"{file}: {message}" in done.stderr) == (2, True)
     assert differences(book / "expected", out) == []
     assert (len(list(out.iterdir())), list(data_folder.iterdir())) == (len(RESULTS), [])
 

@@ -183,3 +183,26 @@ def test_a_book_may_cap_a_fund(book):
         ("net_purchase_cap", 1000),
         ("size_cap", 5_000_000),
     ]
+
+
+def test_a_table_saved_as_unicode_text_is_read(book):
+    table = (book / "applications.csv").rename(book / "Applications.TXT")
+    table.write_text(table.read_text().replace(",", "\t"), "utf-16")
+    load_book(Book(book))
+    assert Application.objects.count() == 16
+
+
+def test_accounts_that_lost_their_zeros_do_not_make_strangers_of_their_applications(book):
+    (book / "opening.csv").unlink()
+    (book / "accounts.csv").write_text((book / "accounts.csv").read_text().replace("\n00000000000", "\n"))
+    with pytest.raises(BadInput, match=r"applications\.csv:2: account: '000000000001' was named before as '1'"):
+        load_book(Book(book))
+
+
+def test_a_blank_table_is_empty_and_a_document_used_twice_is_listed_with_the_other_problems(book):
+    (book / "income.csv").write_bytes(b"\xef\xbb\xbf\r\n")
+    rows = [f"00000000000{number},甲,individual,passport,E12{min(number, 6)}" for number in range(1, 8)]
+    (book / "accounts.csv").write_text("account,name,investor_type,document_type,document_number\n")
+    add(book / "accounts.csv", *rows)
+    add(book / "navs.csv", "soon,015008,1")
+    assert problems_of(book) == [("accounts.csv", 8, "document_number"), ("navs.csv", 17, "date")]

@@ -147,6 +147,22 @@ def test_a_small_file_looks_up_only_its_own_accounts_and_still_gets_its_zeros_ba
     assert cause == "'77' has lost its leading zeros, and could be any of 077, 0077."
 
 
+@pytest.mark.parametrize(("first", "again"), [("00000014", "14"), ("14", "00000014")])
+def test_a_file_that_a_spreadsheet_saved_without_its_zeros_is_not_taken_twice(office, first, again):
+    take(HEADER + PURCHASE.replace("A1", first))
+    take(ACCOUNTS + f"{first},张三,个人,,,,\n", "accounts")
+    cause = f"This repeats '{first}', but for the leading zeros, which a spreadsheet drops. Use the original file."
+    assert problems(send(HEADER + REDEMPTION + PURCHASE.replace("A1", again))) == [(3, "id", cause)]
+    assert problems(send(ACCOUNTS + f"{again},张三,个人,,,,\n", "accounts")) == [(2, "基金账号", cause)]
+    assert take(HEADER + REDEMPTION.replace("A2", again)).new == 1
+    assert take(ACCOUNTS + f"{again},李四,个人,,,,\n", "accounts").new == 1
+
+
+def test_an_account_that_was_opened_without_its_zeros_is_pointed_out(office):
+    [(_, _, cause)] = problems(send(HEADER + PURCHASE.replace(",1,", ",0001,")))
+    assert cause == "'0001' was named before as '1', which may have lost its leading zeros."
+
+
 def test_accounts_come_with_their_documents_which_the_preview_masks(office):
     upload = take(
         ACCOUNTS + "0010,张三,个人,身份证,11010519491231002x,长期,13800138000\n0011,李四,个人,,,,\n", "accounts"

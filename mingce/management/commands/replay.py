@@ -23,8 +23,7 @@ from mingce.management.base import MingceCommand
 from mingce.services import Backend, backend, programs
 from mingce.services.folder import DataFolder, FolderInUse
 from mingce.services.signals import uninterrupted
-from registry.books import Book, load_book, write_results
-from registry.clearing import clear_day
+from registry.books import Book, Loaded, clear_days, load_book, passed_over, write_results
 
 BAR = "{l_bar}{bar}| {n_fmt}/{total_fmt} [{elapsed}<{remaining}]"
 
@@ -45,13 +44,11 @@ class Command(MingceCommand):
         timings: dict[str, float] = {}
         with _kept_only_if_whole(data), backend(data, durable=False) as services, _written_whole(out) as draft:
             with _timed(timings, "load"):
-                loaded = load_book(
-                    files, partial(tqdm, desc=_("Loading the files"), bar_format=BAR, leave=False, disable=None)
-                )
+                loaded = self._load(files)
                 if use_workers := loaded.size > settings.ACCOUNTS_PER_PART:
                     _start_workers(services)
             with _timed(timings, "clear"):
-                _clear(loaded.days, use_workers=use_workers)
+                _clear(files, loaded.days, use_workers=use_workers)
             with _timed(timings, "write"), _explaining_errors(out):
                 write_results(draft)
             with _explaining_errors(out):
@@ -62,16 +59,24 @@ class Command(MingceCommand):
             note = _("Applications with a trade date after last_day, which have no result yet: %(count)s")
             self.stdout.write(note % {"count": loaded.left_for_later})
 
+    def _load(self, book: Book) -> Loaded:
+        try:
+            return load_book(
+                book, partial(tqdm, desc=_("Loading the files"), bar_format=BAR, leave=False, disable=None)
+            )
+        finally:
+            for note in passed_over(book):
+                self.stdout.write(note)
+
 
 def _start_workers(services: Backend) -> None:
     services.wait_for_workers(services.start_workers(concurrency=programs.cores()))
 
 
-def _clear(days: list[date], *, use_workers: bool) -> None:
+def _clear(book: Book, days: list[date], *, use_workers: bool) -> None:
     seconds_between_updates = 0.1 if sys.stderr.isatty() else 10
     with tqdm(days, desc=_("Clearing the days"), bar_format=BAR, mininterval=seconds_between_updates) as progress:
-        for day in progress:
-            clear_day(day, use_workers=use_workers)
+        clear_days(book, progress, use_workers=use_workers)
 
 
 @contextmanager

@@ -62,7 +62,7 @@ def test_spellings(kind, value, cell):
         (Rate(), "10", "with its sign"),
         (Date(), "07/02/2024", "can't be told apart"),
         (Date(), "2024-02-30", "not a date"),
-        (Date(), "9999-12-31", "not a date"),
+        (Date(), "9999-12-31", "not a date from 1900 to 2199"),
         (Date(), "2024-02-07 09:30", "has a time of day"),
         (Time(), "2024-02-07", "no time of day"),
         (Time(), "2024-02-07 24:00:00", "not a date and time"),
