@@ -3,15 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from itertools import zip_longest
 
-from django.db.models import Q
+from django.db.models import Max, Q
 from django.utils.translation import gettext as _
 
 from core.db import bulk_work
 from core.problems import Refused
+from funds.models import Nav
 from registry.adjustments import Line, LotChange, adjustment_day
-from registry.models import Account, Correction, CorrectionCase
+from registry.models import Account, Adjustment, Correction, CorrectionCase
 from registry.rare.corrections import record
 from registry.rare.corrections.replay import Doubt, Replay, cash_of, dates_of, replay
 from registry.rare.corrections.span import span_of
@@ -89,8 +91,23 @@ def _cases(correction: Correction, played: Replay, lines: list[Line]) -> list[Co
         for account, doubt in sorted(doubts.items())
         if account in differing or (account, "", doubt.day, doubt.reason) not in known
     ]
+    shared_out = [(correction.fund_id, day, Case.ADJUSTED) for day in _shared_out_by_its_navs(correction)]
     return cases + [
         CorrectionCase(correction=correction, fund=fund, day=day, reason=reason)
-        for fund, day, reason in played.fund_wide.cases
+        for fund, day, reason in played.fund_wide.cases + shared_out
         if ("", fund, day, reason) not in known
     ]
+
+
+def _shared_out_by_its_navs(correction: Correction) -> list[date]:
+    """Side pockets and liquidations weigh the classes by their last NAVs, so every holder's part rests on those."""
+    fund, days = correction.fund, set()
+    weighing = fund.adjustments.filter(
+        cause__in=(Adjustment.Cause.SIDE_POCKET_OPENED, Adjustment.Cause.LIQUIDATION_PAID)
+    )
+    for dated_on in weighing.values_list("dated_on", flat=True):
+        before = Nav.objects.filter(share_class__fund=fund, day__lt=dated_on).exclude(verified_at=None)
+        last = set(before.values_list("share_class").annotate(Max("day")))
+        if len(last) > 1 and not last.isdisjoint(correction.figures.values_list("share_class", "day")):
+            days.add(dated_on)
+    return sorted(days)

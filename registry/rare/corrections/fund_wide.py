@@ -39,7 +39,7 @@ class FundWide:
         self,
         run: Run,
         inputs: Inputs,
-        orders: Iterable[Order],
+        orders: list[Order],
         confirmed: dict[tuple[int, bool], Confirmed],
         moves: Iterable[Move],
     ) -> None:
@@ -56,6 +56,13 @@ class FundWide:
             for code in (order.share_class, order.to_class)
             if code in self.classes
         }
+        bought = {
+            self.classes.get(order.to_class or order.share_class)
+            for order in orders
+            if order.type in ("purchase", "subscribe", "convert")
+            and (was := confirmed.get((order.id, False)))
+            and (was.status != "rejected" or was.reason == Reason.OVER_CAP)
+        }
         large = set(run.large_days.values_list("fund", flat=True))
         bases, before = ledger.fund_shares(close), ledger.fund_shares(run.trade_date)
         for fund in sorted(set(self.classes.values()) & set(day.funds)):
@@ -68,7 +75,7 @@ class FundWide:
             doubts = {
                 Case.LARGE_REDEMPTION: (fund, Reason.LARGE_REDEMPTION) in ruled or (is_large and fund not in large),
                 Case.HOLDER_LIMIT: (fund, Reason.HOLDER_LIMIT) in ruled or is_over,
-                Case.CAP: fund in day.caps,
+                Case.CAP: fund in day.caps and fund in bought,
             }
             self.cases += [(fund, run.trade_date, reason) for reason, applies in doubts.items() if applies]
 

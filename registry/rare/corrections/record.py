@@ -120,12 +120,13 @@ def class_moves_of(run_id: int, scope: Scope) -> dict[tuple[str, str, str, str],
     return {row[:4]: row[4] for row in rows}
 
 
-def earned_since(posting_id: int, classes: list[str]) -> dict[tuple[str, str, str], Decimal]:
+def earned_in(run_id: int, classes: list[str]) -> dict[tuple[str, str, str], Decimal]:
     rows = fetch(
         f"""SELECT account_id, distributor_id, share_class_id, sum(part)
-            FROM registry_accrual c {STANDING} JOIN registry_position p ON p.id = position_id, unnest(earned) part
-            WHERE c.id >= %s AND share_class_id = ANY (%s) GROUP BY 1, 2, 3""",
-        [row_ids(posting_id).start, classes],
+            FROM (SELECT * FROM registry_accrual WHERE {IN_BATCH}) accrual
+            JOIN registry_position p ON p.id = position_id, unnest(earned) part
+            WHERE share_class_id = ANY (%(classes)s) GROUP BY 1, 2, 3""",
+        {**bounds(row_ids(run_id)), "classes": classes},
     )
     return {row[:3]: row[3] for row in rows}
 

@@ -63,7 +63,7 @@ class Replay:
         self.scope = Scope(only=span.accounts(list(self.classes)))
         self.holders = record.holders_before(span.first_run.pk, self.scope)
         self.steps: dict[PositionKey, list[Step]] = defaultdict(list)
-        self.earned: dict[PositionKey, Decimal] = defaultdict(Decimal)
+        self.earned: dict[PositionKey, Step] = {}  # Summed from the first run in which it differs.
         self.doubts: dict[str, Doubt] = {}  # Each account's first.
         self.adjusted_funds: dict[str, date] = {}
         self.fund_wide = FundWide(self.classes)
@@ -81,9 +81,8 @@ class Replay:
                 self._leave_out(posting.adjustment)
             else:
                 self._repeat(posting)
-        was = record.earned_since(self.span.first_run.pk, list(self.classes))
-        for key in was.keys() | self.earned.keys():
-            self._note(key, self.span.first_run.trade_date, "income", was.get(key), self.earned.get(key))
+        for key, step in self.earned.items():
+            self._note(key, *step)
 
     def _note(self, key: PositionKey, day: date, kind: str, was: Decimal | None, right: Decimal | None) -> bool:
         differs = (was or ZERO) != (right or ZERO)
@@ -114,7 +113,8 @@ class Replay:
             _close_day(holder)
         every_order = [order for own in orders.values() for order in own]
         self._compare_orders(inputs, every_order, confirmed, follower.results)
-        self._compare_earnings(run, follower.results)
+        self._compare_dividends(run, follower.results)
+        self._compare_incomes(run, follower.results)
         if day.class_pairs:
             self._compare_class_moves(run, follower.results)
         for order, reason in follower.doubts:
@@ -172,7 +172,7 @@ class Replay:
         if reached - self.span.funds:
             raise ReachesFurther(reached)
 
-    def _compare_earnings(self, run: Run, results: Results) -> None:
+    def _compare_dividends(self, run: Run, results: Results) -> None:
         was = record.dividends_of(run.pk, self.scope)
         right = {
             _key(each.holding): (ZERO if each.reinvested else each.cash, each.reinvested) for each in results.payouts
@@ -181,9 +181,18 @@ class Replay:
             for place, kind in enumerate(("dividend", "reinvest")):
                 figures = (paid.get(key, (ZERO, ZERO))[place] for paid in (was, right))
                 self._note(key, run.trade_date, kind, *figures)
+
+    def _compare_incomes(self, run: Run, results: Results) -> None:
+        earned, right = record.earned_in(run.pk, list(self.classes)), defaultdict[PositionKey, Decimal](Decimal)
         for earning in results.earnings:
             if earning.holding.share_class in self.classes:
-                self.earned[_key(earning.holding)] += sum(earning.by_day)
+                right[_key(earning.holding)] += sum(earning.by_day)
+        for key in earned.keys() | right.keys():
+            was = earned.get(key, ZERO)
+            if so_far := self.earned.get(key):
+                self.earned[key] = so_far._replace(was=so_far.was + was, right=so_far.right + right[key])
+            elif was != right[key]:
+                self.earned[key] = Step(run.trade_date, "income", was, right[key])
 
     def _compare_class_moves(self, run: Run, results: Results) -> None:
         was, right = record.class_moves_of(run.pk, self.scope), defaultdict[tuple[str, str, str, str], Decimal](Decimal)

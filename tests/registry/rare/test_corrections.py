@@ -24,7 +24,10 @@ from registry.models import AdjustmentLine, Correction, Freeze, FundClose, Posit
 from registry.navs.figures import figures_of
 from registry.rare.corrections.operations import RightFigure, post_correction, preview_correction, work_out_again
 from registry.rare.corrections.size import as_percent, error_of
-from registry.rare.side_pocket.opening import check_opening
+from registry.rare.liquidation.paying import pay_round
+from registry.rare.liquidation.stopping import stop_dealing
+from registry.rare.side_pocket.opening import check_opening, open_side_pocket
+from registry.restrictions import restrict
 from registry.statements.issuing import statement_of
 from registry.statements.periods import Period
 from registry.transfers import TransferOrder, transfer_shares
@@ -279,6 +282,43 @@ def test_what_is_valued_afterwards_goes_by_the_right_nav(db, english, settings):
     assert [each.nav for each in check_opening(opening(opens_on=office.day))] == right
     record_closes()
     assert FundClose.objects.get().net_assets == 3000 * right[0] + 1000 * right[1]
+
+
+def test_a_side_pocket_and_a_liquidation_that_went_by_the_wrong_nav_are_listed(db, english, settings):
+    settings.DEMO = True
+    office = SmallOffice()
+    monday, tuesday, wednesday = (date(2025, 6, day) for day in (9, 10, 11))
+    stop_dealing("006519", "meeting", wednesday, monday)
+    office.clear(navs=("1.2000", "1.1000"))
+    open_side_pocket(opening(opens_on=tuesday))
+    office.clear()
+    office.clear()
+    office.clear(navs=())
+    pay_round("006519", Decimal(1000), date(2025, 6, 16), is_last=False)
+
+    def cases(day):
+        return list(previewed("1.0500", day=day).cases.values_list("fund", "day", "reason"))
+
+    assert cases(monday) == [("006519", tuesday, "adjusted")]
+    assert cases(tuesday) == []
+    assert cases(wednesday) == [("006519", date(2025, 6, 13), "adjusted")]
+
+
+def test_a_cap_is_a_case_only_on_a_day_with_purchases(office):
+    restrict("006519", "size_cap", FIRST_DAY, date(2025, 6, 30), Decimal(10**12))
+    office.apply("1", "purchase", C, "10100")
+    office.clear(nav="1.0100")
+    office.clear()
+    assert list(previewed("1.0000").cases.values_list("day", "reason")) == [(FIRST_DAY, "cap")]
+
+
+def test_income_is_told_from_its_own_error_though_another_correction_reaches_further_back(office):
+    office.clear(nav="1.0100")
+    tuesday = office.clear().trade_date
+    corrected("1.0000")
+    corrected("1.5000", CASH, tuesday)
+    line = AdjustmentLine.objects.get(position__account="3")
+    assert "Income since 2025-06-10 comes to ¥3.00, not ¥1.00." in explain(line.posting.adjustment, line)
 
 
 def test_a_preview_is_discarded_with_its_proposal(office):
