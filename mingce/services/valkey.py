@@ -1,6 +1,7 @@
 """The embedded broker."""
 
 import os
+import shutil
 from functools import lru_cache
 
 import redis
@@ -27,11 +28,21 @@ def start(folder: DataFolder, *, durable: bool) -> str:
         "set-proc-title": "no",
     }
     command = [str(get_binary_path()), *(word for name, value in options.items() for word in (f"--{name}", value))]
+    program = Program("broker", command, {"LC_ALL": "C", "PATH": os.defpath}, is_store=True)
+    url, has_queue = f"redis+socket://{socket}", folder.broker.exists()
     with folder.explaining_errors():
         folder.broker.mkdir(mode=0o700, exist_ok=True)
-        child = folder.children.start(Program("broker", command, {"LC_ALL": "C", "PATH": os.defpath}, is_store=True))
-    url = f"redis+socket://{socket}"
-    folder.children.wait_for(child, lambda: answers(url))
+        child = folder.children.start(program)
+    try:
+        folder.children.wait_for(child, lambda: answers(url))
+    except Refused:
+        if not has_queue or child.ran_out_of_room():
+            raise
+        # A power cut can leave its file unreadable, and the database knows what is left to do.
+        with folder.explaining_errors():
+            folder.children.stop([child])
+            shutil.rmtree(folder.broker)
+        return start(folder, durable=durable)
     return url
 
 

@@ -74,6 +74,18 @@ def test_opening_a_copy_of_a_running_folder_leaves_the_original_running(data_fol
         assert valkey.answers(url)
 
 
+def test_a_queue_that_a_power_cut_left_unreadable_does_not_stop_the_start(data_folder):
+    folder = DataFolder(data_folder)
+    with folder.opened(Kind.REGISTER):
+        valkey.start(folder, durable=True)
+    [queue] = folder.broker.rglob("*.incr.aof")
+    queue.write_bytes(bytes(4096) + b"\r\n")
+
+    with folder.opened(Kind.REGISTER):
+        assert valkey.answers(valkey.start(folder, durable=True))
+        assert len(folder.children.running) == 1
+
+
 @pytest.mark.skipif(not account.is_root(), reason="only root can open another user's folder at all")
 def test_root_does_not_take_over_another_users_folder(data_folder):
     open_and_close(data_folder)
