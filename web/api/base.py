@@ -4,12 +4,10 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar, Literal
 
-from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import translation
 from django.utils.cache import patch_vary_headers
 from django.utils.translation import gettext as _
-from django.utils.translation.trans_real import parse_accept_lang_header
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.serializers import Serializer
@@ -23,6 +21,7 @@ from registry.models import Account, ApiKey, Distributor
 from web.access import by_key
 from web.api.errors import ApiError, Code
 from web.api.limits import count_request
+from web.api.parsing import language_of
 
 
 class ApiView(APIView):
@@ -50,7 +49,7 @@ class ApiView(APIView):
         return key.kind == self.kind
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        with translation.override(_language_of(request)):
+        with translation.override(language_of(request)):
             response = super().dispatch(request, *args, **kwargs)
         patch_vary_headers(response, ["Accept-Language"])
         return response
@@ -139,10 +138,3 @@ def scope_for(method: str) -> str:
 def _checked(given: Serializer[Any]) -> dict[str, Any]:
     given.is_valid(raise_exception=True)
     return dict(given.validated_data)
-
-
-def _language_of(request: HttpRequest) -> str:
-    for language, _weight in parse_accept_lang_header(request.headers.get("Accept-Language", "")):
-        if language.startswith(("en", "zh")):
-            return "en" if language.startswith("en") else settings.LANGUAGE_CODE
-    return translation.get_language() or settings.LANGUAGE_CODE

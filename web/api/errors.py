@@ -9,6 +9,7 @@ from typing import Any
 from django.core import exceptions as django
 from django.db.models import TextChoices
 from django.http import Http404, HttpRequest, HttpResponseBase, JsonResponse
+from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from rest_framework import exceptions, serializers
@@ -17,6 +18,7 @@ from rest_framework.response import Response
 from core.outages import lack_of_room
 from core.problems import BadInput, Problem, Refused
 from registry.orders.placing import ConsentNeeded, WouldBeRejected
+from web.api.parsing import language_of
 from web.middleware import Handler
 
 logger = logging.getLogger(__name__)
@@ -144,6 +146,9 @@ def answer_error(error: Exception, context: dict[str, Any]) -> Response | None:
     known = _known(error)
     if known is None:
         return None
+    if known.code == Code.UNSUPPORTED_MEDIA_TYPE:
+        wanted = context["view"].parser_classes[0].media_type
+        known = ApiError(known.code, _("Send the body as Content-Type: %(type)s.") % {"type": wanted})
     headers = {"WWW-Authenticate": "Bearer"} if known.code == Code.UNAUTHENTICATED else {}
     return Response(known.body, STATUS_OF[known.code], headers=headers)
 
@@ -159,7 +164,8 @@ def errors_as_json(get_response: Handler) -> Handler:
             # To add a missing slash. After a 301, clients would repeat a POST as a GET and take it for done.
             response.status_code = HTTPStatus.PERMANENT_REDIRECT
         if response.status_code >= 400 and response.get("Content-Type", "").startswith("text/html"):
-            error = _for_status(response.status_code)
+            with translation.override(language_of(request)):
+                error = _for_status(response.status_code)
             shaped = JsonResponse(error.body, status=STATUS_OF[error.code], json_dumps_params={"ensure_ascii": False})
             if "Allow" in response:
                 shaped["Allow"] = response["Allow"]

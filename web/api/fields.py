@@ -22,6 +22,14 @@ class Shape(serializers.Serializer[Any]):
 class Input(serializers.Serializer[Any]):
     """What is sent. A field that it doesn't know is an error, so a misspelt one is never dropped."""
 
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        for field in fields.values():
+            if isinstance(field, serializers.ChoiceField):
+                choices = ", ".join(map(str, field.choices))
+                field.error_messages["invalid_choice"] = _("it must be one of: %(choices)s") % {"choices": choices}
+        return fields
+
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping) and (unknown := [name for name in data if name not in self.fields]):
             raise serializers.ValidationError({name: [_("There is no such field.")] for name in unknown})

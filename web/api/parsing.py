@@ -1,11 +1,15 @@
-"""Reading a JSON body strictly."""
+"""Reading a request: its JSON body, strictly, and what it asks for."""
 
 import json
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import IO, Any
 
+from django.conf import settings
+from django.http import HttpRequest
+from django.utils import translation
 from django.utils.translation import gettext as _
+from django.utils.translation.trans_real import parse_accept_lang_header
 from rest_framework.exceptions import ParseError
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.parsers import BaseParser
@@ -34,6 +38,13 @@ class FirstRenderer(DefaultContentNegotiation):
 
     def select_renderer(self, request: Any, renderers: Any, format_suffix: str | None = None) -> Any:
         return renderers[0], renderers[0].media_type
+
+
+def language_of(request: HttpRequest) -> str:
+    for language, _weight in parse_accept_lang_header(request.headers.get("Accept-Language", "")):
+        if language.startswith(("en", "zh")):
+            return "en" if language.startswith("en") else settings.LANGUAGE_CODE
+    return translation.get_language() or settings.LANGUAGE_CODE
 
 
 def _no_constant(name: str) -> None:

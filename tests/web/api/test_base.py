@@ -77,6 +77,15 @@ def test_messages_are_chinese_unless_english_is_asked_for(db, client):
     assert "key" in client.get(ORDERS, headers={"Accept-Language": "fr, en-GB;q=0.8"}).json()["error"]["message"]
 
 
+def test_an_error_says_what_to_send_instead(db):
+    client, english = investor_client(), {"Accept-Language": "en"}
+    assert client.get("/api/v1/nowhere/", headers=english).json()["error"]["message"].startswith("There is nothing")
+    as_text = client.post(ORDERS, "{}", content_type="text/plain", headers=english)
+    assert "application/json" in as_text.json()["error"]["message"]
+    problems = client.post(ORDERS, {"type": "buy"}, headers=english).json()["error"]["problems"]
+    assert "purchase, redeem" in next(each["cause"] for each in problems if each["field"] == "type")
+
+
 def test_a_view_that_names_no_kind_of_key_is_denied(db):
     class Unmarked(ApiView):
         def get(self, request):

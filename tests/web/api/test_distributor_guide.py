@@ -8,6 +8,7 @@ import subprocess
 from datetime import date
 from pathlib import Path
 
+from custody.settlement.gathering import settle_runs
 from registry.exchange import codec
 from registry.exchange.dispatching import send_owed
 from registry.models import Registrar
@@ -47,6 +48,7 @@ def test_every_example_gives_the_answer_that_is_printed(live_server, broker, reg
         if "/confirmations/" in command:
             register.clear(nav="1.25")
             send_owed("301")
+            settle_runs()
         done = subprocess.run(["sh", "-c", command], env=shell, cwd=tmp_path, capture_output=True, check=True)
         if printed:
             answer = json.loads(done.stdout)

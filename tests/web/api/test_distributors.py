@@ -9,6 +9,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from core import clock
+from custody.settlement.gathering import settle_runs
 from registry.clearing import post_run, release_run
 from registry.models import Account, Application, Freeze, Position, Registrar
 from registry.registrar import close_intake
@@ -212,6 +213,15 @@ def test_results_appear_only_on_release_and_page_past_other_distributors_rows(ba
     assert listed(bank, "balances") == [
         {"account": ACCOUNT, "share_class": "006520", "shares": "1200.00", "frozen": "7.00", "accrued_income": "0.00"}
     ]
+
+
+def test_a_distributor_reads_its_own_settlements_only(bank, rival, register):
+    bank.post(f"{API}/applications/", order())
+    register.clear()
+    settle_runs()
+    [transfer] = listed(bank, "settlements", limit=1)
+    assert (transfer["day"], transfer["received"], transfer["is_done"]) == ("2025-06-11", "-1000.00", False)
+    assert listed(rival, "settlements") == listed(bank, "settlements", since="2025-06-12") == []
 
 
 def test_a_file_is_kept_once_with_its_problems_and_a_bad_name_is_refused(bank):

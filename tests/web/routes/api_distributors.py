@@ -12,6 +12,7 @@ ROUTES = {
     "api-distributor-confirmations": ApiRoute(READ),
     "api-distributor-adjustments": ApiRoute(READ),
     "api-distributor-balances": ApiRoute(READ),
+    "api-distributor-settlements": ApiRoute(READ),
     "api-distributor-files": ApiRoute(READ | WRITE),
     "api-distributor-file": ApiRoute(READ, (1,)),
     "api-distributor-file-content": ApiRoute(READ, (1,)),
