@@ -22,6 +22,7 @@ REASONS = {
     "rating": _("No rating is given for: %(detail)s"),
     "issuer_rating": _("No issuer's rating is given for: %(detail)s"),
     "matures_on": _("No maturity date is given for: %(detail)s"),
+    "overdue": _("These are still held after their maturity date: %(detail)s"),
     "is_illiquid": _("It is not stated whether these are illiquid: %(detail)s"),
     "is_custodian_bank": _("It is not stated whether the bank is a licensed custodian for: %(detail)s"),
     "issue_size": _("No size of issue is given for: %(detail)s"),

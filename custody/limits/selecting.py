@@ -90,7 +90,11 @@ def _conditions(
     """Each fact that is asked about, and whether the line meets it: None if it does not say."""
     if span:
         due = due_on(line, day, to_reset=selection.to_reset)
-        yield "matures_on", span[0] < due <= span[1] if due else None
+        if due and span[0] < due < day:
+            # Still held, so it has defaulted or its date is wrong. Neither makes it as good as cash.
+            yield "overdue", None
+        else:
+            yield "matures_on", span[0] < due <= span[1] if due else None
     if selection.rated_at_least or selection.rated_below:
         # An asset-backed security does not stand on its originator's credit.
         rating = line.rating if line.rating in RATINGS or line.kind == AssetKind.ABS else line.issuer_rating

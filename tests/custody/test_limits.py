@@ -181,6 +181,11 @@ def test_what_the_data_cannot_decide_is_unchecked_but_a_certain_breach_shows():
             assert states == {"unchecked"}
 
 
+def test_paper_that_is_held_past_its_maturity_is_not_liquid():
+    due, overdue = (read(MONEY, "liquidity", line("corporate", 300, days, name="某债")) for days in (0, -1))
+    assert (due.state, overdue.state, overdue.reason) == ("passed", "unchecked", ("overdue", "某债"))
+
+
 def test_borrowing_that_may_have_been_left_out_is_not_passed():
     """The money-market fund may borrow 200, and its liabilities are what its assets have above 1,000."""
     assert read(MONEY, "repo", line("cash", 1200)).state == "passed"
