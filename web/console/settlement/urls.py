@@ -4,7 +4,7 @@ from web.console.settlement import transfer, views
 
 urlpatterns = [
     path("settlement/", views.settlement_day, name="settlement"),
-    path("settlement/forecast/", views.cash_forecast, name="cash-forecast"),
+    path("cash-forecast/", views.cash_forecast, name="cash-forecast"),
     path("settlement/done/", views.record, name="record-settlements"),
     path("settlement/<int:settlement_id>/", transfer.transfer, name="settlement-transfer"),
 ]
