@@ -147,6 +147,8 @@ class _Lines:
     def end(self, counted: str, count: int) -> None:
         line = self._next(END_MARK.decode())
         if line.strip(TAIL) != END_MARK:
+            if not line.strip(TAIL) and self.stream.read(LONGEST_TAIL).strip(TAIL):
+                raise self.fault(_("a blank line stands where the closing line should be"))
             if END_MARK.startswith(line.strip(TAIL)):
                 raise self.fault(_("the closing line is missing, so the file may be incomplete"))
             cause = _("the header counts %(count)s, so OFDCFEND should be here")

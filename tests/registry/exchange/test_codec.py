@@ -217,6 +217,7 @@ def test_bad_values(way, raw):
         (b"015009 ", b"015009  ", 16, "BranchCode", "has 32 bytes"),
         (b"015009" + b" " * 25, b"0150090", 16, "ApplicationAmount", "has 7 bytes"),
         ("䶮北".encode("gb18030"), "䶮北".encode(), 15, "BranchCode", "UTF-8"),
+        (b"OFDCFEND", b"\r\nOFDCFEND", 17, "OFDCFEND", "a blank line"),
         (b"OFDCFEND\r\n", b"", 17, "OFDCFEND", "closing line is missing"),
         (b"OFDCFEND\r\n", b"OFDCFEND\r\n\r\nmore", 19, "OFDCFEND", "nothing may follow"),
     ],
