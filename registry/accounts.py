@@ -44,6 +44,11 @@ class NewAccount(NamedTuple):
 DETAILS = NewAccount._fields[4:]
 NO_DETAILS = NewAccount("", "", "")[4:]
 COLUMNS = ", ".join(["number", "name", "investor_type", *DETAILS])
+# Of two accounts with one document number. An identity number or a credit code is its holder's whatever type it is
+# entered as, but a product may be opened under its manager's code.
+SAME_DOCUMENT = f"""old.document_number <> '' AND new.number <> old.number
+    AND (new.document_type = old.document_type OR length(old.document_number) = {documents.NATIONAL_LENGTH}
+         AND 'product' NOT IN (new.investor_type, old.investor_type))"""
 
 
 @transaction.atomic
@@ -61,7 +66,8 @@ def open_accounts(accounts: Iterable[NewAccount], file: str = "") -> Receipt:
         "ON CONFLICT DO NOTHING"
     )
     if taken < arrived:
-        problems += [*_other_content(file), *_documents_in_use(file)]
+        problems += _other_content(file)
+    problems += _documents_in_use(file, of_any_length=taken < arrived)
     if problems:
         raise BadInput(sorted(problems, key=lambda problem: problem.line or 0))
     execute("DROP TABLE opening")
@@ -132,6 +138,17 @@ def contact_faults(phone: str, email: str, address: str) -> dict[str, str | None
     return faults
 
 
+def holder_of_document(new: NewAccount) -> str | None:
+    """The other account that has its document. It is `compacted`."""
+    rows = fetch(
+        f"""SELECT old.number FROM (VALUES (%s, %s, %s)) new (number, investor_type, document_type),
+                 registry_account old
+            WHERE old.document_number = %s AND {SAME_DOCUMENT} LIMIT 1""",
+        [new.number, new.investor_type, new.document_type, new.document_number],
+    )
+    return rows[0][0] if rows else None
+
+
 def document_in_use(number: str) -> str:
     return _("this document belongs to account %(number)s, and one document has one account") % {"number": number}
 
@@ -177,9 +194,11 @@ def _other_content(file: str) -> Iterator[Problem]:
         yield Problem(cause % {"number": number, "field": field}, file, line, field)
 
 
-def _documents_in_use(file: str) -> Iterator[Problem]:
+def _documents_in_use(file: str, *, of_any_length: bool) -> Iterator[Problem]:
     for line, number in fetch(
-        f"""SELECT line, old.number FROM opening new JOIN registry_account old USING (document_number, document_type)
-            WHERE old.document_number <> '' AND new.number <> old.number ORDER BY line LIMIT {MAX_PROBLEMS}"""
+        f"""SELECT line, old.number FROM opening new JOIN registry_account old USING (document_number)
+            WHERE (%s OR length(new.document_number) = {documents.NATIONAL_LENGTH}) AND {SAME_DOCUMENT}
+            ORDER BY line LIMIT {MAX_PROBLEMS}""",
+        [of_any_length],
     ):
         yield Problem(document_in_use(number), file, line, "document_number")

@@ -15,7 +15,16 @@ from core.models import User
 from core.problems import BadInput, Problem, Refused
 from funds.operations import load_calendar
 from registry import contacts, documents
-from registry.accounts import NewAccount, contact_faults, document_in_use, find_faults, live_account, open_accounts
+from registry.accounts import (
+    NewAccount,
+    compacted,
+    contact_faults,
+    document_in_use,
+    find_faults,
+    holder_of_document,
+    live_account,
+    open_accounts,
+)
 from registry.choices import Status
 from registry.freezes import standing_freezes
 from registry.holdings import deferrals_of, holdings_of, unreleased_runs
@@ -32,11 +41,14 @@ IDENTITY = ("name", "investor_type", "document_type", "document_number", "docume
 @transaction.atomic
 def open_account(by: User, today: date, **details: Any) -> Account:
     """Under the next free number. `details` are the other fields of `NewAccount`."""
-    new = NewAccount(free_numbers(1)[0], **details)
+    new = compacted(NewAccount(free_numbers(1)[0], **details))
+    faults = dict(find_faults(new))
     if not new.document_number:
-        raise BadInput([Problem(_("a value is needed"), field="document_number")])
+        faults["document_number"] = _("a value is needed")
     if new.document_expires_on and new.document_expires_on < today:
-        raise BadInput([Problem(_("the document has expired"), field="document_expires_on")])
+        faults["document_expires_on"] = _("the document has expired")
+    if faults:
+        raise BadInput(Problem(cause, field=field) for field, cause in faults.items())
     open_accounts([new])
     account = Account.objects.get(number=new.number)
     audit.record(by, gettext_noop("Opened an account"), account.number, document=masked(account.document_number))
@@ -99,6 +111,8 @@ def change_identity(new: NewAccount) -> None:
     changed = {field: getattr(new, field) for field in IDENTITY if getattr(new, field) != getattr(account, field)}
     if not changed:
         raise Refused(_("Nothing is changed."))
+    if changed.keys() & {"document_number", "investor_type"} and (other := holder_of_document(new)):
+        raise BadInput([Problem(document_in_use(other), field="document_number")])
     try:
         with transaction.atomic():
             Account.objects.filter(number=new.number).update(**changed)

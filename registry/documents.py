@@ -14,6 +14,8 @@ OTHER_NUMBER = re.compile(r"\w[\w./()-]{2,39}")
 # Residence permits for Hong Kong, Macao and Taiwan are numbered like identity cards, with these in place of a county.
 PERMIT_AREAS = ("810000", "820000", "830000")
 PERSONAL = ("resident_id", "passport", "residence_permit")
+# Of an identity number and of a credit code.
+NATIONAL_LENGTH = 18
 TYPES = tuple(DocumentType.values)
 
 

@@ -7,6 +7,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from core.tables.kinds import tidy
+
 # Commas count only in threes: "1,5" may be meant as one and a half.
 _FIGURE = re.compile(r"¥?\s*((?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]+)?)\s*(万?)")
 # Only full-width forms are narrowed. Unicode's own normalisation would also read "10²" as 102.
@@ -41,6 +43,13 @@ class FigureField(forms.CharField):
 
     def _error(self, code: str) -> forms.ValidationError:
         return forms.ValidationError(self.error_messages[code], code)
+
+
+class CodeField(forms.CharField):
+    """An account number, a code or a phone number, which a Chinese keyboard may give in full-width forms."""
+
+    def to_python(self, value: Any) -> str:
+        return tidy(super().to_python(value) or "")
 
 
 class DayField(forms.DateField):

@@ -90,6 +90,25 @@ def test_one_document_has_one_account_within_a_batch_and_across_batches():
     assert Account.objects.count() == 1
 
 
+def test_a_national_number_is_one_document_whatever_type_it_is_entered_as():
+    firm = person("F", CREDIT_CODE, "other", "institution")
+    open_accounts([person(), firm, person("P", "E1234567", "passport")])
+    assert "account A" in problems(person("B", kind="other"))[0][2]
+    assert "account F" in problems(firm._replace(number="G", document_type="credit_code"))[0][2]
+    with pytest.raises(BadInput, match="belongs to account A"):
+        counter.change_identity(person("P", kind="passport"))
+    others = [person("Q", "E1234567", "other"), person("R", CREDIT_CODE, "credit_code", "product")]
+    assert open_accounts(others).taken == 2
+
+
+def test_the_counter_names_every_fault_at_once(clerk):
+    details = person(document="1101", document_expires_on=date(2020, 1, 1), email="a@")._asdict()
+    del details["number"]
+    with pytest.raises(BadInput) as refusal:
+        counter.open_account(clerk, FIRST_DAY, **details)
+    assert {each.field for each in refusal.value.problems} == {"document_number", "document_expires_on", "email"}
+
+
 def test_a_repeat_changes_nothing_and_other_content_is_named():
     open_accounts([person(phone="55501")])
     assert open_accounts([person(phone="55501"), NewAccount("A", "张三", "individual")]) == (0, 2)

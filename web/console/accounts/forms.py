@@ -10,7 +10,7 @@ from registry.choices import DocumentType, InvestorType
 from registry.freezes import FreezeFigures
 from registry.holdings import HeldPosition
 from registry.models import Distributor, Freeze, Transfer
-from web.fields import DayField, FigureField
+from web.fields import CodeField, DayField, FigureField
 from web.templatetags.figures import shares
 
 ALL = ("", _("All"))
@@ -42,7 +42,7 @@ class SearchForm(forms.Form):
 
 class AsOfForm(forms.Form):
     day = DayField(label=_("As at the close of"), required=False)
-    share_class = forms.CharField(label=_("Class code"), required=False, max_length=64)
+    share_class = CodeField(label=_("Class code"), required=False, max_length=64)
 
 
 class IdentityForm(forms.Form):
@@ -56,8 +56,8 @@ class IdentityForm(forms.Form):
 
 
 class ContactForm(forms.Form):
-    phone = text_field(_("Phone"), required=False)
-    email = text_field(_("E-mail"), required=False)
+    phone = CodeField(label=_("Phone"), required=False, max_length=MAX_TEXT)
+    email = CodeField(label=_("E-mail"), required=False, max_length=MAX_TEXT)
     address = text_field(_("Postal address"), required=False)
 
 
@@ -125,7 +125,7 @@ class TransferForm(PositionForm):
     kind = forms.ChoiceField(label=_("Kind of transfer"), choices=Transfer.Kind.choices)
     position = forms.ChoiceField(label=_("Position"))
     shares = FigureField(label=_("Shares to move"), help_text=_("The oldest lots go first, matured or not."))
-    to_account = forms.CharField(
+    to_account = CodeField(
         label=_("Receiving account"), required=False, max_length=64, help_text=_("Empty for a custody transfer.")
     )
     to_distributor = forms.ChoiceField(label=_("Receiving distributor"), required=False)
@@ -170,8 +170,8 @@ class FreezeForm(ReasonForm, PositionForm):
 
 
 class MovesFilter(forms.Form):
-    account = forms.CharField(label=_("Account starts with"), required=False, max_length=64)
-    share_class = forms.CharField(label=_("Class code"), required=False, max_length=64)
+    account = CodeField(label=_("Account starts with"), required=False, max_length=64)
+    share_class = CodeField(label=_("Class code"), required=False, max_length=64)
 
 
 class TransferFilter(MovesFilter):

@@ -13,6 +13,7 @@ from core import audit
 from core.masking import masked
 from core.roles import NEED_NUMBERS, READERS
 from core.tables import Cells
+from core.tables.kinds import tidy
 from registry import documents
 from registry.choices import DocumentType, InvestorType
 from registry.models import Account
@@ -58,7 +59,8 @@ def _starting(key: str, text: str) -> QuerySet[Account]:
     if key == "document_number":
         # Only accounts with a document are in its index.
         return Account.objects.exclude(document_number="").filter(document_number__startswith=documents.compact(text))
-    return Account.objects.filter(**{f"{key}__startswith": text}) if text else Account.objects.all()
+    start = tidy(text) if key == "number" else text
+    return Account.objects.filter(**{f"{key}__startswith": start or text}) if text else Account.objects.all()
 
 
 def _record_search_by_document(request: HttpRequest, text: str) -> str:

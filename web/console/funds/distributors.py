@@ -28,14 +28,14 @@ from web.console.funds.proposing import (
     proposal_page,
 )
 from web.exports import export, wants_export
-from web.fields import FigureField
+from web.fields import CodeField, FigureField
 from web.paging import paginate
 
 CLASS_OWN = _("Leave it empty for the class's own.")
 
 
 class DistributorForm(ProposalForm):
-    code = forms.CharField(label=_("Distributor code"), max_length=MAX_CODE_LENGTH)
+    code = CodeField(label=_("Distributor code"), max_length=MAX_CODE_LENGTH)
     name = forms.CharField(label=_("Distributor's name"), max_length=200)
     sells_all = forms.BooleanField(
         label=_("It sells every class"), required=False, help_text=_("Otherwise it sells only its agreed classes.")

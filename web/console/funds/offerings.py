@@ -20,6 +20,7 @@ from registry.models import Confirmation
 from registry.offerings import MONEY_KEPT, Offering, offering_of
 from web.console.funds.proposing import PAGE_SIZE, ProposalForm, for_operators, for_readers, is_operator, proposed
 from web.exports import export, wants_export
+from web.fields import CodeField
 from web.paging import paginate
 
 ORDER = ["share_class", "account", "id"]
@@ -27,7 +28,7 @@ PROBLEMS_SHOWN = 100
 
 
 class AccountFilter(forms.Form):
-    account = forms.CharField(label=_("Account starts with"), required=False, max_length=40)
+    account = CodeField(label=_("Account starts with"), required=False, max_length=40)
 
 
 class InterestForm(ProposalForm):

@@ -23,7 +23,7 @@ from registry.reports.holders import HolderRegister
 from web.access import allow, user_of
 from web.console import READERS
 from web.exports import export, wants_export
-from web.fields import DayField
+from web.fields import CodeField, DayField
 from web.numbers import reveal
 from web.paging import Page
 
@@ -34,7 +34,7 @@ WHOLE_FUND = "fund-"
 class HolderFilter(forms.Form):
     of = forms.ChoiceField(label=gettext_lazy("Fund or class"))
     day = DayField(label=gettext_lazy("At the close of"))
-    account = forms.CharField(label=gettext_lazy("Account starts with"), required=False, max_length=64)
+    account = CodeField(label=gettext_lazy("Account starts with"), required=False, max_length=64)
 
     def __init__(self, request: HttpRequest) -> None:
         self.classes: dict[str, list[ShareClass]] = {}

@@ -14,7 +14,7 @@ from registry.clearing.decisions import MAX_PAYMENT_DELAY
 from registry.review.large import Choice, LargeRedemption, payment_due
 from registry.review.rows import differs_from, missing_from
 from registry.review.steps import written_rate
-from web.fields import FigureField
+from web.fields import CodeField, FigureField
 
 LAST_RUN_ID = 1 << 26
 
@@ -34,9 +34,9 @@ class RowFilter(forms.Form):
     class_field = "position__share_class"
     plain_fields: tuple[str, ...] = ()
 
-    account = forms.CharField(label=_("Fund account"), required=False, max_length=40)
-    fund = forms.CharField(label=_("Fund code"), required=False, max_length=40)
-    share_class = forms.CharField(label=_("Class code"), required=False, max_length=40)
+    account = CodeField(label=_("Fund account"), required=False, max_length=40)
+    fund = CodeField(label=_("Fund code"), required=False, max_length=40)
+    share_class = CodeField(label=_("Class code"), required=False, max_length=40)
 
     def matching(self) -> Q:
         given = self.cleaned_data

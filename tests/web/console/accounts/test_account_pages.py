@@ -66,6 +66,12 @@ def test_finding_by_the_start_of_a_name_an_account_or_a_document(operator):
     assert CARD in operator.get(url("account", "A/1 #"), {"numbers": "whole"}).text
 
 
+def test_numbers_may_be_typed_in_full_width(operator):
+    assert found(operator, q="Ｗ１") == ["W1"]
+    operator.post(url("open-account"), PERSON | {"phone": "１３８００１３８０００", "email": "a＠example.com"})
+    assert Account.objects.values_list("phone", "email").get(name="张三") == ("13800138000", "a@example.com")
+
+
 def test_the_list_pages_and_never_shows_a_document_number(operator):
     open_accounts([NewAccount("N00", **PERSON), *(NewAccount(f"N{n:02}", "张三", "individual") for n in range(1, 60))])
     first = operator.get(url("accounts"), {"q": "张"})
