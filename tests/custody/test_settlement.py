@@ -204,8 +204,9 @@ def test_the_pages_and_who_sees_them(settings, monkeypatch):
     exported = b"".join(custodian.get(f"/console/settlement/{own.pk}/?export=csv").streaming_content).decode()
     assert [row[-2:] for row in csv.reader(StringIO(exported))][1:] == [[f"R-W{n}", "-1000.00"] for n in "123"]
 
-    for address in ["?day=2025-06-11", "?day=2025-06-11&export=csv", "forecast/", "forecast/?export=csv"]:
-        staff, bank = (b"".join(each.get(f"/console/settlement/{address}")).decode() for each in (operator, custodian))
+    day = "settlement/?day=2025-06-11"
+    for address in [day, f"{day}&export=csv", "cash-forecast/", "cash-forecast/?export=csv"]:
+        staff, bank = (b"".join(each.get(f"/console/{address}")).decode() for each in (operator, custodian))
         assert ("777.00" in staff, "500.00" in bank, "777.00" in bank, "277.00" in bank) == (True, True, False, False)
     for hidden in (other, Settlement.objects.filter(distributor="000").earliest("day")):
         assert custodian.get(f"/console/settlement/{hidden.pk}/?export=csv").status_code == 404

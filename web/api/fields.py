@@ -27,7 +27,8 @@ class Input(serializers.Serializer[Any]):
         for field in fields.values():
             if isinstance(field, serializers.ChoiceField):
                 choices = ", ".join(map(str, field.choices))
-                field.error_messages["invalid_choice"] = _("it must be one of: %(choices)s") % {"choices": choices}
+                cause = _("it must be one of: %(choices)s") % {"choices": choices}
+                field.error_messages = {**field.error_messages, "invalid_choice": cause}
         return fields
 
     def to_internal_value(self, data: Any) -> Any:
