@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from core.problems import BadInput, Problem
 
 MAX_BYTES = 1_000_000
+PLAIN_SIGNS = dict(zip("“”‘’，＝［］【】｛｝＃\u00a0\u3000", '"""",=[][]{}#  ', strict=True))
 
 
 def read_toml(content: bytes, file: str) -> tuple[str, dict[str, Any]]:
@@ -23,7 +24,18 @@ def read_toml(content: bytes, file: str) -> tuple[str, dict[str, Any]]:
     except (ValueError, RecursionError) as error:  # A number too long to convert is a plain ValueError.
         place = re.search(r"at line (\d+)", str(error))
         cause = _("this is not valid TOML: %(error)s") % {"error": error}
+        if sign := _wide_sign(text, str(error)):
+            cause = _("this is not valid TOML: type %(plain)s in place of %(sign)s")
+            cause %= {"plain": repr(PLAIN_SIGNS[sign]), "sign": repr(sign)}
         raise BadInput([Problem(cause, file, int(place[1]) if place else None)]) from None
+
+
+def _wide_sign(text: str, error: str) -> str | None:
+    """The sign at which reading stopped, if it is a Chinese keyboard's or a word processor's."""
+    if place := re.search(r"at line (\d+), column (\d+)", error):
+        sign = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1]
+        return sign if sign in PLAIN_SIGNS else None
+    return None
 
 
 def _decode(content: bytes, file: str) -> str:

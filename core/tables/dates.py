@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
+from functools import lru_cache
 
 from django.utils.translation import gettext as _
 
-from core.tables.kinds import Kind, Unreadable, all_match, joined_if_clean, refuse_lost_digits, shown
+from core.tables.kinds import Kind, Unreadable, all_match, joined_if_clean, refuse_lost_digits, shown, tidy
 
 BEIJING = timezone(timedelta(hours=8))
 YEARS = range(1900, 2200)
@@ -23,6 +24,7 @@ YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?)(?!\d) ?[
 YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?!\d)")
 DAY_THEN_NAME = re.compile(r"(?P<day>\d\d?)[- ](?P<month>[A-Za-z]+)[-., ]+(?P<year>\d{4})")
 NAME_THEN_DAY = re.compile(r"(?P<month>[A-Za-z]+)\.? (?P<day>\d\d?),? (?P<year>\d{4})")
+WEEKDAY = re.compile(r"[ ,]*\(?(?:星期|周)([一二三四五六日天])\)?")
 CLOCK = re.compile(
     r"(?P<before>上午|下午)? ?"
     r"(?:(?P<hour>\d\d?)[:时点](?P<minute>\d\d?)(?:[:分](?P<second>\d\d?)(?:\.(?P<fraction>\d+))?秒?|分)?"
@@ -50,7 +52,12 @@ def _day_and_rest(text: str) -> tuple[date, str]:
     if year not in YEARS:
         cause = _("%(value)s is not a date from %(first)s to %(last)s.")
         raise Unreadable(cause % {"value": shown(text), "first": YEARS[0], "last": YEARS[-1]})
-    return date(year, month, day), text[match.end() :].lstrip("T, ")
+    found, rest = date(year, month, day), text[match.end() :]
+    if weekday := WEEKDAY.match(rest):
+        if weekday[1].replace("天", "日") != "一二三四五六日"[found.weekday()]:
+            raise Unreadable(_("In %(value)s the day of the week does not fit the date.") % {"value": shown(text)})
+        rest = rest[weekday.end() :]
+    return found, rest.lstrip("T, ")
 
 
 def _time_of_day(text: str) -> time:
@@ -75,6 +82,24 @@ def _moment(text: str) -> tuple[datetime, bool]:
         return SPREADSHEET_EPOCH + timedelta(seconds=round(Decimal(text) * 86_400)), "." in text
     day, rest = _day_and_rest(" ".join(text.split()))
     return datetime.combine(day, _time_of_day(rest) if rest else time(tzinfo=BEIJING)), bool(rest)
+
+
+def with_day(clock: str, day: str) -> str:
+    """A time of day and a date from two cells as one text. A time that is anything more is left as it is."""
+    text = tidy(clock)
+    # A spreadsheet drops the zero of 093000. A time has no date with it, so this is no day number.
+    text = text.zfill(6) if len(text) == 5 and text.isdigit() else text
+    if not CLOCK.fullmatch(text) or not day:
+        return clock
+    return f"{_plain_day(day)} {text}"
+
+
+@lru_cache(maxsize=1000)
+def _plain_day(cell: str) -> str:
+    try:
+        return str(Date().read(cell) or cell)
+    except Unreadable:
+        return cell
 
 
 class Date(Kind):

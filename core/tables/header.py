@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from core.tables.grid import Batch, Damage, Grid
@@ -21,15 +22,27 @@ SCALE = re.compile(
 )
 
 
+def in_chinese() -> bool:
+    return (get_language() or "").startswith("zh")
+
+
 @dataclass(frozen=True)
 class Column:
-    """A required column must be there and filled in. Any other gives `default` where it is absent or empty."""
+    """A required column must be there and filled in. Any other gives `default` where it is absent or empty.
+
+    `day_aliases` name a column of dates, for a file that has only the time of day in this one.
+    """
 
     name: str
     kind: Kind
     aliases: Sequence[str] = ()
     required: bool = True
     default: Any = None
+    day_aliases: Sequence[str] = ()
+
+    def header(self) -> str:
+        """What a file in the reader's language calls it."""
+        return next((alias for alias in self.aliases if in_chinese() and not alias.isascii()), self.name)
 
 
 @dataclass
@@ -42,6 +55,8 @@ class Header:
     # The header and the cause, for each that can't be used.
     faults: list[tuple[str, str]]
     titles: list[str] = field(default_factory=list)
+    # By the index of a column of times, that of the dates which go with them.
+    days_of: dict[int, int] = field(default_factory=dict)
 
 
 def find_header(grids: Sequence[Grid], columns: Sequence[Column]) -> Header:
@@ -56,14 +71,18 @@ def find_header(grids: Sequence[Grid], columns: Sequence[Column]) -> Header:
         raise Damage(_("Several sheets hold such a table: %(sheets)s. Keep one.") % {"sheets": ", ".join(sheets)})
     header = max(found, key=lambda header: (required <= header.places.keys(), len(header.places)))
     if not header.places:
-        wanted = ", ".join(column.name for column in columns if column.required)
+        wanted = ", ".join(column.header() for column in columns if column.required)
         raise Damage(_("No row names the columns. The header needs: %(columns)s.") % {"columns": wanted}, header.line)
     header.faults += [
-        (column.name, _("This column is missing."))
+        (column.header(), _("This column is missing."))
         for column in columns
         if column.required and column.name not in header.places
     ]
     present = [column for column in columns if column.name in header.places]
+    for column in present:
+        folded = [fold(cell[:100]) for cell in header.cells] if column.day_aliases else []
+        if day := next((name for name in map(fold, column.day_aliases) if name in folded), None):
+            header.days_of[header.places[column.name]] = folded.index(day)
     has_money = any(isinstance(each.kind, Amount) and each.kind.places == 2 for each in present)
     if has_money and (scale := next(filter(SCALE.search, header.titles), None)):
         cause = _("The note %(note)s may change what the values mean. Give plain values, and remove it.")

@@ -11,10 +11,14 @@ from core.tables.kinds import Kind, Unreadable, all_match, fold, joined_if_clean
 
 PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([, '’])\d{3}(\1\d{3})*(\.\d*)?", re.ASCII)
+WITH_EXPONENT = re.compile(r"[+-]?\d(?:\.(\d+))?[eE]([+-]\d\d?)", re.ASCII)
 UNITS = re.compile(r"^(¥|CNY|RMB)\s*|\s*(元|份|CNY|RMB)$", re.IGNORECASE)
 
 
 def _number(text: str, *, places: int) -> Decimal:
+    # With an exponent, a figure is whole only if its digits reach down to the fen, or to a NAV's fourth decimal.
+    if (written := WITH_EXPONENT.fullmatch(text)) and len(written[1] or "") - int(written[2]) >= min(places, 4):
+        text = f"{Decimal(text):f}"
     refuse_lost_digits(text)
     digits = UNITS.sub("", text).replace("\u2212", "-")
     if digits.startswith("(") and digits.endswith(")"):
@@ -85,8 +89,9 @@ class Rate(Kind):
             return self.words[fold(text)]
         if text.endswith("%"):
             value = _number(text[:-1].strip(), places=self.places - 2).scaleb(-2)
-        elif re.fullmatch(r"([一二三四五六七八九]|\d(\.\d+)?)折", text):
-            value = _number(text[:-1].translate(self.NUMERALS), places=self.places - 1).scaleb(-1)
+        elif re.fullmatch(r"([一二三四五六七八九]{1,2}|\d(\.\d+)?)折", text):
+            tenths = text[:-1] if text[0].isdigit() else ".".join(text[:-1].translate(self.NUMERALS))
+            value = _number(tenths, places=self.places - 1).scaleb(-1)
         else:
             value = _number(text, places=self.places)
         if not 0 <= value * 100 <= (self.max_percent if text.endswith("%") else 100):

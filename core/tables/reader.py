@@ -16,9 +16,10 @@ from typing import Any, BinaryIO
 from django.utils.translation import gettext as _
 
 from core.problems import Problem
+from core.tables.dates import with_day
 from core.tables.delimited import text_grids
 from core.tables.grid import MAX_FILE_BYTES, MAX_ROWS, Batch, Damage, Grid
-from core.tables.header import Column, Header, find_header
+from core.tables.header import Column, Header, find_header, in_chinese
 from core.tables.kinds import Unreadable, fold, shown, tidy
 from core.tables.report import Report
 from core.tables.workbook import XLS_MARK, ZIP_MARK, sheet_grids
@@ -28,6 +29,7 @@ Row = tuple[Any, ...]
 
 MAX_REMEMBERED = 20_000
 TOTALS = re.compile(r"(合计|总计|小计|共计|汇总|总数|(grand|sub)?totals?|sum)(?![a-z])|共\d+[条笔行]")
+SIGNED = re.compile(r"(制表|填表|经办|复核|审核|负责|导出|打印|备注|说明|注)(人|员|日期|时间)?:")
 
 
 class _Values(dict[str, Any]):
@@ -96,7 +98,10 @@ class Table:
 
     def as_headed(self, problem: Problem) -> Problem:
         """The problem, with its column called what the file calls it."""
-        return replace(problem, field=self._headers.get(problem.field, problem.field))
+        header = self._headers.get(problem.field, problem.field)
+        # An operation's message knows a column only by its English name.
+        cause = problem.cause.replace(f" {problem.field} ", f" {header} ") if in_chinese() else problem.cause
+        return replace(problem, field=header, cause=cause)
 
     def rows(self, columns: Sequence[Column], on_bad_row: Callable[[Row], None] | None = None) -> Iterator[Row]:
         """Stream the good rows. Every fault goes to the report, which the caller must look at afterwards.
@@ -139,13 +144,14 @@ class Table:
         # Repeats are rare, so reading again for them is cheaper than holding every row in case.
         seen.clear()
         firsts: dict[object, Row] = {}
+        headed_key = " + ".join(self._headers.get(name, name) for name in key)
         for row in Table(self.source, self.name, Report()).rows(columns):
             if key_of(row) in repeated:
                 first = firsts.setdefault(key_of(row), row)
                 for name, earlier, value in zip(names[1:], first[1:], row[1:], strict=True):
                     if value != earlier:
                         cause = _("Line %(line)s has the same %(key)s, but another value here: %(value)s.")
-                        details = {"line": first[0], "key": " + ".join(key), "value": shown(_plain(earlier))}
+                        details = {"line": first[0], "key": headed_key, "value": shown(_plain(earlier))}
                         self.problem(row[0], name, cause % details)
 
     def _accept(self, header: Header) -> bool:
@@ -153,7 +159,8 @@ class Table:
             self.legible = False
             self.problem(header.line, column, cause)
         self._headers = {name: " ".join(tidy(header.cells[index]).split()) for name, index in header.places.items()}
-        others = (cell for index, cell in enumerate(header.cells) if index not in header.places.values())
+        used = {*header.places.values(), *header.days_of.values()}
+        others = (cell for index, cell in enumerate(header.cells) if index not in used)
         self.ignored = [name for cell in others if (name := tidy(cell))]
         # With half the columns missing this is another table, and its cells would only bury that message.
         return len(header.faults) < len(header.places)
@@ -209,6 +216,10 @@ class _Body:
         if rows and not any(map(any, rows)):
             self.short_last_line = None
             return iter(())
+        for time_at, day_at in self.header.days_of.items():
+            for cells in rows:
+                if len(cells) > max(time_at, day_at):
+                    cells[time_at] = with_day(cells[time_at], cells[day_at])
         if not self.header.faults and set(map(len, rows)) == {self.width}:
             try:
                 return self._by_column(lines, rows)
@@ -259,9 +270,9 @@ class _Body:
         return None
 
     def _is_not_data(self, cells: list[str]) -> bool:
-        """An empty or ruled row, the header again, a totals row, or a note such as a signature under the totals."""
+        """An empty or ruled row, the header again, a totals row, a line of signatures, or a note under the totals."""
         filled = _words(cells)
-        if not filled or filled == self.header_words:
+        if not filled or filled == self.header_words or all(SIGNED.match(cell) for cell in map(tidy, cells) if cell):
             return True
         given = sum(bool(tidy(_cell(cells, index))) for index in self.required)
         # A company may be called Total, so the label alone is not enough.

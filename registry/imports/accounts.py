@@ -17,8 +17,8 @@ from registry.intake import Receipt
 
 INVESTOR_TYPES = Choice(
     {
-        "individual": ["个人", "个人投资者"],
-        "institution": ["机构", "机构投资者"],
+        "individual": ["个人", "个人投资者", "自然人"],
+        "institution": ["机构", "机构投资者", "法人"],
         "product": ["产品", "资管产品", "资产管理产品", "asset-management product"],
     }
 )

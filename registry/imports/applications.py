@@ -25,6 +25,8 @@ TYPES = Choice(
 )
 IF_LARGE = Choice({"defer": ["顺延", "延期", "延期赎回"], "cancel": ["取消", "取消赎回", "撤销"]})
 METHODS = Choice({"cash": ["现金分红", "现金", "现金红利"], "reinvest": ["红利再投资", "红利再投", "再投资"]})
+# Not the trade date, which after the close is not the day of submission.
+DAY_HEADERS = ["申请日期", "提交日期", "submitted_on", "日期", "date"]
 # The columns without which each type means nothing.
 NEEDS = {
     "subscribe": ("class", "amount"),
@@ -43,7 +45,7 @@ def application_columns(known: References) -> list[Column]:
     return [
         known.distributor_column(),
         Column("id", Code(code_fault), ["申请编号", "申请单编号", "申请单号", "申请号", "流水号"]),
-        Column("submitted_at", Time(), ["申请时间", "提交时间", "交易时间"]),
+        Column("submitted_at", Time(), ["申请时间", "提交时间", "交易时间"], day_aliases=DAY_HEADERS),
         known.account_column(must_exist=False),
         Column("type", TYPES, ["业务类型", "业务类别", "申请类型", "交易类型", "类型"]),
         share_class,

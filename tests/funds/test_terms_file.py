@@ -96,6 +96,7 @@ def test_a_figure_reads_the_same_however_it_was_typed(usual, other):
     [
         ('kind = "bond"', 'kind = "stock"', "3: kind: 'stock' is not one of: bond, mixed"),
         ('kind = "bond"', "kind = bond", "3: this is not valid TOML"),
+        ('kind = "bond"', "kind = “bond”", """3: this is not valid TOML: type '"' in place of '“'"""),
         ('kind = "bond"', "\"kind\" = 'stock'", "3: kind: 'stock' is not one of"),
         ('kind = "bond"', 'kind = "money-market"', " carry: this key is missing"),
         ('kind = "bond"', 'kind = "bond"\ncarry = "daily"', "4: carry: only a money-market fund"),

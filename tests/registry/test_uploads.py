@@ -108,6 +108,9 @@ def test_a_reused_id_with_other_content_names_the_field(office):
     take(HEADER + PURCHASE)
     upload = send(HEADER.replace("amount", "金额") + REDEMPTION + PURCHASE.replace("1000.50", "1000.51"))
     assert problems(upload) == [(3, "金额", "id A1 is already used by an application with another amount")]
+    with translation.override("zh-hans"):
+        upload = send(HEADER.replace("amount", "金额") + PURCHASE.replace("1000.50", "1000.51"))
+    assert problems(upload) == [(2, "金额", "申请编号 A1 已被使用，且 金额 不同")]
     assert Application.objects.count() == 1
 
 
@@ -156,6 +159,11 @@ def test_a_file_that_a_spreadsheet_saved_without_its_zeros_is_not_taken_twice(of
     assert problems(send(ACCOUNTS + f"{again},张三,个人,,,,\n", "accounts")) == [(2, "基金账号", cause)]
     assert take(HEADER + REDEMPTION.replace("A2", again)).new == 1
     assert take(ACCOUNTS + f"{again},李四,个人,,,,\n", "accounts").new == 1
+
+
+def test_the_date_of_an_application_may_be_in_a_column_of_its_own(office):
+    take(HEADER.replace("submitted_at", "申请日期,申请时间") + REDEMPTION.replace("09 15", "09,15"))
+    assert Application.objects.get().trade_date == date(2025, 6, 10)
 
 
 def test_an_account_that_was_opened_without_its_zeros_is_pointed_out(office):

@@ -1,6 +1,6 @@
 import io
 import zipfile
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 
 import pytest
@@ -8,7 +8,7 @@ import xlsxwriter
 from django.utils import translation
 
 from core.problems import BadInput
-from core.tables import MAX_PROBLEMS, Amount, Choice, Column, Date, KnownCode, Report, Table, Text, workbook
+from core.tables import MAX_PROBLEMS, Amount, Choice, Column, Date, KnownCode, Report, Table, Text, Time, workbook
 
 COLUMNS = [
     Column("class", KnownCode({"006519", "015008"}), ["基金代码"]),
@@ -166,3 +166,30 @@ def test_an_exact_repeat_is_dropped_and_a_differing_one_names_the_field():
     rows, (problem,) = read(HEADER + ROW + "6519,a,2024/2/7,cash,1.00\n006519,a,2024-02-07,,2\n", key=["class"])
     assert len(rows) == 1
     assert str(problem) == "t.csv:4: shares: Line 2 has the same class, but another value here: '1'."
+
+
+def test_a_line_of_signatures_is_no_record():
+    assert values(CLEAN + "制表人：张三,,复核：李四,,\n") == VALUES
+    assert places(CLEAN + "制表人：张三,李四,2024-02-30,,\n") == [(4, "day")]
+
+
+def test_a_missing_column_is_named_in_the_readers_language():
+    with translation.override("zh-hans"):
+        assert places("基金代码,姓名,份额\n") == [(1, "日期")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "日期,时间\n2024/2/7,9:30\n".encode(),
+        "时间,日期\n93000,20240207\n".encode(),
+        "日期,时间\n2024-02-08,2024-02-07 09:30:00\n".encode(),
+        xlsx([["日期", "时间"], [date(2024, 2, 7), "09:30:00"]]),
+        xlsx([["日期", "时间"], [45329, time(9, 30)]]),
+    ],
+    ids=["text", "packed", "whole", "date cell", "time cell"],
+)
+def test_a_date_and_a_time_of_day_may_be_in_two_columns(content):
+    table = Table(io.BytesIO(content), "t.csv", Report())
+    rows = list(table.rows([Column("at", Time(), ["时间"], day_aliases=["日期"])]))
+    assert (rows, table.ignored) == ([(2, datetime.fromisoformat("2024-02-07 09:30:00+08:00"))], [])

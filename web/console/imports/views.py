@@ -92,7 +92,7 @@ def _receive(request: HttpRequest) -> HttpResponse:
 def template(request: HttpRequest, kind: str) -> HttpResponseBase:
     if kind not in IMPORTERS:
         raise Http404
-    headers = [wording.header_of(column) for column in IMPORTERS[kind].columns(references())]
+    headers = [column.header() for column in IMPORTERS[kind].columns(references())]
     return download(request, _("%(kind)s template") % {"kind": Upload.Kind(kind).label}, headers, [])
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from core.models import Approval
 from core.tables import Amount, Choice, Column, Date, Rate, Time
+from core.tables.header import in_chinese
 from registry.models import Upload
 from web.templatetags.figures import money
 
@@ -24,18 +24,10 @@ class Cell(NamedTuple):
     is_figure: bool
 
 
-def _is_chinese() -> bool:
-    return (get_language() or "").startswith("zh")
-
-
-def header_of(column: Column) -> str:
-    return column.aliases[0] if _is_chinese() else column.name
-
-
 def spelled(column: Column, value: str) -> str:
     if value and isinstance(column.kind, Amount):
         return money(value)
-    return column.kind.spellings[value][0] if value and isinstance(column.kind, Choice) and _is_chinese() else value
+    return column.kind.spellings[value][0] if value and isinstance(column.kind, Choice) and in_chinese() else value
 
 
 def guide(columns: Sequence[Column]) -> list[tuple[str, bool, str]]:
@@ -47,7 +39,7 @@ def guide(columns: Sequence[Column]) -> list[tuple[str, bool, str]]:
             return " / ".join(spelled(column, value) for value in column.kind.spellings)
         return next((example for kind, example in examples.items() if isinstance(column.kind, kind)), "")
 
-    return [(header_of(column), column.required, hint(column)) for column in columns]
+    return [(column.header(), column.required, hint(column)) for column in columns]
 
 
 def tables_of(upload: Upload, columns: Sequence[Column]) -> dict[str, Any]:
@@ -68,7 +60,7 @@ def tables_of(upload: Upload, columns: Sequence[Column]) -> dict[str, Any]:
     return {
         "key_labels": key_labels[upload.kind],
         "groups": [group | {"key": key_of(group)} for group in upload.summary.get("groups", [])],
-        "headers": [Cell(header_of(column), isinstance(column.kind, Amount)) for column in filled],
+        "headers": [Cell(column.header(), isinstance(column.kind, Amount)) for column in filled],
         "first_rows": [
             (line, [Cell(spelled(each, cells.get(each.name, "")), isinstance(each.kind, Amount)) for each in filled])
             for line, cells in first_rows
