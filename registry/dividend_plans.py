@@ -91,6 +91,8 @@ def check_dividend(
         raise Refused(_("The base date, the record date and the payment date must come in that order."))
     if record_on < first_uncleared_day() or not load_calendar().is_working_day(record_on):
         raise Refused(_("The record date must be a working day that has not been cleared."))
+    if not load_calendar().is_working_day(paid_on):
+        raise Refused(_("The payment date must be a working day."))
     if DividendPlan.objects.filter(share_class=share_class, record_on=record_on).exists():
         raise Refused(_("This class already has a dividend on that record date."))
     nav = verified_nav(share_class, base_on)

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from core.problems import BadInput, Problem, Refused
 from funds.calendar import ONE_DAY
 from funds.models import Fund, Restriction
+from funds.operations import load_calendar
 from registry.disclosure.recalls import recall_for_restriction
 from registry.locks import lock_register
 from registry.registrar import first_uncleared_day
@@ -43,6 +44,8 @@ def _problems(new: Restriction) -> Iterator[Problem]:
         yield Problem(_("The days before %(day)s have been cleared.") % {"day": first}, field="starts_on")
     if new.ends_on < new.starts_on:
         yield Problem(_("It ends before it starts."), field="ends_on")
+    elif load_calendar().on_or_after(new.starts_on) > new.ends_on:
+        yield Problem(_("None of these days is a working day, so it would restrict nothing."), field="ends_on")
 
 
 def restriction_of(restriction_id: int) -> Restriction:

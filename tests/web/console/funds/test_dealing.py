@@ -58,6 +58,7 @@ def test_a_cap_is_public_and_confirms_pro_rata(desk, register, kind, limit):
     [
         ({"starts_on": "2025-06-06"}, "starts_on"),
         ({"ends_on": "2025-06-08"}, "ends_on"),
+        ({"starts_on": "2025-06-14", "ends_on": "2025-06-15"}, "ends_on"),
         ({"limit": "1000"}, "limit"),
         ({"kind": "size_cap"}, "limit"),
     ],

@@ -58,6 +58,10 @@ def test_a_plan_just_past_either_check_is_shown_as_failed_and_refused(desk, chan
     assert cause in desk.errors("new-dividend", data=PLAN | changes)["__all__"]
 
 
+def test_nothing_is_paid_on_a_saturday(desk):
+    assert "working day" in desk.errors("new-dividend", data=PLAN | {"paid_on": "2025-06-14"})["__all__"]
+
+
 def test_two_plans_can_not_spend_the_same_nav_or_profit(desk):
     desk.make("new-dividend", data=PLAN | {"record_on": "2025-06-10", "per_10_shares": "0.2"})
     rest = PLAN | {"per_10_shares": "0.3"}
