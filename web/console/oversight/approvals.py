@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
@@ -16,7 +17,11 @@ from core.models import Approval, User
 from core.problems import BadInput, Refused, without_fields
 from core.roles import READERS, STAFF
 from registry.adjustments.previewing import Adjusting, preview
+from registry.changes.accounts import PlaceFreeze, TransferShares
 from registry.changes.business import CalendarChange
+from registry.changes.day import RunChange
+from registry.changes.review import DecideLargeRedemption, RuleOnHolderLimit
+from registry.clearing import current_run
 from web.access import allow, user_of
 from web.console.adjustments.exports import export_lines
 from web.console.closures.views import moves_of
@@ -76,6 +81,7 @@ def detail(request: HttpRequest, approval_id: int) -> HttpResponseBase:
         "title": title_of(approval),
         "lines": lines_of(approval, opened_by=user),
         "form": form,
+        "figures": _figures_behind(approval) if user.has_role(*READERS) else "",
     }
     if approval.state == Approval.State.WAITING:
         context["barred"] = approvals.why_not_decide(approval, user)
@@ -88,6 +94,22 @@ def detail(request: HttpRequest, approval_id: int) -> HttpResponseBase:
     if approval.kind == CalendarChange.kind and not context.get("stale"):
         context |= moves_of(approval)
     return render(request, "console/oversight/approval.html", context)
+
+
+def _figures_behind(approval: Approval) -> str:
+    """The address of the run or the account that a waiting change is about."""
+    if approval.state != Approval.State.WAITING:
+        return ""
+    match approvals.change_of(approval):
+        case RunChange(run_id=run_id):
+            return reverse("console:review", args=[run_id])
+        case DecideLargeRedemption(fund=fund, trade_date=day) if (run := current_run()) and run.trade_date == day:
+            return reverse("console:large", args=[run.pk, fund]) if run.large_days.filter(fund=fund).exists() else ""
+        case RuleOnHolderLimit() if run := current_run():
+            return reverse("console:holder-limit", args=[run.pk])
+        case TransferShares(account=number) | PlaceFreeze(account=number):
+            return reverse("console:account", args=[number])
+    return ""
 
 
 def _adjusting(approval: Approval, user: User) -> Adjusting | None:

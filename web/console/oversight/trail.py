@@ -5,10 +5,10 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from core.models import AuditEvent
 from core.roles import READERS
 from web.access import allow
 from web.console.oversight.forms import AuditFilter
+from web.console.oversight.particulars import particulars
 from web.exports import export, wants_export
 from web.paging import paginate
 from web.templatetags.figures import moment
@@ -25,20 +25,10 @@ def trail(request: HttpRequest) -> HttpResponseBase:
     if wants_export(request):
         columns = [_("Time"), _("User name"), _("Action"), _("Subject"), _("Particulars"), _("Approval")]
         rows = (
-            (moment(event.happened_at), event.username, _(event.action), event.subject, *_particulars(event))
+            (moment(event.happened_at), event.username, _(event.action), event.subject, *particulars(event))
             for event in events.order_by(*NEWEST_FIRST).iterator()
         )
         return export(request, "audit-trail", columns, rows)
     page = paginate(request, events, NEWEST_FIRST, size=EVENTS_A_PAGE)
-    listed = [(event, _(event.action), *_particulars(event)) for event in page.rows]
+    listed = [(event, _(event.action), *particulars(event)) for event in page.rows]
     return render(request, "console/oversight/trail.html", {"filters": filters, "page": page, "events": listed})
-
-
-def _particulars(event: AuditEvent) -> tuple[str, int | None]:
-    """The details in a line, and the approval that the event belongs to."""
-    details = dict(event.details)
-    approval = details.pop("approval", None)
-    parts = [_(details.pop("change"))] if approval and "change" in details else []
-    for name, value in details.items():
-        parts.append(f"{name}: {', '.join(map(str, value)) if isinstance(value, list) else value}")
-    return "; ".join(parts), approval

@@ -239,6 +239,12 @@ def test_searching_the_trail(reviewer, query, subjects):
     assert re.findall(r",([ab]\d),", "".join(exported(reviewer, f"{TRAIL}?{query}&export=csv"))) == subjects.split()
 
 
+def test_the_trail_names_its_details_in_words(reviewer):
+    audit.record(None, "Signed in", serial="A1", odd=[1, 2])
+    text = reviewer.get(TRAIL).text
+    assert "Application id: A1" in text and "odd: 1, 2" in text
+
+
 def test_the_trail_pages_through_events_of_one_moment(reviewer):
     now = clock.wall_time()
     AuditEvent.objects.bulk_create(AuditEvent(happened_at=now, action="Signed in", subject=f"s{n}") for n in range(120))

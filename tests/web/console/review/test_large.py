@@ -109,6 +109,11 @@ def test_the_run_does_what_was_shown_once_a_second_person_approves(office, run, 
     }
 
 
+def test_the_approver_is_led_to_the_figures(run, operator, reviewer):
+    page = reviewer.get(choose(operator, run, "all").url)
+    assert f'href="{url("large", run.pk, FUND)}">See the figures' in page.text
+
+
 def test_a_decision_can_be_replaced_until_the_run_is_posted(office, operator, reviewer):
     decide(FUND, office.day, accept=Decimal("0.10"), defer_holder_excess=True)
     run = trial(office, nav="2")
