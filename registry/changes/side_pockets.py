@@ -101,7 +101,7 @@ class PayDisposal(paying.Sale, Change):
                 Line(gettext_noop("Paid to holders (yuan)"), "", f"{side.pk}: {_figure(part)}")
                 for side, part in paying.by_class(pocket, self.net).items()
             ),
-            Line(gettext_noop("Payment date"), "", str(self.pays_on)),
+            Line(gettext_noop("Paid to holders on"), "", str(self.pays_on)),
             Line(gettext_noop("Paid from the side pocket in all (yuan)"), _figure(paid), _figure(paid + self.net)),
             *adjustments.preview(self.adjustment_lines()).compared(),
         ]

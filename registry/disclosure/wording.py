@@ -188,10 +188,10 @@ def side_pocket_paid(disposal: Disposal) -> Text:
         (_("Costs of the side pocket (yuan)"), disposal.costs),
         (_("Paid to holders (yuan)"), disposal.net),
         *(
-            (f"{_('Yuan per 10 shares')} {side.pk}", f"{down2(part * 1000 / side.shares) / 100:.4f}")
+            (f"{_('Paid for 10 side shares (yuan)')} {side.pk}", f"{down2(part * 1000 / side.shares) / 100:.4f}")
             for side, part in by_class(pocket, disposal.net).items()
         ),
-        (_("Payment date"), disposal.pays_on),
+        (_("Paid to holders on"), disposal.pays_on),
     ]
     lead = _("Assets in the side pocket were sold. What is left after costs is paid to all its holders, pro rata.")
     return _text(pocket.fund, _("side-pocket disposal no. %(number)s") % {"number": disposal.number}, lead, facts)

@@ -162,6 +162,9 @@ def test_disposals_are_paid_to_the_fen_and_the_pocket_is_closed(office):
     assert len(bodies) == 4
     assert "20.00%" in bodies[0]
     assert "2.5532" in bodies[1]
+    chinese = Notice.objects.get(body_en=bodies[1]).body
+    assert "每 10 份侧袋份额支付（元） 906519：2.5532" in chinese
+    assert "红" not in chinese  # It is no dividend.
     assert "1,000.05" in bodies[3]
     assert_all_holds()
     assert sum(Payout.objects.values_list("amount", flat=True)) == Decimal("1000.05")

@@ -57,7 +57,7 @@ class DisposalForm(ProposalForm):
     costs = CostsField(
         label=_("Costs of the side pocket (yuan)"), required=False, help_text=_("No management fee may be charged.")
     )
-    pays_on = DayField(label=_("Payment date"))
+    pays_on = DayField(label=_("Paid to holders on"))
 
     def __init__(self, request: HttpRequest, pocket: SidePocket, **initial: Any) -> None:
         super().__init__(request, **initial)
