@@ -95,7 +95,7 @@ class DataFolder:
 
     def secret_key(self) -> str:
         with self.explaining_errors():
-            if not self.key_file.exists():
+            if not self.key_file.exists() or not self.key_file.read_bytes().strip():
                 write_privately(self.key_file, secrets.token_urlsafe(50))
             return self.key_file.read_text().strip()
 

@@ -35,10 +35,19 @@ def prepared(folder: DataFolder, kind: Kind, address: Address) -> Iterator[Backe
         address.check_free()
     with folder.opened(kind):
         address.check_free()
+        if kind is Kind.REGISTER and not os.environ.get("DATABASE_URL"):
+            _check_database_is_kept(folder)
         with connected(folder, kind, database_url=os.environ.get("DATABASE_URL", ""), broker_url=broker_url) as backend:
             external.check_database(kind)
             schema.migrate(kind)
             yield backend
+
+
+def _check_database_is_kept(folder: DataFolder) -> None:
+    """An empty register must not take the place of the one that was served here."""
+    if (folder.logs / "web.log").exists() and not folder.database.exists():
+        cause = _("a register was served from it, but it has no database. Set DATABASE_URL, or restore a backup.")
+        raise folder.unusable(cause)
 
 
 def start(backend: Backend, address: Address, *, workers: int) -> None:

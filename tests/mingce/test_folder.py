@@ -42,6 +42,12 @@ def test_a_folder_that_cannot_be_made_is_refused_with_the_cause(data_folder):
         open_and_close(data_folder / "inner")
 
 
+def test_an_emptied_key_is_made_anew(data_folder):
+    open_and_close(data_folder)
+    (data_folder / "secret-key").write_text("\n")
+    assert len(DataFolder(data_folder).secret_key()) >= 50
+
+
 def test_the_demo_is_not_opened_as_a_register(data_folder):
     open_and_close(data_folder, Kind.DEMO)
     with pytest.raises(Refused, match="holds the demo"):

@@ -95,6 +95,10 @@ def test_external_services_replace_the_embedded_ones(start, data_folder, test_ba
     demo = mingce("demo", "--data", data_folder.with_name("demo"), "--port", free_port(), **urls)
     assert refusal(demo).startswith("The database holds a real register")
 
+    server.stop(signal.SIGTERM)
+    assert "Set DATABASE_URL" in refusal(mingce("serve", "--data", data_folder, "--port", free_port()))
+    assert not (data_folder / "database").exists()
+
 
 def test_a_taken_port_is_refused_before_anything_is_made(data_folder):
     # Shared in the way that the web server shares its own.

@@ -76,6 +76,7 @@ def test_the_path_depends_on_the_secret_key(client, settings):
     [
         ({"terms": TERMS.replace(b'"bond"', b'"bound"')}, "fund.toml:4: kind:"),
         ({"terms": b"#" * 1_000_001}, "over 1 MB"),
+        ({"terms": b""}, "fund.toml: code:"),
         ({"admin-again": "something else"}, "The two passwords differ"),
         ({"admin-password": "short", "admin-again": "short"}, "too short"),
         ({"registrar-code": "H/0"}, "at most 9 letters and digits"),

@@ -92,4 +92,7 @@ class _TermsFiles(forms.FileField):
 
 
 class TermsForm(forms.Form):
-    uploads = _TermsFiles(label=_("Terms files"), required=False, help_text=_("One TOML file for each fund."))
+    # An empty file is refused with the other faults, which name their files.
+    uploads = _TermsFiles(
+        label=_("Terms files"), required=False, allow_empty_file=True, help_text=_("One TOML file for each fund.")
+    )
