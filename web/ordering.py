@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from django.core.exceptions import BadRequest
@@ -16,7 +17,9 @@ from registry.choices import Reason
 from registry.models import DIRECT_CHANNEL, Application
 from registry.orders.advice import advice_on
 from registry.quotes import Quote
+from registry.rules.pricing import conversion_entry_fee, entry_tier
 from web.errors import refusals_on
+from web.templatetags.figures import money, percent
 
 Placed = TypeVar("Placed")
 
@@ -25,7 +28,22 @@ def estimate(quote: Quote, business: str) -> dict[str, Any]:
     """The context of `portal/quote.html`."""
     if quote.reason:
         return {"rejection": Reason(quote.reason).label, "advice": advice_on(quote)}
-    return {"quote": quote, "business": business}
+    return {"quote": quote, "business": business, "entry_fees": _entry_fees(quote)}
+
+
+def _entry_fees(quote: Quote) -> list[tuple[str, str, Decimal]]:
+    """The target's and the source's, each with its sum, where their difference is a conversion's top-up."""
+    price = quote.price
+    if not (price and price.top_up and quote.source and quote.target):
+        return []
+    exit_fee, fees = price.fee - price.top_up, []
+    for each in (quote.target, quote.source):
+        tier = entry_tier(each.terms.purchase_fee, price.amount)
+        rate = percent(tier.rate * quote.discount) if tier.fixed is None and tier.rate else ""
+        formula = rate and f"({money(price.amount)} − {money(exit_fee)}) × {rate} ÷ (1 + {rate})"
+        fee = conversion_entry_fee(price.amount, exit_fee, each.terms.purchase_fee, quote.discount)
+        fees.append((each.code, formula, fee))
+    return fees if fees[0][2] - fees[1][2] == price.top_up else []
 
 
 def new_ticket(account: str) -> str:

@@ -7,14 +7,16 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef, Q, QuerySet, TextChoices
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, TextChoices
 from django.utils.translation import gettext_lazy as _
 
 from core.money import ZERO
 from funds.calendar import BEIJING_OFFSET, CLOSE, Calendar
+from funds.models import Restriction
 from funds.operations import terms_on
 from registry.choices import Business, Status
-from registry.models import DIRECT_CHANNEL, Application, Confirmation, Decision
+from registry.holdings import maturity
+from registry.models import DIRECT_CHANNEL, Application, Confirmation, Decision, Entry
 from registry.review.large import payment_due
 
 PAID_OUT = (Business.REDEEM, Business.FORCED_REDEEM)
@@ -131,6 +133,22 @@ def money_due(confirmation: Confirmation, calendar: Calendar) -> MoneyDue | None
     )
     delay = delays.values_list("payment_delay", flat=True).first() or 0
     return MoneyDue(payment_due(confirmation.trade_date, delay, calendar), confirmation.net)
+
+
+def maturity_of(progress: Progress, calendar: Calendar) -> date | None:
+    """Of the lot that the order opened, if its fund has a minimum holding period."""
+    order = progress.application
+    opened = Entry.objects.filter(
+        position__account=order.account,
+        application=order,
+        posting__in=[each.posting_id for each in progress.confirmations],
+        shares__gt=0,
+        holding_ends_on__gt=F("started_on"),
+    )
+    if not (lot := opened.first()):
+        return None
+    suspensions = Restriction.objects.filter(fund__classes=lot.share_class, kind=Restriction.Kind.NO_REDEMPTION)
+    return maturity(lot.holding_ends_on, calendar, list(suspensions.values_list("starts_on", "ends_on")))
 
 
 def dividend_choices(account: str, day: date) -> dict[str, DividendChoice]:

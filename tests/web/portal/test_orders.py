@@ -8,9 +8,9 @@ import pytest
 
 from core import clock
 from funds.models import Restriction
-from funds.operations import load_terms
+from funds.operations import load_terms, record_navs
 from registry.choices import Reason
-from registry.models import Agreement, Application, Confirmation, Distributor, RiskConsent
+from registry.models import Agreement, Application, Confirmation, Distributor, Position, RiskConsent
 from registry.orders.advice import general_advice
 from registry.orders.placing import ConsentNeeded, Instruction, WouldBeRejected, place_holder_order
 from registry.payments import record_payment
@@ -294,3 +294,36 @@ def test_all_of_a_money_market_position_is_quoted_and_sold(register):
     place(investor, SELL, share_class="040038", shares=filled.context["form"]["shares"].value())
     register.clear()
     assert Confirmation.objects.get(type="redeem").net == D("10001.00")
+
+
+def test_a_quote_warns_of_what_depends_on_other_holders(register, investor):
+    register.clear()
+    # The fund has 3,001,500 shares.
+    assert "No holder may reach" not in quoted(investor, BUY, amount="290万")
+    assert "No holder may reach 50% of this fund" in quoted(investor, BUY, amount="310万")
+    assert "large redemption" not in quoted(holder("W1"), SELL, shares="29万")
+    assert "may make the day a large redemption" in quoted(holder("W1"), SELL, shares="31万")
+    assert "has a cap" not in quoted(investor, BUY, amount="100")
+    Restriction.objects.create(fund_id="015008", kind="size_cap", starts_on=FIRST_DAY, ends_on=date.max, limit=1)
+    assert "has a cap" in quoted(investor, BUY, amount="100")
+
+
+def test_a_quote_works_out_a_conversions_top_up(register):
+    another_fund(('rate = "0.30%"', 'rate = "1.50%"'))
+    register.clear()
+    record_navs([("000100", FIRST_DAY, D(1))], verified=True)
+    quote = quoted(holder("W1"), CONVERT, shares="10000", to_class="000100")
+    assert "(10,000.00 − 0.00) × 1.50% ÷ (1 + 1.50%) = 147.78" in quote
+    assert "Top-up fee 147.78 − 29.91 = 117.87" in quote
+
+
+def test_a_confirmed_purchase_says_when_it_can_be_sold_and_adds_to_the_cost(register, investor):
+    register.apply(ACCOUNT, "purchase", "015008", "1003")
+    register.clear()
+    order = Application.objects.get()
+    assert "Confirmed 2025-06-10 Can be sold from 2025-07-10" in text_of(investor.get(f"/portal/orders/{order.pk}/"))
+    register.apply(ACCOUNT, "redeem", "015008", "100")
+    register.clear()
+    position = Position.objects.get(account=ACCOUNT, share_class="015008")
+    costs = text_of(investor.get(f"/portal/holdings/{position.pk}/"))
+    assert "2,503.00 = 1,500.00 + 1,003.00" in costs and "2,402.88 = 2,503.00 × 2,400.00 ÷ 2,500.00" in costs

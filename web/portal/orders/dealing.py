@@ -16,6 +16,7 @@ from funds.terms import FundTerms
 from registry.choices import DividendMethod
 from registry.holdings import holdings_of
 from registry.models import DIRECT_CHANNEL
+from registry.orders.cautions import cautions_on
 from registry.orders.following import dividend_choices
 from registry.orders.placing import all_that_can_be_sold, place_holder_order, quote_order
 from web.access import allow, user_of
@@ -111,6 +112,7 @@ def _order_page(
         quoted = quote_order(account, asked, now)
         consent = Consent(request, account, asked.class_bought) if asked.class_bought and not quoted.reason else None
         context |= estimate(quoted, form.business) | {"consent": consent}
+        context["cautions"] = list(cautions_on(account, quoted))
         consents, shown = bool(consent and consent.is_settled), _quoted_for(request)
         place = partial(
             place_holder_order, user_of(request), account, asked, consents=consents, expected_trade_date=shown

@@ -11,7 +11,7 @@ from funds.calendar import Calendar
 from funds.operations import terms_on
 from registry.choices import Business, PaymentState, Status
 from registry.models import Application
-from registry.orders.following import MoneyDue, Progress
+from registry.orders.following import MoneyDue, Progress, maturity_of
 from registry.review.large import payment_due
 from web.portal.payouts import hindrance
 from web.templatetags.figures import moment, money, shares
@@ -41,6 +41,10 @@ def timeline(
         title = each.get_status_display() if each.type == application.type else each.get_type_display()
         steps.append(Milestone(state, title, str(each.confirmed_on), each.get_reason_display()))
     steps += _confirmations_to_come(progress, payment, calendar)
+    if matures_on := maturity_of(progress, calendar):
+        is_known = matures_on <= today or calendar.covers(matures_on)
+        note = "" if is_known else _("Provisional: that year’s holidays are not known yet.")
+        steps.append(Milestone(DONE if matures_on <= today else TO_COME, _("Can be sold from"), str(matures_on), note))
     for due in dues:
         note = _("¥%(amount)s reaches you by this day.") % {"amount": money(due.amount)}
         steps.append(Milestone(DONE if due.day <= today else TO_COME, _("Money due"), str(due.day), note))
