@@ -62,13 +62,15 @@ def measure(history: History, first: date, last: date) -> Performance | None:
         return None
     benchmarks = [each.benchmark for each in days if each.benchmark is not None]
     is_compared = len(benchmarks) == len(growths)
+    # A money-market fund's deviation would always round to 0.00%.
+    step = Decimal("0.000001" if history.is_money_market else "0.0001")
     return Performance(
         first=max(first, min(history.days[0].day, history.effective) if history.is_whole else history.days[0].day),
         last=min(last, history.days[-1].day),
         growth=_compounded(growths),
-        growth_deviation=_deviation(growths),
+        growth_deviation=_deviation(growths, step),
         benchmark=_compounded(benchmarks) if is_compared else None,
-        benchmark_deviation=_deviation(benchmarks) if is_compared else None,
+        benchmark_deviation=_deviation(benchmarks, step) if is_compared else None,
         drawdown=_drawdown(days),
     )
 
@@ -106,12 +108,13 @@ def _compounded(returns: Sequence[Decimal]) -> Decimal:
     return _r4(prod((1 + each for each in returns), start=ONE) - 1)
 
 
-def _deviation(returns: Sequence[Decimal]) -> Decimal | None:
+def _deviation(returns: Sequence[Decimal], step: Decimal) -> Decimal | None:
     """The sample standard deviation. `statistics.stdev` works in fractions, and takes ten times as long."""
     if len(returns) < 2:
         return None
     mean = sum(returns, Decimal(0)) / len(returns)
-    return _r4((sum(((each - mean) ** 2 for each in returns), Decimal(0)) / (len(returns) - 1)).sqrt())
+    variance = sum(((each - mean) ** 2 for each in returns), Decimal(0)) / (len(returns) - 1)
+    return variance.sqrt().quantize(step, ROUND_HALF_UP)
 
 
 def _drawdown(days: Sequence[PublishedDay]) -> Drawdown:

@@ -46,7 +46,7 @@ class Mark:
 def time_chart(main: Series, below: Series | None = None) -> dict[str, Any]:
     """A plotly figure of a series over time, with an optional second one in a panel under it."""
     data = [_trace(main, "y")]
-    layout: dict[str, Any] = {"xaxis": _time_axis(), "yaxis": _value_axis(main), "showlegend": below is not None}
+    layout: dict[str, Any] = {"xaxis": _time_axis(main), "yaxis": _value_axis(main), "showlegend": below is not None}
     if below:
         data.append(_trace(below, "y2"))
         layout["xaxis"]["anchor"] = "y2"
@@ -69,7 +69,7 @@ def lines_chart(lines: Sequence[Series], marks_name: str, marks: Sequence[Mark])
         data.append(_trace(on_the_line, "y") | look | {"text": [_as_text(mark.text) for mark in marks]})
     return {
         "data": data,
-        "layout": {"xaxis": _time_axis(), "yaxis": _value_axis(lines[0]), "showlegend": len(data) > 1},
+        "layout": {"xaxis": _time_axis(lines[0]), "yaxis": _value_axis(lines[0]), "showlegend": len(data) > 1},
     }
 
 
@@ -123,8 +123,11 @@ def _value_axis(series: Series) -> dict[str, Any]:
     return {"type": "linear", "tickformat": f".{series.places}f", "ticksuffix": series.suffix, "fixedrange": True}
 
 
-def _time_axis() -> dict[str, Any]:
+def _time_axis(series: Series) -> dict[str, Any]:
+    """A range longer than the series would only squeeze its line into a corner."""
+    days = (series.points[-1][0] - series.points[0][0]).days if series.points else 0
     ranges = [(1, _("1M")), (3, _("3M")), (6, _("6M")), (12, _("1Y")), (36, _("3Y"))]
+    ranges = [(months, label) for months, label in ranges if months * 30 < days]
     buttons = [{"count": months, "step": "month", "stepmode": "backward", "label": label} for months, label in ranges]
     return {
         "type": "date",

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from registry.disclosure.figures import Table
-from web.templatetags.figures import MISSING, shares, whole
+from web.templatetags.figures import MISSING, decimals, whole
 
 
 def written(tables: Iterable[Table]) -> list[Table]:
@@ -13,5 +13,5 @@ def written(tables: Iterable[Table]) -> list[Table]:
 
 def _cell(value: object) -> str:
     if isinstance(value, Decimal):
-        return shares(value)
+        return decimals(value, max(2, -int(value.as_tuple().exponent)))
     return whole(value) if isinstance(value, int) else MISSING if value is None else str(value)

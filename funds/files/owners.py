@@ -71,7 +71,7 @@ def settle(records: Sequence[Record], sheets: dict[str, str], notes: Sequence[Li
     listed = defaultdict(set)
     for line in notes:
         if code := cells.code_in(" ".join(line.cells)):
-            for name in owners.intersection(filter(cells.letter_in, line.cells)):
+            for name in owners & {cell for cell in line.cells if cells.letter_in(cell)}:
                 listed[name].add(code)
     codes |= {name: found.pop() for name, found in listed.items() if len(found) == 1}
     # A code that is listed for two names is their fund's.

@@ -61,9 +61,10 @@ class ReportFigures:
             whole = sum((shares.get(each.code, ZERO) * each.weight for each in self.classes), ZERO)
             return [str(label), *(shares.get(each.code, ZERO) for each in self.classes), whole]
 
+        named = {EntryKind.OPENING: _("Brought in when this register began")}
         rows = [
             row(_("Shares at the start"), dict(earlier)),
-            *(row(kind.label, by_kind[kind]) for kind in EntryKind if kind in by_kind),
+            *(row(named.get(kind, kind.label), by_kind[kind]) for kind in EntryKind if kind in by_kind),
             row(_("Shares at the end"), dict(moved.values_list("share_class").annotate(Sum("shares")))),
         ]
         names = [f"{each.code} {each.name}" for each in self.classes]
@@ -137,7 +138,7 @@ class ReportFigures:
                 if found and (found.first == first or first.year == date.min.year):
                     ratios = (found.growth, found.growth_deviation, found.benchmark, found.benchmark_deviation)
                     differences = (found.growth_difference, found.deviation_difference)
-                    percents = [None if ratio is None else r2(ratio * 100) for ratio in (*ratios, *differences)]
+                    percents = [None if ratio is None else ratio.scaleb(2) for ratio in (*ratios, *differences)]
                     rows.append((f"{each.code} {each.name}", name, found.first, found.last, *percents))
         labels = [_("Share class"), _("Time span"), _("First day"), _("Last day")]
         figures = [_("① Growth"), _("② Its deviation"), _("③ Benchmark"), _("④ Its deviation"), "①−③", "②−④"]

@@ -51,13 +51,13 @@ def deferral(large: LargeDay, delay: int) -> Text:
     if delay:
         facts.append((_("Working days by which payment is delayed"), delay))
     lead = _("The fund had a large redemption. Deferred shares join the next open day's orders, at that day's NAV.")
-    return _text(large.fund, _("a large redemption and its deferral"), lead, facts)
+    return notice_of(large.fund, _("a large redemption and its deferral"), lead, facts)
 
 
 def restriction(each: Restriction, resumes_on: date | None) -> Text:
     facts = [*_restriction_facts(each), _resumes(resumes_on)]
     lead = _("To protect the fund's holders, dealing is restricted as follows. Other business goes on as usual.")
-    return _text(each.fund, _subjects(each)[0], lead, facts)
+    return notice_of(each.fund, _subjects(each)[0], lead, facts)
 
 
 def gives_resumption(body: str, day: date) -> bool:
@@ -67,7 +67,7 @@ def gives_resumption(body: str, day: date) -> bool:
 
 def resumption(each: Restriction, resumes_on: date) -> Text:
     lead = _("The restriction below no longer applies from %(day)s.") % {"day": date_format(resumes_on)}
-    return _text(each.fund, _subjects(each)[1], lead, _restriction_facts(each))
+    return notice_of(each.fund, _subjects(each)[1], lead, _restriction_facts(each))
 
 
 def dividend(plan: DividendPlan, terms: FundTerms) -> Text:
@@ -83,7 +83,7 @@ def dividend(plan: DividendPlan, terms: FundTerms) -> Text:
         (FUND_LABELS["dividend_methods"], DIVIDEND_OFFERS.get(" ".join(terms.dividend_methods))),
     ]
     lead = _("The fund pays a dividend on the shares that are registered on the record date.")
-    return _text(share_class.fund, _("a dividend on class %(name)s") % {"name": share_class.name}, lead, facts)
+    return notice_of(share_class.fund, _("a dividend on class %(name)s") % {"name": share_class.name}, lead, facts)
 
 
 def fee_change(fund: Fund, applies_from: date, changes: Sequence[FeeChange]) -> Text:
@@ -96,7 +96,7 @@ def fee_change(fund: Fund, applies_from: date, changes: Sequence[FeeChange]) -> 
         for each in changes
     ]
     lead = _("These fees change from %(day)s.") % {"day": date_format(applies_from)}
-    return _text(fund, _("a change of fees"), lead, facts)
+    return notice_of(fund, _("a change of fees"), lead, facts)
 
 
 def opening(fund: Fund, terms: FundTerms, day: date) -> Text:
@@ -111,7 +111,7 @@ def opening(fund: Fund, terms: FundTerms, day: date) -> Text:
         facts += _class_facts(share_class, "min_first_purchase", "purchase_fee") if buys else []
         facts += _class_facts(share_class, "min_redemption", "redemption_fee") if sells else []
     lead = _("Orders are taken on working days. One made before 15:00 deals at that day's price.")
-    return _text(fund, _("the opening of purchases and redemptions") if buys and sells else subject, lead, facts)
+    return notice_of(fund, _("the opening of purchases and redemptions") if buys and sells else subject, lead, facts)
 
 
 def taking_effect(fund: Fund, terms: FundTerms, run_id: int | None) -> Text:
@@ -128,7 +128,7 @@ def taking_effect(fund: Fund, terms: FundTerms, run_id: int | None) -> Text:
             (_("Shares issued, with those from interest"), sum((total.shares for total in confirmed), ZERO)),
         ]
     lead = _("The fund's contract took effect on %(day)s.") % {"day": date_format(terms.effective)}
-    return _text(fund, _("the contract taking effect"), lead, facts)
+    return notice_of(fund, _("the contract taking effect"), lead, facts)
 
 
 def nav_adjustment(nav: Nav) -> Text:
@@ -144,7 +144,7 @@ def nav_adjustment(nav: Nav) -> Text:
         _("The NAV has more decimals, so that rounding harms no holder.") if nav.has_raised_precision else "",
     ]
     subject = _("swing pricing of class %(name)s") if factor else _("raised NAV precision of class %(name)s")
-    return _text(share_class.fund, subject % {"name": share_class.name}, " ".join(leads).strip(), facts)
+    return notice_of(share_class.fund, subject % {"name": share_class.name}, " ".join(leads).strip(), facts)
 
 
 def calendar_change(fund: Fund, revision: CalendarRevision) -> Text:
@@ -153,7 +153,7 @@ def calendar_change(fund: Fund, revision: CalendarRevision) -> Text:
     ]
     rule = _("Orders and maturities of a closed day move to the next working day. Payment periods count working days.")
     lead = f"{headline(revision.closed, revision.opened)} {rule}"
-    return _text(fund, _("a change of the trading calendar"), lead, dict.fromkeys(facts))
+    return notice_of(fund, _("a change of the trading calendar"), lead, dict.fromkeys(facts))
 
 
 def side_pocket_opened(pocket: SidePocket) -> Text:
@@ -173,7 +173,7 @@ def side_pocket_opened(pocket: SidePocket) -> Text:
         "that will be, and at what price, is uncertain: it may be far below their book value."
     )
     halted = _("As the assets are half of the net assets or more, valuation, purchases and redemptions are suspended.")
-    return _text(
+    return notice_of(
         pocket.fund, _("the opening of a side pocket"), f"{lead} {halted}" if pocket.suspended_until else lead, facts
     )
 
@@ -194,7 +194,7 @@ def side_pocket_paid(disposal: Disposal) -> Text:
         (_("Paid to holders on"), disposal.pays_on),
     ]
     lead = _("Assets in the side pocket were sold. What is left after costs is paid to all its holders, pro rata.")
-    return _text(pocket.fund, _("side-pocket disposal no. %(number)s") % {"number": disposal.number}, lead, facts)
+    return notice_of(pocket.fund, _("side-pocket disposal no. %(number)s") % {"number": disposal.number}, lead, facts)
 
 
 def side_pocket_closed(pocket: SidePocket) -> Text:
@@ -205,7 +205,7 @@ def side_pocket_closed(pocket: SidePocket) -> Text:
         (_("Paid from the side pocket in all (yuan)"), paid_so_far(pocket)),
     ]
     lead = _("The side pocket has nothing left to pay, so its shares were cancelled.")
-    return _text(pocket.fund, _("the closing of a side pocket"), lead, facts)
+    return notice_of(pocket.fund, _("the closing of a side pocket"), lead, facts)
 
 
 def _side_shares(side: SideClass) -> str:
@@ -296,7 +296,7 @@ def _line(label: object, value: object) -> str:
     return _literal(_("%(label)s: %(value)s") % {"label": label, "value": _shown(value)})
 
 
-def _text(fund: Fund, subject: str, lead: str, facts: Iterable[Fact]) -> Text:
+def notice_of(fund: Fund, subject: str, lead: str, facts: Iterable[Fact]) -> Text:
     """A fact with no value is left out."""
     lines = [
         f"- {_line(label, value)}"

@@ -58,7 +58,7 @@ async function draw(element) {
     hovermode: "x unified",
     dragmode: false,
     legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom" },
-    xaxis: { ...axis, showgrid: false, nticks: element.clientWidth < 500 ? 4 : 10, rangeselector },
+    xaxis: { ...axis, showgrid: false, nticks: Math.max(4, Math.floor(element.clientWidth / 120)), rangeselector },
     yaxis: axis,
   };
   const config = { responsive: true, displayModeBar: false, showSendToCloud: false };

@@ -145,6 +145,12 @@ def test_money_market_income_compounds(db):
     assert (found.growth, found.growth_deviation) == (D("0.0373"), 0)  # 1.0001 ** 366, not 0.0366.
 
 
+def test_a_money_market_funds_deviation_has_two_more_places(db):
+    store_terms(terms("040038"))
+    record_incomes([("040038", date(2024, 1, n), D(n) / 10) for n in (4, 5, 6)], verified=True)
+    assert performance_of("040038", date(2024, 1, 1), date(2024, 1, 6)).growth_deviation == D("0.00001")
+
+
 @pytest.mark.parametrize(
     ("parts", "field"),
     [

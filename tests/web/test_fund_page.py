@@ -156,6 +156,7 @@ def test_distributors_are_those_that_sell_the_class():
     agree("001", ["015008"], D("0.1"), {"min_purchase": D(100)})
     assert "Some Bank 100.00 10.00%" in read(PAGE)
     assert "Some Bank" not in read("/funds/015009/")
+    assert "Part of the fee rate" not in read("/funds/015009/")
 
 
 def test_the_calculator_agrees_with_the_run(register):
@@ -201,3 +202,10 @@ def test_a_coming_restriction_shows_only_once_its_notice_is_published():
     published = {"state": "published", "published_at": clock.wall_time()}
     Notice.objects.create(fund_id="015008", kind="restriction", event=f"restriction:{coming.pk}", **published)
     assert "Redemptions suspended" in read(PAGE)
+
+
+def test_a_page_offers_no_column_or_range_that_would_be_empty():
+    publish(80)
+    assert "Benchmark figures have not been published" in read(PAGE) and "①−③" not in read(PAGE)
+    chart = json.loads(in_english().get(PAGE + "charts/nav.json").content)
+    assert [each["label"] for each in chart["layout"]["xaxis"]["rangeselector"]["buttons"]] == ["1M", "3M", "All"]

@@ -91,6 +91,7 @@ def fund_page(edition: Edition, code: str) -> str:
         "documents": [found for kind in Notice.LEGAL if (found := notices.filter(kind=kind, corrects=None).first())],
         "notices": list(notices.exclude(kind__in=Notice.LEGAL, corrects=None)[:RECENT_NOTICES]),
         "distributors": _distributors(code, class_terms.min_first_purchase),
+        "has_entry_fee": any(tier.rate for tier in (*class_terms.purchase_fee, *class_terms.subscription_fee)),
     }
     return render_to_string("public/fund_sections.html", context)
 
@@ -148,6 +149,7 @@ def _distributors(code: str, minimum: Decimal) -> list[dict[str, Any]]:
         {
             "name": name or seller,
             "discount": ONE if discount is None else discount,
+            "tenths": f"{(discount * 10).normalize():f}" if discount and discount < 1 else "",
             "minimum": max(minimum, first or 0, later or 0),
         }
         for seller, name, discount, first, later in rows
@@ -168,6 +170,7 @@ def performance_table(edition: Edition, code: str, until: date) -> str:
     if len(rows) > 1 and (whole := performance.overall(past, until)):
         rows.append((_whole_period(past), whole))
     context = {"code": code, "rows": rows, "until": until, "quarter_ends": quarter_ends(past)}
+    context["is_compared"] = any(row.benchmark is not None for _label, row in rows)
     return render_to_string("public/performance_table.html", context) if past.days else ""
 
 
