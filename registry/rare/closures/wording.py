@@ -27,4 +27,4 @@ def explanation(facts: Mapping[str, Any]) -> str:
         )
     else:
         close = _("You need do nothing. An order deals at the NAV of its trade date.")
-    return "\n".join([headline(facts["closed"], facts["opened"]), *lines, close])
+    return "\n".join([headline(facts["closed"], facts["opened"]), *dict.fromkeys(lines), close])

@@ -25,4 +25,4 @@ def error_notice(correction: Correction) -> wording.Text:
         lead = _("The daily incomes below were wrong. Holders' shares and cash are being put right.")
     else:
         lead = _("The NAVs below were wrong. Holders' shares and cash are being put right.")
-    return wording._text(correction.fund, _("a valuation error and its correction"), lead, facts)
+    return wording.notice_of(correction.fund, _("a valuation error and its correction"), lead, facts)

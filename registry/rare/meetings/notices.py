@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext as _
 
-from registry.disclosure.wording import Fact, Text, _text
+from registry.disclosure.wording import Fact, Text, notice_of
 from registry.models import Meeting
 from registry.rare.meetings.tally import Pocket, tally_of
 from registry.rare.meetings.thresholds import QUORUM, SECOND_QUORUM, second_meeting_days
@@ -32,12 +32,12 @@ def call(meeting: Meeting) -> Text:
         "present, and a special one 2/3 or more."
     )
     subject = _("a second holders’ meeting") if meeting.follows_id else _("a holders’ meeting")
-    return _text(meeting.fund, subject, f"{lead}\n\n{ballot_rules()}", facts)
+    return notice_of(meeting.fund, subject, f"{lead}\n\n{ballot_rules()}", facts)
 
 
 def called_off(meeting: Meeting) -> Text:
     lead = _("The meeting below will not be held, and no ballot for it is counted.")
-    return _text(meeting.fund, _("the calling off of a holders’ meeting"), lead, _days(meeting))
+    return notice_of(meeting.fund, _("the calling off of a holders’ meeting"), lead, _days(meeting))
 
 
 def result(meeting: Meeting) -> Text:
@@ -67,7 +67,7 @@ def result(meeting: Meeting) -> Text:
                 "first": first,
                 "last": last,
             }
-    return _text(meeting.fund, _("the result of a holders’ meeting"), lead, facts)
+    return notice_of(meeting.fund, _("the result of a holders’ meeting"), lead, facts)
 
 
 def _days(meeting: Meeting) -> list[Fact]:

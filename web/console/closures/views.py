@@ -1,5 +1,6 @@
 """What a change of the calendar will move, and what each one moved."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
@@ -11,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from core.approvals import change_of
 from core.models import Approval
+from core.money import ZERO
 from core.problems import Refused
 from funds.models import Fund, Notice
 from registry.changes.business import CalendarChange
@@ -68,15 +70,14 @@ def moves_of(approval: Approval) -> dict[str, Any]:
 
 
 def _rows(moves: Iterable[Mapping[str, Any]]) -> list[Row]:
+    """Moves that would read alike are summed."""
     names = {fund.code: f"{fund.code} {fund}" for fund in Fund.objects.all()}
-    return [
-        Row(
-            _(move["what"]),
-            names.get(move["fund"], ""),
-            date.fromisoformat(str(move["before"])),
-            date.fromisoformat(str(move["after"])),
-            move["count"],
-            None if move["amount"] is None else Decimal(move["amount"]),
-        )
-        for move in moves
-    ]
+    alike = defaultdict(list)
+    for move in moves:
+        before, after = (date.fromisoformat(str(move[name])) for name in ("before", "after"))
+        alike[_(move["what"]), names.get(move["fund"], ""), before, after].append(move)
+    rows = []
+    for key, group in alike.items():
+        amounts = [Decimal(move["amount"]) for move in group if move["amount"] is not None]
+        rows.append(Row(*key, sum(move["count"] for move in group), sum(amounts, ZERO) if amounts else None))
+    return rows

@@ -25,9 +25,6 @@ class _Call(ProposalForm):
         help_text=_("For the notice: the place, where paper ballots and proxies are sent, and whom to ask."),
     )
 
-    def change(self) -> CallMeeting:
-        raise NotImplementedError
-
 
 class CallForm(_Call):
     fund = forms.ChoiceField(label=_("Fund"), choices=fund_choices)
