@@ -13,6 +13,10 @@ Params = Sequence[Any] | Mapping[str, Any]
 NULL = r"\N"
 # Few enough to fit in the socket's buffer, so that the server stores them while the next are made.
 LINES_A_WRITE = 400
+# The planner has no statistics on rows that were only just written, and would scan whole tables for them.
+BY_INDEXES = "; ".join(
+    f"SET LOCAL {name} = off" for name in ("enable_seqscan", "enable_mergejoin", "enable_hashjoin", "jit")
+)
 
 
 def code_field(**options: Any) -> "models.CharField[str, str]":
@@ -41,6 +45,16 @@ def fetch(sql: str, params: Params | None = None) -> list[Any]:
     with connection.cursor() as cursor:
         cursor.execute(sql, params)
         return list(cursor.fetchall())
+
+
+def fetch_each(queries: Iterable[str], params: Mapping[str, Any]) -> list[list[Any]]:
+    """The rows of several queries, for one trip to the server."""
+    with connection.cursor() as cursor:
+        cursor.execute(";".join(queries), params)
+        found = [cursor.fetchall()]
+        while cursor.nextset():
+            found.append(cursor.fetchall())
+        return found
 
 
 def stream(sql: str, params: Params | None = None, batch: int = 50_000) -> Iterator[Any]:

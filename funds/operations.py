@@ -19,6 +19,7 @@ from funds.models import CalendarYear, DailyIncome, Fund, Nav, ShareClass, Terms
 from funds.terms import FundTerms
 from funds.terms_file import parse_terms, read_terms
 
+NAMES = ("name", "short_name", "kind", "manager", "custodian")
 # Terms that this process has read are not fetched again. It keeps so many besides those of the day last asked for.
 SPARE_TERMS = 200
 _terms_by_digest: dict[str, FundTerms] = {}
@@ -34,21 +35,21 @@ def store_terms(document: Mapping[str, Any], file: str = "", applies_from: date 
     terms = parse_terms(document)
     if problems := list(_conflicts(terms, file)):
         raise BadInput(problems)
-    fund, is_new = Fund.objects.get_or_create(code=terms.code)
-    for share_class in terms.classes:
-        defaults = {"fund": fund, "name": share_class.name, "par": share_class.par}
-        ShareClass.objects.get_or_create(code=share_class.code, defaults=defaults)
-    Terms.objects.update_or_create(
-        fund=fund, applies_from=date.min if is_new else applies_from, defaults={"document": document}
-    )
-    follow_latest_terms(fund)
+    fund, is_new = Fund.objects.get_or_create(code=terms.code, defaults={key: getattr(terms, key) for key in NAMES})
+    classes = [ShareClass(code=each.code, fund=fund, name=each.name, par=each.par) for each in terms.classes]
+    ShareClass.objects.bulk_create(classes, ignore_conflicts=not is_new)
+    if is_new:
+        Terms.objects.create(fund=fund, applies_from=date.min, document=document)
+    else:
+        Terms.objects.update_or_create(fund=fund, applies_from=applies_from, defaults={"document": document})
+        follow_latest_terms(fund)
     return fund
 
 
 def follow_latest_terms(fund: Fund) -> None:
     """Name a fund and its classes as the terms with the latest date do, whichever were stored last."""
     terms = parse_terms(fund.terms.latest("applies_from").document)
-    for key in ("name", "short_name", "kind", "manager", "custodian"):
+    for key in NAMES:
         setattr(fund, key, getattr(terms, key))
     fund.save()
     for share_class in terms.classes:
@@ -60,13 +61,15 @@ def _conflicts(terms: FundTerms, file: str) -> Iterable[Problem]:
     for taken in ShareClass.with_side_pockets.filter(code__in=codes).exclude(fund=terms.code, main_class=None):
         cause = _("class %(code)s belongs to fund %(fund)s") % {"code": taken.code, "fund": taken.fund_id}
         yield Problem(cause, file, field=f"class[{codes.index(taken.code) + 1}].code")
-    for dropped in ShareClass.objects.filter(fund=terms.code).exclude(code__in=codes):
-        yield Problem(_("new terms must keep class %(code)s") % {"code": dropped.code}, file, field="class")
-    for kept in ShareClass.objects.filter(fund=terms.code, code__in=codes):
-        if kept.par != terms.share_class(kept.code).par:
-            yield Problem(_("a class's par can't change"), file, field=f"class[{codes.index(kept.code) + 1}].par")
     stored = Fund.objects.filter(code=terms.code).first()
-    if stored and (stored.kind == Fund.Kind.MONEY_MARKET) != terms.is_money_market:
+    if stored is None:
+        return
+    for kept in stored.classes.all():
+        if kept.code not in codes:
+            yield Problem(_("new terms must keep class %(code)s") % {"code": kept.code}, file, field="class")
+        elif kept.par != terms.share_class(kept.code).par:
+            yield Problem(_("a class's par can't change"), file, field=f"class[{codes.index(kept.code) + 1}].par")
+    if (stored.kind == Fund.Kind.MONEY_MARKET) != terms.is_money_market:
         yield Problem(_("a fund can't become, or stop being, a money-market fund"), file, field="kind")
 
 

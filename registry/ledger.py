@@ -8,7 +8,7 @@ from django.db.models import F, IntegerField, Q, Sum
 from django.db.models.functions import Cast
 
 from core import clock
-from core.db import execute, fetch
+from core.db import BY_INDEXES, execute, fetch
 from registry.models import Posting
 from registry.models.postings import row_ids
 from registry.seals.sealing import sealed
@@ -55,12 +55,8 @@ def bounds(ids: range) -> dict[str, int]:
 
 
 def use_indexes() -> None:
-    """For the rest of the transaction, make the cost follow the day and not the register.
-
-    The planner has no statistics on rows that were only just written, and would scan whole tables for them.
-    """
-    execute("SET LOCAL enable_seqscan = off; SET LOCAL enable_mergejoin = off; SET LOCAL enable_hashjoin = off")
-    execute("SET LOCAL jit = off")
+    """For the rest of the transaction, make the cost follow the day and not the register."""
+    execute(BY_INDEXES)
 
 
 def sum_movements(posting_id: int) -> None:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from hashlib import sha256
 
-from core.db import fetch
+from core.db import fetch, fetch_each
 from core.money import Split
 from funds.calendar import ONE_DAY, Calendar, days_from
 from funds.operations import load_calendar, terms_on
@@ -68,7 +68,7 @@ def read_inputs(trade_date: date) -> Inputs:
     order_dates = list(days_from(calendar.before(trade_date) + ONE_DAY, trade_date + ONE_DAY))
     days = {"day": trade_date, "first": covers_from, "next": confirmed_on, "days": order_dates}
     funds = terms_on(trade_date)
-    found = {name: fetch(sql, days) for name, sql in QUERIES.items()}
+    found = dict(zip(QUERIES, fetch_each(QUERIES.values(), days), strict=True))
     [(_revision, _last_posting, previous_run)] = found["register"]
     restrictions = [rules.Restriction(*row) for row in found["restrictions"]]
     facts = (order_dates, confirmed_on, [_digest(terms) for terms in funds.values()], found)

@@ -91,9 +91,8 @@ def unstage(ids: range, holders: Mapping[str, Holder] | None = None) -> None:
         params |= {"accounts": array_of(holders), "positions": array_of(positions)}
         of_accounts = "AND account = ANY (%(accounts)s::varchar[])"
         of_positions = "AND position_id = ANY (%(positions)s::bigint[])"
-    for tables, condition in ((BY_ACCOUNT, of_accounts), (BY_POSITION, of_positions)):
-        for table in tables:
-            execute(f"DELETE FROM {table} WHERE {IN_BATCH} {condition}", params)
+    conditions = dict.fromkeys(BY_ACCOUNT, of_accounts) | dict.fromkeys(BY_POSITION, of_positions)
+    execute(";".join(f"DELETE FROM {table} WHERE {IN_BATCH} {which}" for table, which in conditions.items()), params)
 
 
 def _add_positions(holdings: Iterable[Holding]) -> None:

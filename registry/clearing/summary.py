@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from core.db import fetch
+from core.db import fetch_each
 from registry.ledger import IN_BATCH, bounds
 from registry.models import Movement, Run
 
@@ -27,14 +27,12 @@ KEY_LENGTH = 4
 
 def summarise_part(ids: range, classes: Container[str]) -> dict[str, Any]:
     sums = ", ".join(f"coalesce(sum({column}), 0)::text" for column in Total._fields[KEY_LENGTH + 1 :])
-    totals = fetch(
+    queries = [
         f"""SELECT share_class, type, status, reason, count(*), {sums}
             FROM registry_confirmation WHERE {IN_BATCH} GROUP BY 1, 2, 3, 4""",
-        bounds(ids),
-    )
-    movements = fetch(
-        f"SELECT share_class, kind, sum(shares)::text FROM registry_entry WHERE {IN_BATCH} GROUP BY 1, 2", bounds(ids)
-    )
+        f"SELECT share_class, kind, sum(shares)::text FROM registry_entry WHERE {IN_BATCH} GROUP BY 1, 2",
+    ]
+    totals, movements = fetch_each(queries, bounds(ids))
     # An application can name any class at all, so the unknown ones are counted together.
     return {"totals": [(row[0] if row[0] in classes else "", *row[1:]) for row in totals], "movements": movements}
 

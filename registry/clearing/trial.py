@@ -25,6 +25,7 @@ from registry.rules.income import earning_base, plan_income
 
 UNPOSTED = (Run.State.TRIAL, Run.State.WAITING, Run.State.STAGED)
 RETRY_AFTER = timedelta(minutes=5)
+SAMPLED_PER_PART = 500
 EARNING = """FROM registry_position WHERE share_class_id = %s AND (shares > 0 OR accrued <> 0)
              ORDER BY account_id, distributor_id"""
 
@@ -79,7 +80,8 @@ def start_trial(trade_date: date, *, again: bool = False) -> Run:
 
 
 def _boundaries(inputs: Inputs) -> list[str]:
-    """The accounts at which a new part starts, so that each has about the same work."""
+    """The accounts at which a new part starts, so that each has about the same work. Only a sample is sorted."""
+    one_in = max(settings.ACCOUNTS_PER_PART // SAMPLED_PER_PART, 1)
     classes = inputs.day.classes.values()
     rows = fetch(
         """SELECT DISTINCT account FROM (
@@ -88,14 +90,16 @@ def _boundaries(inputs: Inputs) -> list[str]:
                    UNION ALL SELECT account FROM registry_deferral WHERE posting_id = %(previous)s
                    UNION ALL SELECT account_id FROM registry_position WHERE share_class_id = ANY (%(whole)s::varchar[])
                    UNION ALL SELECT account FROM registry_confirmation
-                             WHERE status = 'accepted' AND share_class = ANY (%(starting)s::varchar[])) work) numbered
+                             WHERE status = 'accepted' AND share_class = ANY (%(starting)s::varchar[])) work
+               WHERE hashtext(account) %% %(one_in)s = 0) numbered
            WHERE place > 0 AND place %% %(size)s = 0 ORDER BY account""",
         {
             "days": inputs.order_dates,
             "previous": inputs.previous_run,
             "whole": [each.code for each in classes if each.concerns_every_position],
             "starting": [each.code for each in classes if each.takes_effect],
-            "size": settings.ACCOUNTS_PER_PART,
+            "one_in": one_in,
+            "size": settings.ACCOUNTS_PER_PART // one_in,
         },
     )
     return [account for (account,) in rows[:: len(rows) // PARTS_PER_POSTING + 1]]

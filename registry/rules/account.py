@@ -76,9 +76,10 @@ class Clearer:
         for holding, earning, payout in held:
             terms, carried = self.day.classes[holding.share_class].terms, holding.share_class in self._carrying
             self.results.gains += frozen_gains(holding, terms, earning, payout, carried=carried)
-        if self.day.class_pairs:
-            for change in due_changes(holder, self.day.class_pairs):
-                self._change_class(change, self.results.earnings[first_earning:])
+        for holding in holder.holdings.values():
+            if holding.lots and holding.share_class in self.day.class_pairs:
+                self._change_classes(holder, first_earning)
+                break
 
     def _earn(self, holding: Holding) -> Earning | None:
         dealing = self.day.classes[holding.share_class]
@@ -270,6 +271,10 @@ class Clearer:
             lot.shares += shares
             holding.accrued -= shares * terms.weight
             self.results.moves.append(Move(holding, lot, "carry", shares, None))
+
+    def _change_classes(self, holder: Holder, first_earning: int) -> None:
+        for change in due_changes(holder, self.day.class_pairs):
+            self._change_class(change, self.results.earnings[first_earning:])
 
     def _change_class(self, change: ClassChange, earnings: list[Earning]) -> None:
         """Each lot keeps its dates. `earnings` are the account's own, through which accrued income is stored."""

@@ -73,6 +73,10 @@ class Dealing:
     income: tuple[IncomeSplit | None, ...] = ()
     # Past its fund's last dealing day. Its shares stand still until the liquidation cancels them.
     has_stopped: bool = False
+    weight: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.weight = self.terms.weight
 
     def stop(self) -> None:
         self.has_stopped, self.dividend_per_10 = True, None

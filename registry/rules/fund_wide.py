@@ -51,14 +51,14 @@ def tally(flows: Mapping[str, Flows], day: Day, holder: Holder, outcomes: Iterab
         if price is None or kind in ("subscribe", "forced_redeem"):
             continue
         dealing = classes[order.share_class]
-        fund, shares = dealing.fund.code, price.shares * dealing.terms.weight
+        fund, shares = dealing.fund.code, price.shares * dealing.weight
         if kind != "purchase":
             flows[fund].shares_out += shares
             change[fund] = change.get(fund, ZERO) - shares
             if price.to_shares is None:
                 continue
             dealing = classes[order.to_class]
-            fund, shares = dealing.fund.code, price.to_shares * dealing.terms.weight
+            fund, shares = dealing.fund.code, price.to_shares * dealing.weight
         flows[fund].shares_in += shares
         change[fund] = change[fund] + shares if fund in change else shares
         last_inflow[fund] = order.id
@@ -69,7 +69,7 @@ def tally(flows: Mapping[str, Flows], day: Day, holder: Holder, outcomes: Iterab
         for holding in holder.holdings.values():
             # A side pocket's class is not dealt in, and counts in no total.
             if (held := classes.get(holding.share_class)) and held.fund.code == fund:
-                shares += holding.shares * held.terms.weight
+                shares += holding.shares * held.weight
         largest = flows[fund].largest_buyer
         if not largest or shares >= largest.shares:
             flows[fund].add(ZERO, ZERO, Buyer(holder.account, shares, application))

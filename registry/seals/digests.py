@@ -7,14 +7,9 @@ from typing import Any
 
 from django.db import transaction
 
-from core.db import Params, execute, fetch
+from core.db import BY_INDEXES, Params, execute, fetch
 from registry.models.postings import row_ids
 from registry.seals.formats import BLOCK, Rows
-
-# The planner knows nothing of rows that were only just written, and would scan whole tables for them.
-BY_INDEXES = "; ".join(
-    f"SET LOCAL {name} = off" for name in ("enable_seqscan", "enable_mergejoin", "enable_hashjoin", "jit")
-)
 
 
 def digests_of(posting_id: int, covered: Sequence[Rows]) -> dict[str, str]:
