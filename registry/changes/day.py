@@ -24,6 +24,7 @@ EXCEPTIONS = {
     "cap": gettext_noop("Exception: cap passed in fund"),
     "offering": gettext_noop("Exception: offering settled in fund"),
     "rerun": gettext_noop("Exception: posted again after a reversal"),
+    "waiting_freeze": gettext_noop("Exception: freezes not yet approved, on accounts"),
     "later_freeze": gettext_noop("Exception: later freezes not applied, on accounts"),
 }
 

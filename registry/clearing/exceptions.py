@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from core.models import Approval
 from registry.clearing.summary import totals_of
-from registry.models import Freeze, HolderRuling, Run
+from registry.models import Confirmation, Freeze, HolderRuling, Run
 from registry.rules.day import Day
 
 
@@ -20,6 +21,7 @@ class RunException(NamedTuple):
             "cap": _("Fund %(subject)s passed its cap, so its purchases are confirmed pro rata."),
             "offering": _("The offering of fund %(subject)s is settled in this run."),
             "rerun": _("An earlier run of %(subject)s was reversed."),
+            "waiting_freeze": _("Freezes that wait for approval, on accounts that sell in this run: %(subject)s."),
             "later_freeze": _("Freezes placed since the reversed run, which this one does not apply: %(subject)s."),
         }
         return messages[self.kind] % self._asdict()
@@ -39,7 +41,17 @@ def find_exceptions(run: Run, day: Day) -> list[RunException]:
         found.append(RunException("rerun", str(run.trade_date)))
         if later := Freeze.objects.filter(starts_on__gt=run.trade_date).values_list("account", flat=True).distinct():
             found.append(RunException("later_freeze", ", ".join(sorted(later))))
-    return found
+    return found + waiting_freezes(run)
+
+
+def waiting_freezes(run: Run) -> list[RunException]:
+    """A run that posted and released by itself would pay the shares out before anyone had looked at the order."""
+    proposed = Approval.objects.filter(kind="freeze", state=Approval.State.WAITING).values_list("change", flat=True)
+    if not (accounts := {change["account"] for change in proposed}):
+        return []
+    outflows = Confirmation.with_drafts.of(run.pk).filter(type__in=["redeem", "convert"], shares__gt=0)
+    selling = set(outflows.filter(application__account__in=accounts).values_list("account", flat=True))
+    return [RunException("waiting_freeze", ", ".join(sorted(selling)))] if selling else []
 
 
 def exceptions_of(run: Run) -> list[RunException]:

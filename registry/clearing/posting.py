@@ -7,6 +7,7 @@ from django.utils.translation import gettext_noop
 from core import audit
 from core.problems import Refused
 from registry import ledger
+from registry.clearing.exceptions import waiting_freezes
 from registry.clearing.inputs import is_stale, read_inputs
 from registry.clearing.steps import log_step
 from registry.clearing.undo import release_run
@@ -55,6 +56,10 @@ def post_if_due(run_id: int) -> None:
     registrar = the_registrar()
     by_itself = registrar.posts_by_itself and not run.exceptions and not run.cleared_to_post
     if not (run.cleared_to_post or by_itself) or not intake_is_closed(run.trade_date):
+        return
+    # A freeze may have been proposed since the trial, which does not make it stale.
+    if by_itself and (late := waiting_freezes(run)):
+        staged.update(exceptions=late)
         return
     try:
         post_run(run_id)

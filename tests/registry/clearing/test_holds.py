@@ -5,10 +5,13 @@ from decimal import Decimal
 
 import pytest
 
+from core.approvals import propose
+from core.models import User
 from funds.models import DividendPlan
+from registry.changes.accounts import PlaceFreeze
 from registry.clearing import StaleTrial, decide, exceptions_of, post_run, reverse_run, run_trial
 from registry.clearing.load import Scope, load_holds
-from registry.models import Account, Agreement, Confirmation, Distributor, Freeze, FreezeGain, Position
+from registry.models import Account, Agreement, Confirmation, Distributor, Freeze, FreezeGain, Position, Registrar
 from registry.verify import verify
 from tests.office import Office, lots_of, outcomes_of
 
@@ -150,3 +153,24 @@ def test_a_second_run_names_the_freezes_placed_since_the_reversed_one(office):
     freeze(office, "1", "006519", "600")
     reverse_run(first.pk)
     assert ("later_freeze", "1") in exceptions_of(run_trial(office.day))
+
+
+def test_a_freeze_that_waits_for_approval_keeps_a_redemption_from_posting_by_itself(office):
+    operator = User.objects.create(username="operator", roles=["operator"])
+    for account in ("1", "2"):
+        propose(PlaceFreeze("freeze", account, "Court", "1"), operator)
+    office.apply("1", "redeem", "006519", "1000")
+    office.price()
+    assert exceptions_of(run_trial(office.day)) == [("waiting_freeze", "1")]
+
+
+def test_so_does_one_that_is_proposed_after_the_trial(office):
+    Registrar.objects.update(posts_by_itself=True)
+    office.apply("1", "redeem", "006519", "1000")
+    office.price()
+    run = run_trial(office.day)
+    assert (run.state, exceptions_of(run)) == ("staged", [])
+    propose(PlaceFreeze("freeze", "1", "Court", "1"), User.objects.create(username="operator", roles=["operator"]))
+    Registrar.objects.update(intake_closed_through=office.day)
+    run = run_trial(office.day)
+    assert (run.state, exceptions_of(run)) == ("staged", [("waiting_freeze", "1")])
