@@ -15,7 +15,7 @@ from core.db import copy_rows, execute
 from registry import counter
 from registry.accounts import NewAccount, compacted, contact_faults, find_faults
 from registry.codes import code_fault
-from registry.documents import compact
+from registry.documents import NATIONAL_LENGTH, compact
 from registry.exchange.inbound import rejections as codes
 from registry.exchange.inbound.rejections import Rejected, bad_field
 from registry.exchange.inbound.standing import is_registered, speaks_for
@@ -85,6 +85,7 @@ def open_trading_accounts(
     named = Account.objects.in_bulk([each.number for each in holders if each.number])
     documented = Account.objects.filter(document_number__in=[each.document_number for each in holders])
     known = {(each.document_type, each.document_number): each for each in documented.exclude(document_number="")}
+    national = {each.document_number for each in known.values() if _has_national_number(each)}
     live = TradingAccount.objects.filter(distributor=distributor, closed_on=None)
     in_use = set(live.filter(number__in=[each.trading_account for each in openings]).values_list("account", "number"))
     outcomes: list[str | Rejected] = []
@@ -96,7 +97,11 @@ def open_trading_accounts(
             _check_opening(holder, trading_account, branch, today)
             if account or holder.number:
                 account = _same_holder(distributor, account, holder, reopen=reopen)
+            elif _has_national_number(holder) and holder.document_number in national:
+                raise bad_field("document_type", _("the document's account has another type of document"))
             else:
+                if _has_national_number(holder):
+                    national.add(holder.document_number)
                 stated = {field: getattr(holder, field) for field in STATED}
                 accounts.append(account := known.setdefault(document, Account(next(numbers), **stated)))
             if (account.number, trading_account) in in_use:
@@ -114,6 +119,11 @@ def open_trading_accounts(
         action = gettext_noop("Opened trading accounts")
         audit.record(None, action, distributor, trading_accounts=len(links), new_accounts=len(accounts))
     return outcomes
+
+
+def _has_national_number(holder: Account | NewAccount) -> bool:
+    """Such a number has one account, whatever type it is sent as. A product may use its manager's."""
+    return len(holder.document_number) == NATIONAL_LENGTH and holder.investor_type != "product"
 
 
 def _check_opening(holder: NewAccount, trading_account: str, branch: str, today: date) -> None:

@@ -217,6 +217,17 @@ def test_an_instalment_has_its_own_minimum(office):
     assert outcomes == [("rejected", "below_minimum"), ("confirmed", "")]
 
 
+def test_an_identity_number_opens_no_second_account_as_another_type_of_document(held):
+    records = [
+        record("001", TUESDAY, **holder(1, CertificateType="5")),
+        record("001", TUESDAY, **holder(2)),
+        record("001", TUESDAY, **holder(2, CertificateType="5", TransactionAccountID="T2b")),
+    ]
+    before = Account.objects.count()
+    assert answers("01", TUESDAY, *records, distributor="D2") == ["0108", "0000", "0108"]
+    assert Account.objects.count() == before + 1
+
+
 def test_one_document_has_one_account(held):
     assert shares_at("D1") == 1000
     company = {"IndividualOrInstitution": "0", "CertificateType": "1", "CertificateNo": "91110000600037341L"}
