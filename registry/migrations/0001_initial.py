@@ -520,7 +520,7 @@ class Migration(FirstMigration):
                             ("not_accepted", "An application would not have been accepted as it was"),
                             ("not_rejected", "A rejected application would have been accepted"),
                             ("transfer", "A transfer might have moved other shares"),
-                            ("adjusted", "A side pocket or a liquidation went by the wrong shares"),
+                            ("adjusted", "A side pocket or a liquidation went by the wrong shares or NAV"),
                             ("frozen", "The account or its shares are frozen"),
                             ("closed", "The account has been closed"),
                             ("earlier", "An earlier correction left this account unsettled"),

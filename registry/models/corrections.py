@@ -64,7 +64,7 @@ class CorrectionCase(models.Model):
         NOT_ACCEPTED = "not_accepted", _("An application would not have been accepted as it was")
         NOT_REJECTED = "not_rejected", _("A rejected application would have been accepted")
         TRANSFER = "transfer", _("A transfer might have moved other shares")
-        ADJUSTED = "adjusted", _("A side pocket or a liquidation went by the wrong shares")
+        ADJUSTED = "adjusted", _("A side pocket or a liquidation went by the wrong shares or NAV")
         FROZEN = "frozen", _("The account or its shares are frozen")
         CLOSED = "closed", _("The account has been closed")
         EARLIER = "earlier", _("An earlier correction left this account unsettled")
