@@ -12,8 +12,8 @@ from funds.models import DividendPlan, ShareClass
 from funds.operations import load_calendar
 from registry.dealings import Event, Kind
 from registry.holdings import HeldPosition
-from registry.models import Application, Decision, FreezeGain, Run
-from registry.orders.following import Stage, orders_of, progress_of
+from registry.models import Decision, FreezeGain, Run
+from registry.orders.following import Progress, Stage, orders_of, progress_of
 from registry.payments import PaymentState, payment_states
 from registry.review.large import payment_due
 
@@ -37,13 +37,23 @@ class ShareSplit(NamedTuple):
     frozen: Decimal
 
 
-def money_in_transit(account: str, events: Sequence[Event], today: date) -> list[Transit]:
-    """A payout among the account's `events` counts until the day it is due. Leave out those whose fate is known."""
+def open_orders(account: str) -> list[Progress]:
+    return progress_of(list(orders_of(account, Stage.OPEN).order_by("trade_date", "submitted_at", "id")))
+
+
+def money_in_transit(
+    account: str, events: Sequence[Event], today: date, under_way: Sequence[Progress] | None = None
+) -> list[Transit]:
+    """A payout among the account's `events` counts until the day it is due. Leave out those whose fate is known.
+
+    `under_way` is the account's `open_orders`, if the caller has them.
+    """
     classes = {each.code: each for each in ShareClass.with_side_pockets.select_related("fund")}
-    orders = _open_orders(account)
+    under_way = open_orders(account) if under_way is None else under_way
+    orders = [each.application for each in under_way]
     states = payment_states(orders)
     # A capped offering accepts a part, and refunds the rest.
-    refunds = {each.application.pk: each.refunded for each in progress_of(orders)}
+    refunds = {each.application.pk: each.refunded for each in under_way}
     paid = [
         Transit(each.type, classes[each.share_class], each.trade_date, each.amount - refunds[each.pk])
         for each in orders
@@ -53,9 +63,11 @@ def money_in_transit(account: str, events: Sequence[Event], today: date) -> list
     return paid + [each for each in _payouts(account, events, classes, today) if each.due_on and each.due_on >= today]
 
 
-def splits_of(account: str, positions: Iterable[HeldPosition]) -> dict[int, ShareSplit]:
+def splits_of(
+    account: str, positions: Iterable[HeldPosition], under_way: Sequence[Progress] | None = None
+) -> dict[int, ShareSplit]:
     """By position id. An order for more than can be sold will be rejected, so it holds nothing back."""
-    orders = progress_of(_open_orders(account))
+    orders = open_orders(account) if under_way is None else under_way
     splits = {}
     for position in positions:
         key, pending = (position.share_class.code, position.distributor.code), ZERO
@@ -72,11 +84,10 @@ def splits_of(account: str, positions: Iterable[HeldPosition]) -> dict[int, Shar
     return splits
 
 
-def _open_orders(account: str) -> list[Application]:
-    return list(orders_of(account, Stage.OPEN).order_by("trade_date", "submitted_at", "id"))
-
-
 def _payouts(account: str, events: Sequence[Event], classes: dict[str, ShareClass], today: date) -> Iterator[Transit]:
+    events = [each for each in events if each.money_out or each.line]
+    if not events:
+        return
     calendar = load_calendar()
     delayed = Decision.objects.filter(
         payment_delay__gt=0,

@@ -4,8 +4,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import CharField, Count, Exists, Max, OuterRef, Q, QuerySet, Sum, Value
-from django.db.models.functions import Cast, Concat
+from django.db.models import CharField, Count, Exists, Max, OuterRef, Q, QuerySet, Subquery, Sum, Value
+from django.db.models.functions import Cast, Coalesce, Concat
 
 from core.money import ZERO
 from custody.models import CUSTODY_SIDES, CashItem, CashKind, Payout, PayoutRun
@@ -45,8 +45,9 @@ def total_of(payouts: QuerySet[Payout]) -> Total:
 def is_held() -> Q:
     """The whole account is frozen, or the freeze whose shares earned it still stands."""
     standing = Freeze.objects.filter(not_over_on(next_trade_date(load_calendar())))
-    of_account = standing.filter(position=None, account=OuterRef("account"))
-    return Q(Exists(of_account)) | Q(Exists(standing.filter(pk=OuterRef("freeze"))))
+    # As lists, which PostgreSQL reads once. It would run an EXISTS again for each payout.
+    accounts = standing.filter(position=None).values("account")
+    return Q(account__in=accounts) | Q(freeze__isnull=False, freeze__in=standing)
 
 
 def owed() -> QuerySet[Payout]:
@@ -55,6 +56,19 @@ def owed() -> QuerySet[Payout]:
 
 def payable() -> QuerySet[Payout]:
     return owed().filter(~is_held(), HAS_BANK_ACCOUNT)
+
+
+def owed_totals() -> dict[str, Total]:
+    """Of what is payable, what is held, and what lacks a bank account. One payout may be both of the last two.
+
+    Looking up every holder's bank account is the slow part, so it is done once and the rest follows from it.
+    """
+    held = owed().filter(is_held())
+    of_held, no_bank = total_of(held), total_of(owed().exclude(HAS_BANK_ACCOUNT))
+    only_held = total_of(held.filter(HAS_BANK_ACCOUNT)) if of_held.payouts else of_held
+    whole = total_of(owed())
+    count, amount = whole.payouts - no_bank.payouts, whole.amount - no_bank.amount
+    return {"payable": Total(count - only_held.payouts, amount - only_held.amount), "held": of_held, "no-bank": no_bank}
 
 
 def due_soon(today: date) -> QuerySet[Payout]:
@@ -73,8 +87,14 @@ def payout_alert(today: date, calendar: Calendar) -> Alert | None:
     # The day's page asks too, and on most days one look at an index answers it.
     if not Payout.objects.filter(state__in=UNPAID, due_on__lte=calendar.after(today, WARNING_DAYS)).exists():
         return None
-    near = due_soon(today)
-    return Alert(total_of(near.filter(due_on__lt=today)), total_of(near.filter(due_on__gte=today)))
+    by_day = due_soon(today).values_list("due_on").annotate(count=Count("*"), total=Sum("amount"))
+    overdue, soon = Total(0, ZERO), Total(0, ZERO)
+    for due_on, count, amount in by_day:
+        if due_on < today:
+            overdue = Total(overdue.payouts + count, overdue.amount + amount)
+        else:
+            soon = Total(soon.payouts + count, soon.amount + amount)
+    return Alert(overdue, soon)
 
 
 def ahead_of_settlement(payouts: QuerySet[Payout]) -> QuerySet[Payout]:
@@ -100,7 +120,9 @@ def listed_through() -> date | None:
 
 
 def with_standing(payouts: QuerySet[Payout]) -> QuerySet[Any]:
-    return payouts.annotate(is_held=is_held(), has_bank_account=HAS_BANK_ACCOUNT)
+    # For an EXISTS here, PostgreSQL would read every account to show one page.
+    banked = Account.objects.filter(number=OuterRef("account")).exclude(bank_account="").values(found=Value(True))
+    return payouts.annotate(is_held=is_held(), has_bank_account=Coalesce(Subquery(banked), False))
 
 
 def payouts_of(account: str) -> QuerySet[Any]:

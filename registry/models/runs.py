@@ -150,6 +150,10 @@ class Confirmation(models.Model):
         ]
         triggers = guards_of_posted_rows()
 
+    def get_reason_display(self) -> str:  # type: ignore[no-redef]
+        """Django's own translates every one of the reasons first, which a page of rows would do for each."""
+        return str(Reason(self.reason).label) if self.reason else ""
+
 
 class Deferral(models.Model):
     """Shares of a redemption that a run hands to the next, be they newly deferred or waiting out a suspension."""

@@ -92,19 +92,22 @@ def orders_of(account: str, stage: str = "") -> QuerySet[Application]:
         **{name: OuterRef(name) for name in ("account", "trade_date", "distributor")},
     )
     orders = Application.objects.filter(~Q(type=Business.CANCEL) | ~Exists(named), account=account)
+    if not stage:
+        return orders
+    if stage == Stage.CANCELLED:
+        return orders.filter(_is_withdrawn())
     outcomes = _released().filter(application=OuterRef("pk"))
-    final = outcomes.exclude(status=Status.ACCEPTED).filter(Q(deferred=None) | Q(deferred=0))
-    stages: dict[str, Q] = {
-        Stage.OPEN: Q(~Exists(final), ~_is_withdrawn()),
-        Stage.CONFIRMED: Q(Exists(outcomes.filter(status__in=[Status.CONFIRMED, Status.PARTIAL]))),
-        Stage.REJECTED: Q(Exists(outcomes.filter(status=Status.REJECTED))),
-        Stage.CANCELLED: Q(_is_withdrawn()),
-    }
-    return orders.filter(stages[stage]) if stage else orders
+    if stage == Stage.OPEN:
+        final = outcomes.exclude(status=Status.ACCEPTED).filter(Q(deferred=None) | Q(deferred=0))
+        return orders.filter(~Exists(final), ~_is_withdrawn())
+    statuses = {Stage.CONFIRMED: [Status.CONFIRMED, Status.PARTIAL], Stage.REJECTED: [Status.REJECTED]}
+    return orders.filter(Exists(outcomes.filter(status__in=statuses[Stage(stage)])))
 
 
 def progress_of(orders: Sequence[Application]) -> list[Progress]:
     """In two queries, however many there are."""
+    if not orders:
+        return []
     confirmations = defaultdict(list)
     for each in _released().filter(application__in=orders).order_by("id"):
         confirmations[each.application_id].append(each)

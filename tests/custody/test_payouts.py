@@ -19,7 +19,7 @@ from custody.changes.payouts import DelayPayouts, propose_file
 from custody.models import BankLine, PaymentFile, Payout, Settlement
 from custody.payouts.collecting import collect_payouts
 from custody.payouts.files import mark_paid, mark_returned
-from custody.payouts.standing import due_soon, payable
+from custody.payouts.standing import HAS_BANK_ACCOUNT, due_soon, is_held, owed, owed_totals, payable, total_of
 from custody.settlement.gathering import settle_runs
 from funds.models import DividendPlan, Restriction
 from mingce.demo import payouts as demo
@@ -85,6 +85,9 @@ def test_what_is_owed_and_when_and_what_a_freeze_holds(office):
         ("3", "refund", 70, june(11)),
         ("3", "refund", 4000, june(11)),
     ]
+    groups = {"payable": payable(), "held": owed().filter(is_held()), "no-bank": owed().exclude(HAS_BANK_ACCOUNT)}
+    assert owed_totals() == {name: total_of(payouts) for name, payouts in groups.items()}
+    assert (owed_totals()["payable"], owed_totals()["held"]) == ((5, 5881), (1, D("77.70")))
     assert {each.amount for each in due_soon(june(9))} == {11, 70, 4000}
     page = signed_in("auditor").get("/console/payouts/?show=no-bank")
     alert = "Payouts to holders that are due within 2 working days: 7, for ¥304,781.00"

@@ -88,11 +88,12 @@ def payouts(request: HttpRequest) -> HttpResponseBase:
         columns = [_("Payout reference"), _("Account"), _("Name"), _("Class code"), _("Paid for"), _("Trade date")]
         columns += [_("Money due"), _("Sum to pay (yuan)"), _("Status"), _("Day of payment")]
         return export(request, _("Payouts"), columns, map(_cells, found.order_by(*keys).iterator()))
+    totals = standing.owed_totals() | {"filed": standing.total_of(_view("filed", today))}
     context = {
         "filters": filters,
         "shown": VIEWS[shown],
         "page": paginate(request, found, keys, size=PAGE_SIZE),
-        "totals": [(name, VIEWS[name], standing.total_of(_view(name, today))) for name in SUMMED],
+        "totals": [(name, VIEWS[name], totals[name]) for name in SUMMED],
         "payout_alert": standing.payout_alert(today, load_calendar()),
         "today": today,
         "may_act": is_operator(request),

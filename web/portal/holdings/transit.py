@@ -13,6 +13,7 @@ from custody.models import Payout
 from custody.payouts.standing import OF_ADJUSTMENTS, listed_through, payouts_of
 from registry.dealings import Event, Kind
 from registry.models import DIRECT_CHANNEL
+from registry.orders.following import Progress
 from registry.review.steps import Working
 from registry.transit import money_in_transit
 from web.outcomes import class_names
@@ -27,13 +28,13 @@ class UnderWay(NamedTuple):
     working: Working
 
 
-def under_way(account: str, events: Sequence[Event], today: date) -> UnderWay:
+def under_way(account: str, events: Sequence[Event], orders: Sequence[Progress], today: date) -> UnderWay:
     working = Working([_("Money that is on its way into a fund or back to you. It is not part of the total value.")])
     through = listed_through() or date.min
     unlisted = [
         each for each in events if each.distributor != DIRECT_CHANNEL or (each.trade_date > through and not each.line)
     ]
-    for each in money_in_transit(account, unlisted, today):
+    for each in money_in_transit(account, unlisted, today, orders):
         if each.due_on:
             remark = _due(each.due_on)
         else:

@@ -16,7 +16,7 @@ from registry.maturities import lot_costs
 from registry.models import DIRECT_CHANNEL
 from registry.rare.side_pocket.holdings import side_holdings
 from registry.returns.portfolio import Portfolio, PositionReturns, Returns, portfolio_of
-from registry.transit import splits_of
+from registry.transit import open_orders, splits_of
 from web.access import allow
 from web.charts import Series, mix_chart, value_chart
 from web.portal.common import own_account, trade_date_now
@@ -31,7 +31,8 @@ ROWS_AT_FIRST = 20
 def holdings(request: HttpRequest) -> HttpResponse:
     account, trade_date = own_account(request), trade_date_now()
     portfolio = portfolio_of(account.number, trade_date)
-    transit = under_way(account.number, portfolio.events if portfolio else [], clock.today())
+    orders = open_orders(account.number)
+    transit = under_way(account.number, portfolio.events if portfolio else [], orders, clock.today())
     context: dict[str, Any] = {
         "account": account,
         "returns": portfolio,
@@ -41,7 +42,7 @@ def holdings(request: HttpRequest) -> HttpResponse:
         "trade_date": trade_date,
     }
     if portfolio:
-        splits = splits_of(account.number, holdings_of(account.number, trade_date))
+        splits = splits_of(account.number, holdings_of(account.number, trade_date), orders)
         mix = {fund.short_name: value for fund, value in portfolio.mix.items()}
         held = [each for each in portfolio.held if not each.is_side_pocket]
         context |= {
