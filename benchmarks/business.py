@@ -7,12 +7,14 @@ from decimal import Decimal
 from pathlib import Path
 from random import Random
 
+from core.clock import BEIJING
 from core.money import from_hundredths
 from registry.accounts import NewAccount
 from registry.opening import OpeningLot
 from registry.submissions import Submission
 
 DAY = date(2025, 6, 10)  # A Tuesday: its run covers one day of income.
+NEXT_MORNING = datetime.combine(DAY + timedelta(days=1), time(10), BEIJING)
 NAV = Decimal("1.0560")
 MONEY_MARKET = "040038"
 LARGE_FUND = "006519"
@@ -30,7 +32,11 @@ def number(index: int) -> str:
 
 
 def accounts(size: int) -> Iterator[NewAccount]:
-    return (NewAccount(number(index), f"模拟投资者{index + 1}", "individual") for index in range(size))
+    """A third of them deal through the direct channel, which pays them into a bank account."""
+    for index in range(size):
+        bank_name, bank_account = ("", "") if index % len(DISTRIBUTORS) else ("模拟银行", f"0000{number(index)}")
+        name = f"模拟投资者{index + 1}"
+        yield NewAccount(number(index), name, "individual", bank_name=bank_name, bank_account=bank_account)
 
 
 def lot_hundredths(index: int) -> list[int]:
