@@ -16,7 +16,7 @@ install: .venv/installed-requirements
 install-dev: .venv/installed-requirements-dev
 
 test: install-dev
-	$(BIN)/pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/pytest --numprocesses=3 --dist=loadfile --no-loadscope-reorder $(ARGS)
 
 bench: install-dev
 	$(BIN)/python -m benchmarks --size $(N) $(ARGS)
