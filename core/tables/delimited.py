@@ -4,13 +4,14 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate, islice
 from typing import BinaryIO
 
 from django.utils.translation import gettext as _
 
+from core.tables import web_page
 from core.tables.grid import BATCH_ROWS, Batch, Damage, Grid, too_many_rows
 
 DELIMITERS = ",\t;|，"
@@ -32,13 +33,10 @@ SURELY_UTF8 = re.compile("[\u4e00-\u9fff]{3}|(?<![^\x00-\x7f])[\u4e00-\u9fff]{2}
 def text_grids(file: BinaryIO, max_rows: int) -> list[Grid]:
     """The file as each delimiter splits it. Its header will tell which is right."""
     encoding = _encoding(file)
+    if web_page.START.match(next(_decoded(file, encoding))):
+        return web_page.page_grids(_checked(_decoded(file, encoding)), max_rows)
     line, last_character = 1, ""
-    for text in _decoded(file, encoding):
-        if damaged := re.search("[\x00\udc80]", text):
-            raise Damage(
-                _("This is not text in UTF-8, UTF-16 or GB18030. Save the file as CSV UTF-8 or as xlsx."),
-                line + text.count("\n", 0, damaged.start()),
-            )
+    for text in _checked(_decoded(file, encoding)):
         breaks = text.count("\n") or text.count("\r")
         if len(text) >= max(CHUNK_BYTES // 4, breaks * LONGEST_MEAN_LINE):
             raise Damage(_("This line is too long for a table."), line)
@@ -49,6 +47,18 @@ def text_grids(file: BinaryIO, max_rows: int) -> list[Grid]:
     ends_abruptly = last_character not in "\r\n"
     height = line if ends_abruptly else line - 1
     return [TextGrid(file, encoding, delimiter, ends_abruptly, height) for delimiter in DELIMITERS]
+
+
+def _checked(texts: Iterable[str]) -> Iterator[str]:
+    line = 1
+    for text in texts:
+        if damaged := re.search("[\x00\udc80]", text):
+            raise Damage(
+                _("This is not text in UTF-8, UTF-16 or GB18030. Save the file as CSV UTF-8 or as xlsx."),
+                line + text.count("\n", 0, damaged.start()),
+            )
+        line += text.count("\n") or text.count("\r")
+        yield text
 
 
 # Marks the place of bytes that can't be decoded, with a character that no valid text has.

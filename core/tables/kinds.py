@@ -13,6 +13,7 @@ from core.masking import with_cards_masked
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u202d\u2060\ufeff"))
 # What databases, data frames and typists put for "nothing".
 PLACEHOLDERS = frozenset({"-", "--", "—", "/", "n/a", "na", "nan", "nat", "null", "none", "\\n", "无"})
+FORMULA_ERROR = re.compile(r"#(N/A|NAME\?|GETTING_DATA|[A-Z]{3,8}!|DIV/0!)")
 SCIENTIFIC = re.compile(r"[+-]?\d(\.\d+)?[eE][+-]\d+|\d\.\d+[eE]\d+")
 # Text that a spreadsheet would run. An export puts an apostrophe before it, and the reader takes that off again.
 LIKE_A_FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
@@ -52,6 +53,11 @@ def refuse_lost_digits(text: str) -> None:
         )
 
 
+def _refuse_error(text: str) -> None:
+    if FORMULA_ERROR.fullmatch(text):
+        raise Unreadable(_("%(value)s is a formula's error.") % {"value": shown(text)})
+
+
 def _refuse_longer(text: str, limit: int) -> None:
     if len(text) > limit:
         raise Unreadable(_("%(value)s is longer than %(limit)s characters.") % {"value": shown(text), "limit": limit})
@@ -72,6 +78,7 @@ class Kind(ABC):
         """One cell's value however it is spelled, or None if it is empty. Raises `Unreadable`."""
         text = tidy(cell)
         _refuse_longer(text, LONGEST_VALUE)
+        _refuse_error(text)
         return self.parse(text) if text and text.casefold() not in PLACEHOLDERS else None
 
     @abstractmethod
@@ -97,6 +104,7 @@ class Text(Kind):
 
     def parse(self, text: str) -> str:
         _refuse_longer(text, self.max_length)
+        _refuse_error(text)
         if self.CONTROL.search(text):
             raise Unreadable(_("%(value)s has a control character or a damaged one.") % {"value": shown(text)})
         return text
@@ -104,6 +112,8 @@ class Text(Kind):
     def read_clean(self, cells: Sequence[str]) -> Sequence[str | None] | None:
         joined = "".join(cells)
         if max(map(len, cells)) > self.max_length or not joined.isprintable() or "\ufffd" in joined or "'" in joined:
+            return None
+        if FORMULA_ERROR.search(joined):
             return None
         return [cell.strip() or None for cell in cells]
 

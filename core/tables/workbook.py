@@ -29,7 +29,6 @@ PROCESSOR_SECONDS, SECONDS_A_MEGABYTE = 20, 1
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, OverflowError, RuntimeError, ValueError)
 # Each gives up within a short way, or the time to search would grow with the square of the length.
 FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]{1,7})(\d{1,10})["'][^>/]{0,200}+>""")
-FAILED_FORMULA = re.compile(rb"""<(?:\w+:)?c(?=[^<>]*\st=["']e["'])(?:[^<>]*\sr=["'](\w{1,17}))?""")
 # The records of an xls, as far as their row, column and error code: a plain value, and a formula's result.
 XLS_ERRORS = (
     re.compile(rb"\x05\x02\x08\x00(..)(.)\x00..[\x00\x07\x0f\x17\x1d\x24\x2a]\x01", re.DOTALL),
@@ -144,8 +143,6 @@ def _area(content: IO[bytes]) -> int:
     overlap = b""
     while chunk := content.read(1024**2):
         xml, overlap = overlap + chunk, chunk[-200:]
-        if (b't="e"' in xml or b"t='e'" in xml) and (failed := FAILED_FORMULA.search(xml)):
-            raise _failed_formula((failed[1] or b"?").decode())
         if cells := FILLED_CELL.findall(xml):
             columns, rows = zip(*cells, strict=True)
             height = max(height, *map(int, set(rows)))

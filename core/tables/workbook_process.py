@@ -5,8 +5,10 @@ this process and not a server's. The workbook comes on standard input, and the s
 """
 
 import marshal
+import re
 import resource
 import sys
+import zipfile
 import zlib
 from contextlib import suppress
 from datetime import date, datetime
@@ -21,6 +23,7 @@ DIGITS_KEPT = 15
 # Any number of cells may name one long text, so a small file can hold a great deal.
 MAX_BATCH_BYTES = 64 * 1024**2
 TOO_LARGE = 3
+ERROR_TYPE = re.compile(rb"""(<(?:\w{1,20}:)?c(?:\s[^<>]{0,400}?)?\st=["'])e(?=["'])""")
 
 # A name, the number of the last line, and the batches of rows.
 PackedSheet = tuple[str, int, list[bytes]]
@@ -29,6 +32,24 @@ PackedSheet = tuple[str, int, list[bytes]]
 def unpack(batch: bytes) -> list[list[str]]:
     rows: list[list[str]] = marshal.loads(zlib.decompress(batch))
     return rows
+
+
+def _with_errors_as_text(content: bytes) -> bytes:
+    """The library gives a cell such as #N/A as empty, which would pass for a default. As text it is as in a CSV."""
+    if not content.startswith(b"PK"):
+        return content
+    changed = {}
+    with zipfile.ZipFile(BytesIO(content)) as archive:
+        for name in archive.namelist():
+            xml = archive.read(name)
+            if b't="e"' in xml or b"t='e'" in xml:
+                changed[name] = ERROR_TYPE.sub(rb"\1str", xml)
+        if not changed:
+            return content
+        with zipfile.ZipFile(copy := BytesIO(), "w") as target:
+            for name in set(archive.namelist()):
+                target.writestr(name, changed.get(name) or archive.read(name))
+    return copy.getvalue()
 
 
 def _sheets(workbook: CalamineWorkbook, batch_rows: int, cells_left: int, bytes_left: int) -> list[PackedSheet]:
@@ -71,7 +92,8 @@ def main(memory: int, seconds: int, *limits: int) -> None:
         with suppress(ValueError, OSError):
             resource.setrlimit(kind, (most, most))
     try:
-        sheets = _sheets(CalamineWorkbook.from_filelike(BytesIO(sys.stdin.buffer.read())), *limits)
+        content = _with_errors_as_text(sys.stdin.buffer.read())
+        sheets = _sheets(CalamineWorkbook.from_filelike(BytesIO(content)), *limits)
     except MemoryError:
         sys.exit(TOO_LARGE)
     sys.stdout.buffer.write(marshal.dumps(sheets))

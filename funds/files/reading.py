@@ -21,7 +21,7 @@ from funds.files.shapes import upright
 
 MAX_ROWS = 1_000_000
 SAMPLE_ROWS = 5
-MARKUP = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:<(?:[!?]|html|head|meta|table)|(?:\[\s*)?\{\s*")', re.IGNORECASE)
+MARKUP = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:<\?xml|(?:\[\s*)?\{\s*")', re.IGNORECASE)
 # What may come in a table of its own, and its field of a record.
 DETAILS = {
     Content.NAV: {Role.CUMULATIVE: "cumulative", Role.DIVIDEND: "dividend"},
@@ -64,7 +64,7 @@ def read_history(
     """The whole file, or `BadInput`. `columns` has each role's place, from 0, for a file that was `Unclear`."""
     file.seek(0)
     if MARKUP.match(file.read(200)):
-        cause = _("This is a web page or JSON, not a table. Open it in a spreadsheet and save it as xlsx or CSV.")
+        cause = _("This is XML or JSON, not a table. Open it in a spreadsheet and save it as xlsx or CSV.")
         raise BadInput([Problem(cause, name)])
     sheets = read_sheets(file, name, max_rows=MAX_ROWS, is_telling=cells.is_day)
     sheets = [upright(sheet, f"{sheet.name} {PurePath(name).stem}") for sheet in sheets]

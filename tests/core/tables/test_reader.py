@@ -105,6 +105,19 @@ def test_a_workbook_gives_the_same_values_with_its_row_numbers():
     assert (rows, problems) == ([(4, *VALUES[0]), (5, *VALUES[1])], [])
 
 
+def test_a_formulas_error_in_a_column_that_is_not_read_changes_nothing():
+    assert values(xlsx([[*SHEET[0], "growth"], *([*row, float("inf")] for row in SHEET[1:])])) == VALUES
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "gb18030", "utf-16"])
+def test_a_web_pages_table_is_read_as_a_sheet(encoding):
+    page = """<html><style>td > b {}</style><!-- <table> --><body><table><tr><td colspan=4>模拟名册</td></tr>
+        <tr><th rowspan="2">no.</th><th>class</th><th>name</th><th>day</th></tr>
+        <tr><td style='mso-number-format:"@"'>006519<td><b>张</b>三 &amp; &lt;李&gt;&nbsp;<td>2024-02-07</table></html>"""
+    rows, problems = read(page.encode(encoding))
+    assert ([row[:4] for row in rows], problems) == ([(3, "006519", "张三 & <李>", date(2024, 2, 7))], [])
+
+
 def test_float_noise_in_a_cell_is_not_a_decimal():
     assert values(xlsx([SHEET[0], [6519, "a", 45329, None, 0.1 + 0.2]]))[0][-1] == Decimal("0.30")
 
@@ -114,7 +127,10 @@ def test_float_noise_in_a_cell_is_not_a_decimal():
     [
         (xlsx(SHEET, SHEET), "Several sheets"),
         (xlsx([SHEET[0], [110105199001011234, "a", 45329]]), "lost digits"),
-        (xlsx([SHEET[0], [6519, "a", 45329, None, float("inf")]]), "Cell E2 holds a formula's error"),
+        (xlsx([SHEET[0], [6519, "a", 45329, None, float("inf")]]), "'#DIV/0!' is a formula's error"),
+        (HEADER + "006519,#N/A,2024-02-07,,1\n", "'#N/A' is a formula's error"),
+        ("<table><tr><td>class<td>name<td>day<tr><td>006519<td>a<td>2024-02-0", "no whole table"),
+        ("<table>" + "<td colspan=9999>" * 600 + "</table>", "too large"),
         (xlsx([["far"]], top=1_000_000, left=16_000), "spans more than"),
         (xlsx(SHEET)[:900], "not a readable xlsx"),
         (b"", "is empty"),

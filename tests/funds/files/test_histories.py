@@ -247,8 +247,9 @@ DISGUISED = (
     ("text", "cause"),
     [
         ("", "no rows"),
-        ("<html><table><tr><td>2024-02-07</td><td>1.01</td></tr></table>", "a web page or JSON"),
-        ('{"list":[{"FSRQ":"2024-02-07","DWJZ":"1.02"}]}', "a web page or JSON"),
+        ("<?xml version='1.0'?><navs/>", "XML or JSON"),
+        ("<html><table><tr><td>date<td>nav<tr><td>2024-02-07</td><td>1.0", "no whole table"),
+        ('{"list":[{"FSRQ":"2024-02-07","DWJZ":"1.02"}]}', "XML or JSON"),
         ("净值日期,累计净值\n2024-02-07,1.2\n", "no unit NAV"),
         ("日期,每万份收益,7日年化收益率\n2024-02-07,0.5865,2.1%\n", "not NAVs"),
         ("日期,单位净值,万份收益\n2024-02-07,1.0000,0.5865\n", "not NAVs"),
