@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple
 
-from django.db import connection
+from django.db import connection, transaction
 from django.utils.translation import gettext, gettext_noop
 
 from core.snapshot import snapshot
@@ -203,8 +203,12 @@ def verify(checks: Mapping[str, Check] = CHECKS) -> list[Difference]:
 
 
 def _rows_of(sql: str) -> list[dict[str, object]]:
-    with connection.cursor() as cursor:
+    with transaction.atomic(), connection.cursor() as cursor:
+        # After a load or a restore the planner may take a table for empty, and read it again for each row of another.
+        cursor.execute("SET LOCAL enable_nestloop = off; SET LOCAL jit = off")
         # A plain LIMIT would have the planner bet on finding a difference early, and there should be none.
         cursor.execute(f"WITH found AS MATERIALIZED ({sql}) SELECT * FROM found LIMIT {SHOWN}")
         names = [column.name for column in cursor.description]
-        return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+        rows = [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+        transaction.set_rollback(True)  # Which puts the settings back.
+    return rows
