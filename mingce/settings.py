@@ -1,5 +1,6 @@
 """Settings, all from the environment. `mingce serve` and `mingce demo` fill it in for their processes."""
 
+import gc
 import os
 from contextlib import suppress
 from pathlib import Path
@@ -8,6 +9,9 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from mingce import logs, variables
+
+# At Python's 700, the cycle collector runs many times in one page or import, and finds next to nothing.
+gc.set_threshold(20_000)
 
 env = environ.Env()
 
