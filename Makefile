@@ -16,7 +16,7 @@ install: .venv/installed-requirements
 install-dev: .venv/installed-requirements-dev
 
 test: install-dev
-	$(BIN)/pytest --numprocesses=3 --dist=loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/pytest --numprocesses=3 --dist=loadfile --no-loadscope-reorder -m "not long" $(ARGS)
 
 bench: install-dev
 	$(BIN)/python -m benchmarks --size $(N) $(ARGS)
@@ -56,3 +56,10 @@ soak: soak-simulation
 
 soak-simulation: install-dev
 	$(BIN)/python -m tests.soak.simulation $(ARGS)
+
+.PHONY: soak-long-tests
+
+soak: soak-long-tests
+
+soak-long-tests: install-dev
+	$(BIN)/pytest -m long $(ARGS)

@@ -11,19 +11,7 @@ from django.utils import translation
 from mingce.services import Backend, Kind, pointing, postgres, valkey
 from mingce.services.folder import throwaway_folder
 from tests.mingce.servers import reachable_folder
-
-# One process loads the demo while the others have long work that doesn't wait for it, and no long file comes last.
-FIRST = [
-    "tests/browser/test_journey.py",
-    "tests/web/test_access.py",
-    "tests/mingce/test_replay.py",
-    "tests/registry/exchange/outbound/test_round_trips.py",
-    "tests/soak/kills/test_short.py",
-    "tests/browser/test_portal.py",
-    "tests/mingce/test_serve.py",
-    "tests/mingce/test_backups.py",
-    "tests/mingce/test_production.py",
-]
+from tests.scheduling import on_own_core
 
 
 @pytest.fixture(scope="session")
@@ -34,7 +22,8 @@ def services_folder():
 
 @pytest.fixture(scope="session")
 def database_server_url(services_folder):
-    return os.environ.get("DATABASE_URL") or postgres.start(services_folder, durable=False)
+    with on_own_core():
+        return os.environ.get("DATABASE_URL") or postgres.start(services_folder, durable=False)
 
 
 @pytest.fixture(scope="session")
@@ -96,12 +85,6 @@ def english():
 def data_folder():
     with reachable_folder() as folder:
         yield folder
-
-
-@pytest.hookimpl(trylast=True)
-def pytest_collection_modifyitems(items):
-    place = {name: index for index, name in enumerate(FIRST)}
-    items.sort(key=lambda item: place.get(item.nodeid.partition("::")[0], len(FIRST)))
 
 
 def pytest_collection_finish():

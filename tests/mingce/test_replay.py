@@ -28,8 +28,10 @@ def book(tmp_path):
     return shutil.copytree(BOOKS / "prospectus", tmp_path / "book")
 
 
-# tests/registry/statements/test_book.py replays five-funds, and makes the same comparison.
-@pytest.mark.parametrize("source", [BOOKS / "prospectus", BOOKS / "offering", YUEBAO], ids=lambda path: path.name)
+# tests/registry/statements/test_book.py replays five-funds, and the next test the offering, with the same comparison.
+@pytest.mark.parametrize(
+    "source", [BOOKS / "prospectus", pytest.param(YUEBAO, marks=pytest.mark.long)], ids=lambda path: path.name
+)
 def test_no_row_differs(source, tmp_path):
     if not source.exists():
         pytest.skip("The yuebao book is not beside this repository.")

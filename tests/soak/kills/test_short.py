@@ -6,9 +6,12 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import pytest
+
 from tests.soak.kills.results import differences
 
 
+@pytest.mark.long
 def test_a_day_with_kills_ends_as_an_undisturbed_one():
     command = [sys.executable, "-m", "tests.soak.kills", "--kills=4", "--seed=1"]
     result = subprocess.run(command, cwd=Path(__file__).parents[3], capture_output=True, text=True)

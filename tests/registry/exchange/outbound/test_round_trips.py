@@ -164,6 +164,7 @@ def book_into(ledger, trades, dividends):
         ledger[each["TAAccountID"], each["FundCode"]] += each["VolOfDividendforReinvestment"]
 
 
+@pytest.mark.long
 def test_the_five_funds_book_by_files(tmp_path):
     source = BOOKS / "five-funds"
     book = shutil.copytree(source, tmp_path / "book")
