@@ -113,7 +113,8 @@ def test_a_formulas_error_in_a_column_that_is_not_read_changes_nothing():
 def test_a_web_pages_table_is_read_as_a_sheet(encoding):
     page = """<html><style>td > b {}</style><!-- <table> --><body><table><tr><td colspan=4>模拟名册</td></tr>
         <tr><th rowspan="2">no.</th><th>class</th><th>name</th><th>day</th></tr>
-        <tr><td style='mso-number-format:"@"'>006519<td><b>张</b>三 &amp; &lt;李&gt;&nbsp;<td>2024-02-07</table></html>"""
+        <tr><td style='mso-number-format:"@"'>006519<td><b>张</b>三 &amp; &lt;李&gt;&nbsp;
+        <td>2024-02-07</table></html>"""
     rows, problems = read(page.encode(encoding))
     assert ([row[:4] for row in rows], problems) == ([(3, "006519", "张三 & <李>", date(2024, 2, 7))], [])
 
