@@ -25,6 +25,8 @@ def start(folder: DataFolder, *, durable: bool) -> str:
         "dir": str(folder.broker),
         "save": "",
         "appendonly": "yes" if durable else "no",
+        # By default it holds writes back while the disk is busy, and a kill then loses tasks that it acknowledged.
+        "appendfsync": "no",
         "set-proc-title": "no",
     }
     command = [str(get_binary_path()), *(word for name, value in options.items() for word in (f"--{name}", value))]
