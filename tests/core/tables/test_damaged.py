@@ -39,8 +39,14 @@ def test_an_xls_is_read():
 DAMAGED = {
     "a date that makes the library panic": (changed((b"<v>45329", b"<v>-1e18")), "not a readable xlsx"),
     "a method that unpacks without a limit": (changed(method=zipfile.ZIP_BZIP2), "not a readable xlsx"),
-    "an error in single quotes": (changed((b'<c r="E2"><v>266.65', b"<c r='E2' t='e'><v>#N/A")), "Cell E2 holds"),
-    "an error with its type first": (changed((b'<c r="E2"><v>266.65', b'<c t="e" r="E2"><v>#N/A')), "Cell E2 holds"),
+    "an error in single quotes": (
+        changed((b'<c r="E2"><v>266.65', b"<c r='E2' t='e'><v>#N/A")),
+        "'#N/A' is a formula's error",
+    ),
+    "an error with its type first": (
+        changed((b'<c r="E2"><v>266.65', b'<c t="e" r="E2"><v>#N/A')),
+        "'#N/A' is a formula's error",
+    ),
     "an error in an xls": (XLS.replace(b"\x05\x00\x11\x00\x01\x00", b"\x05\x00\x11\x00\x2a\x01"), "Cell F2 holds"),
     "a failed formula in an xls": (
         XLS.replace(b"\x03\0\0\0\0\0\xff\xff", b"\x02\0\x07\0\0\0\xff\xff"),
