@@ -20,6 +20,8 @@ from mingce.services.processes import wait_until
 
 START_SECONDS = 120
 RESTARTS_A_MINUTE = 5
+# A worker may crash when it loses the broker or the database. That says nothing of its own health.
+EXCUSED_SECONDS = 15
 
 
 @contextmanager
@@ -85,12 +87,17 @@ def keep_running(backend: Backend, report: Callable[[str], None]) -> NoReturn:
     """Start again whatever dies, until a signal comes or one part keeps dying."""
     children = backend.folder.children
     deaths: defaultdict[str, list[float]] = defaultdict(list)
+    excused_until = 0.0
     while True:
         time.sleep(0.5)
         for child in [child for child in children.running if not child.is_running()]:
             _wait_for_room(backend.folder, report)
             name, now = child.program.name, time.monotonic()
-            deaths[name] = [*(then for then in deaths[name] if now - then < 60), now]
+            deaths[name] = [then for then in deaths[name] if now - then < 60]
+            if child.program.is_store:
+                excused_until = now + EXCUSED_SECONDS
+            if child.program.is_store or now >= excused_until:
+                deaths[name].append(now)
             if len(deaths[name]) > RESTARTS_A_MINUTE:
                 raise child.failure()
             report(
