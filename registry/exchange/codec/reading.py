@@ -15,6 +15,7 @@ from registry.exchange.codec.layouts import TYPES, VERSIONS, Layout, known_field
 from registry.exchange.codec.names import FileName, parse_name
 from registry.exchange.codec.parts import DATA_MARK, END_MARK, INDEX_MARK, Envelope, Header, Index
 
+YEARS = range(1990, 2200)
 LONGEST_HEADER_LINE = 256
 LONGEST_TAIL = 4096
 MOST_FILES = 999
@@ -142,6 +143,8 @@ class _Lines:
             raise self.fault(fault.cause) from None
         if not day:
             raise self.fault(_("a value is needed"))
+        if day.year not in YEARS:
+            raise self.fault(_("The year must be from %(first)s to %(last)s.") % {"first": YEARS[0], "last": YEARS[-1]})
         return day
 
     def end(self, counted: str, count: int) -> None:

@@ -51,6 +51,13 @@ def written(version, file_type, records):
     return stream.getvalue()
 
 
+@pytest.mark.parametrize("source", [FILE, INDEX])
+@pytest.mark.parametrize("day", [b"99991231", b"00010101"])
+def test_a_file_dated_at_an_end_of_the_calendar_is_refused(source, day):
+    problem = refusal(source.replace(b"20250618", day))
+    assert (problem.line, problem.cause) == (5, "The year must be from 1990 to 2199.")
+
+
 @needs_samples
 def test_the_sample_holds_its_purchases():
     records = read((SAMPLES / "OFD_996_H0_20170427_03.txt").read_bytes())
