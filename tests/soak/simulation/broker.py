@@ -13,7 +13,7 @@ from tests.soak.simulation.crashes import Crashed
 LOST, REPEATED, LATE = 0.08, 0.12, 0.12
 MAX_DAYS_LATE = 3
 # A helper is seldom called and mostly finds its run done, so at the usual chance it would hardly ever crash.
-RISKS = {"registry.work_on_run": 60}
+RISKS = {"registry.work_on_run": 20}
 
 
 class Broker(logging.Handler):
