@@ -76,6 +76,8 @@ AUTHENTICATION_BACKENDS = [
 ]
 
 OTP_TOTP_ISSUER = "Mingce"
+# Or a code typed just as it changed would be taken for a slow clock, and shift the window from then on.
+OTP_TOTP_SYNC = False
 
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
